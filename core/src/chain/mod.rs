@@ -1,0 +1,1 @@
+//! Any birth-death chain.

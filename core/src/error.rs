@@ -1,0 +1,100 @@
+//! Every reason for which a call is refused. The numbers are the C statuses, and never change.
+
+use core::ffi::CStr;
+use core::fmt;
+
+macro_rules! errors {
+    ($($name:ident = $code:literal: $message:literal,)*) => {
+        /// Why a call was refused. A refused call changes nothing.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        #[repr(i32)]
+        pub enum Error {
+            $(#[doc = $message] $name = $code,)*
+        }
+
+        impl Error {
+            /// The error with this C status, if there is one.
+            pub const fn from_code(code: i32) -> Option<Self> {
+                match code {
+                    $($code => Some(Self::$name),)*
+                    _ => None,
+                }
+            }
+
+            /// A sentence that names the input and the rule it broke.
+            pub const fn message(self) -> &'static CStr {
+                match self {
+                    $(Self::$name => const { c_string(concat!($message, "\0")) },)*
+                }
+            }
+        }
+    };
+}
+
+const fn c_string(text: &'static str) -> &'static CStr {
+    match CStr::from_bytes_with_nul(text.as_bytes()) {
+        Ok(text) => text,
+        Err(_) => c"",
+    }
+}
+
+errors! {
+    NullPointer = 1: "a pointer argument is NULL",
+    Misaligned = 2: "a pointer argument is not aligned for its type",
+    Overlap = 3: "a buffer that the call writes overlaps another buffer",
+    ShortBuffer = 4: "len is too small: the buffer needs one element for each state or result",
+    ShortWork = 5: "work_len is less than the call's WORK_LEN",
+    LongBuffer = 6: "a length is larger than any buffer can be",
+    Overflow = 7: "a rate or a result is beyond the range of the floating-point type; change the unit of time",
+
+    ArrivalRate = 10: "arrival_rate must be finite and not negative",
+    ServiceRate = 11: "service_rate must be finite and positive",
+    RenegeRate = 12: "renege_rate must be finite and not negative",
+    Feedback = 13: "feedback must be at least 0 and less than 1",
+    Resubmit = 14: "resubmit must be from 0 to 1",
+    NoServers = 15: "servers must be at least 1",
+    TooManyServers = 16: "servers is above the model's limit",
+    CapacityBelowServers = 17: "capacity counts the tasks in service, so it must be at least servers; for no limit use BDQ_UNBOUNDED",
+    CapacityTooLarge = 18: "capacity is above the model's limit",
+    Unbounded = 19: "capacity must be bounded for this call",
+    Unstable = 20: "the queue is unbounded and never settles: tasks arrive at least as fast as they can leave",
+    QueueTooLong = 21: "the unbounded queue settles too far out to be summed; bound its capacity or raise renege_rate",
+    Load = 22: "load must be finite and not negative",
+    State = 23: "the number of tasks in the system is more than capacity allows",
+
+    BirthRate = 30: "every birth rate must be finite and not negative",
+    DeathRate = 31: "every death rate must be finite and not negative",
+    NoStates = 32: "a chain needs at least 1 state",
+    TooManyStates = 33: "a chain may have at most BDQ_MAX_CAPACITY + 1 states",
+    RateCount = 34: "a chain needs one birth rate and one death rate for each state",
+    NoSteadyState = 35: "zero rates split the chain into closed parts, so its steady state depends on its start",
+
+    Time = 40: "t must be finite and not negative",
+    NotADistribution = 41: "p must hold probabilities that are not negative and sum to 1",
+    Tolerance = 42: "tolerance must be finite and positive",
+    ToleranceTooTight = 43: "tolerance is smaller than this precision can guarantee",
+    UnstableStep = 44: "steps is too small for RK4 to be stable; pass more, or 0 to have them chosen",
+    TooMuchWork = 45: "t, steps or the number of states asks for more work than one call may do",
+}
+
+impl Error {
+    /// The C status of this error: positive, and the same in every release.
+    pub const fn code(self) -> i32 {
+        self as i32
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.message().to_str().unwrap_or_default())
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// `Ok` if `holds`. State the rule that must hold, so that a NaN breaks it.
+#[inline(always)]
+pub(crate) fn ensure(holds: bool, error: Error) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(error) }
+}

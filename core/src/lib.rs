@@ -1,0 +1,16 @@
+//! Queueing models that run inside a request path or on a microcontroller:
+//! no heap, no operating system, no panic, and a bounded cost for every call.
+
+#![cfg_attr(not(test), no_std)]
+#![deny(unsafe_code, missing_docs)]
+
+pub mod chain;
+mod error;
+mod limits;
+mod math;
+mod model;
+
+pub use error::Error;
+pub use limits::*;
+pub use math::Real;
+pub use model::*;

@@ -1,0 +1,141 @@
+//! The one trait over `f32` and `f64`.
+
+use core::fmt::Debug;
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+/// `f32` or `f64`. Every algorithm is written once for both, and the `f32` one does no `f64`
+/// arithmetic. The trait is sealed.
+pub trait Real:
+    Copy
+    + Debug
+    + Default
+    + PartialOrd
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + DivAssign
+    + Float
+{
+}
+
+/// What the algorithms need of a [`Real`]. Not exported, and not part of the public surface.
+pub trait Float: Sized {
+    const ZERO: Self;
+    const ONE: Self;
+    const EPSILON: Self;
+    /// The smallest normal number.
+    const MIN_POSITIVE: Self;
+    const MAX: Self;
+    const INFINITY: Self;
+    /// Whether this is `f32`.
+    const SINGLE: bool;
+
+    /// A constant. Pass only values known at compile time, or `f32` code would compute in `f64`.
+    fn of(constant: f64) -> Self;
+    fn from_u32(count: u32) -> Self;
+    /// Rounds toward zero and saturates; NaN gives 0.
+    fn to_u32(self) -> u32;
+
+    fn is_finite(self) -> bool;
+    /// Finite and not negative.
+    fn is_nonnegative(self) -> bool;
+    /// Finite and above zero.
+    fn is_positive(self) -> bool;
+
+    fn abs(self) -> Self;
+    /// The smaller; `other` if either is NaN.
+    fn min(self, other: Self) -> Self;
+    /// The larger; `other` if either is NaN.
+    fn max(self, other: Self) -> Self;
+
+    fn sqrt(self) -> Self;
+    fn exp(self) -> Self;
+    fn exp_m1(self) -> Self;
+    fn ln(self) -> Self;
+    fn ln_1p(self) -> Self;
+}
+
+macro_rules! real {
+    ($t:ident, $single:literal, $sqrt:ident, $exp:ident, $expm1:ident, $log:ident, $log1p:ident) => {
+        impl Real for $t {}
+
+        impl Float for $t {
+            const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
+            const EPSILON: Self = $t::EPSILON;
+            const MIN_POSITIVE: Self = $t::MIN_POSITIVE;
+            const MAX: Self = $t::MAX;
+            const INFINITY: Self = $t::INFINITY;
+            const SINGLE: bool = $single;
+
+            #[inline(always)]
+            fn of(constant: f64) -> Self {
+                constant as $t
+            }
+            #[inline(always)]
+            fn from_u32(count: u32) -> Self {
+                count as $t
+            }
+            #[inline(always)]
+            fn to_u32(self) -> u32 {
+                self as u32
+            }
+            #[inline(always)]
+            fn is_finite(self) -> bool {
+                $t::is_finite(self)
+            }
+            // Tests on the bits are one integer comparison, and no call on a chip without an FPU.
+            #[inline(always)]
+            fn is_nonnegative(self) -> bool {
+                self.to_bits() < $t::INFINITY.to_bits() || self.to_bits() << 1 == 0
+            }
+            #[inline(always)]
+            fn is_positive(self) -> bool {
+                self.to_bits().wrapping_sub(1) < $t::MAX.to_bits()
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                $t::abs(self)
+            }
+            #[inline(always)]
+            fn min(self, other: Self) -> Self {
+                if self < other { self } else { other }
+            }
+            #[inline(always)]
+            fn max(self, other: Self) -> Self {
+                if self > other { self } else { other }
+            }
+            #[inline]
+            fn sqrt(self) -> Self {
+                libm::$sqrt(self)
+            }
+            #[inline]
+            fn exp(self) -> Self {
+                libm::$exp(self)
+            }
+            #[inline]
+            fn exp_m1(self) -> Self {
+                libm::$expm1(self)
+            }
+            #[inline]
+            fn ln(self) -> Self {
+                libm::$log(self)
+            }
+            #[inline]
+            fn ln_1p(self) -> Self {
+                libm::$log1p(self)
+            }
+        }
+    };
+}
+
+real!(f32, true, sqrtf, expf, expm1f, logf, log1pf);
+real!(f64, false, sqrt, exp, expm1, log, log1p);

@@ -1,0 +1,5 @@
+//! The queueing models, one to a file or folder.
+
+mod queue;
+
+pub use queue::{Metrics, Queue, QueueParams};

@@ -1,0 +1,103 @@
+//! M/M/c/N with reneging, feedback and resubmission.
+
+mod metrics;
+
+pub use metrics::Metrics;
+
+use crate::error::{Error, ensure};
+use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
+use crate::math::Real;
+
+/// Poisson arrivals, identical exponential servers and one first-come, first-served line.
+/// All rates share one unit of time. Zero turns off `renege_rate`, `feedback` and `resubmit`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct QueueParams<T> {
+    /// Tasks offered per unit of time (lambda).
+    pub arrival_rate: T,
+    /// Services that one busy server completes per unit of time (mu).
+    pub service_rate: T,
+    /// The rate at which each waiting task gives up: 1 over its mean patience (xi).
+    pub renege_rate: T,
+    /// The chance that a served task rejoins the tail; less than 1.
+    pub feedback: T,
+    /// The chance that a task that gave up rejoins the tail.
+    pub resubmit: T,
+    /// The number of servers (c).
+    pub servers: u32,
+    /// The most tasks in the system, those in service included (N); or `BDQ_UNBOUNDED`.
+    pub capacity: u32,
+}
+
+/// A validated queue. M/M/1, M/M/c, M/M/c/N and Erlang A, B and C are all cases of it.
+///
+/// ```
+/// use bdq::{Queue, QueueParams};
+///
+/// let queue = Queue::new(QueueParams {
+///     arrival_rate: 85.0_f64,
+///     service_rate: 30.0,
+///     renege_rate: 0.4,
+///     feedback: 0.15,
+///     servers: 3,
+///     capacity: 50,
+///     ..QueueParams::default()
+/// })?;
+/// assert!((queue.blocking() - 0.00631926002568815).abs() < 1e-15);
+/// # Ok::<(), bdq::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Queue<T> {
+    params: QueueParams<T>,
+    /// The rate at which one busy server sends tasks away for good.
+    serve: T,
+    /// The rate at which one waiting task leaves for good.
+    leave: T,
+}
+
+impl<T: Real> Queue<T> {
+    /// Checks every field, and that an unbounded queue settles.
+    #[inline(always)]
+    pub fn new(params: QueueParams<T>) -> Result<Self, Error> {
+        let QueueParams {
+            arrival_rate,
+            service_rate,
+            renege_rate,
+            feedback,
+            resubmit,
+            servers,
+            capacity,
+        } = params;
+        ensure(arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
+        ensure(service_rate.is_positive(), Error::ServiceRate)?;
+        ensure(renege_rate.is_nonnegative(), Error::RenegeRate)?;
+        ensure(feedback >= T::ZERO && feedback < T::ONE, Error::Feedback)?;
+        ensure(resubmit >= T::ZERO && resubmit <= T::ONE, Error::Resubmit)?;
+        ensure(servers > 0, Error::NoServers)?;
+        ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
+        ensure(capacity >= servers, Error::CapacityBelowServers)?;
+        ensure(
+            capacity <= MAX_CAPACITY || capacity == UNBOUNDED,
+            Error::CapacityTooLarge,
+        )?;
+        let serve = (T::ONE - feedback) * service_rate;
+        let leave = (T::ONE - resubmit) * renege_rate;
+        Ok(Self {
+            params,
+            serve,
+            leave,
+        })
+    }
+
+    /// The fields that the queue was built from.
+    pub fn params(&self) -> QueueParams<T> {
+        self.params
+    }
+
+    /// The rate at which tasks leave for good while `n` are in the system.
+    #[inline]
+    fn death(&self, n: u32) -> T {
+        let busy = n.min(self.params.servers);
+        T::from_u32(busy) * self.serve + T::from_u32(n - busy) * self.leave
+    }
+}

@@ -1,0 +1,42 @@
+//! The C ABI of bdq. Each function checks its pointers and calls one function of the core crate.
+//!
+//! The functions in `real/` are written once, over the alias `Real`, and compiled twice:
+//! `twin!("bdq_x")` exports `bdq_x` for `f64` and `bdq_x_f32` for `f32`.
+
+#![cfg_attr(not(panic = "unwind"), no_std)]
+
+mod pointer;
+mod status;
+
+#[path = "."]
+mod double {
+    type Real = f64;
+    macro_rules! twin {
+        ($name:literal) => {
+            $name
+        };
+    }
+    mod real;
+}
+
+#[path = "."]
+#[expect(clippy::duplicate_mod, reason = "one source serves both precisions")]
+mod single {
+    type Real = f32;
+    macro_rules! twin {
+        ($name:literal) => {
+            concat!($name, "_f32")
+        };
+    }
+    mod real;
+}
+
+/// Nothing defines the symbol that this calls, so a library with a path to a panic cannot be sealed.
+#[cfg(not(panic = "unwind"))]
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    unsafe extern "C" {
+        safe fn a_panic_is_reachable_in_bdq() -> !;
+    }
+    a_panic_is_reachable_in_bdq()
+}

@@ -1,0 +1,5 @@
+//! The functions that hold a real, compiled once for each precision.
+
+use super::Real;
+
+mod queue;

@@ -1,0 +1,47 @@
+//! The steady state of the queue.
+
+use super::Real;
+use crate::pointer::{answer, output, read};
+use crate::status::{Status, status};
+use bdq::{Metrics, Queue, QueueParams};
+
+/// Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
+/// `load` is the arrival rate over the service rate.
+#[unsafe(export_name = twin!("bdq_erlang_b"))]
+unsafe extern "C" fn erlang_b(load: Real, servers: u32, p_block: *mut Real) -> Status {
+    unsafe { answer(p_block, || bdq::erlang_b(load, servers)) }
+}
+
+/// Erlang C: the share of arrivals that wait for one of `servers` servers, with unbounded room.
+/// `load` is the arrival rate over the service rate, and must be less than `servers`.
+#[unsafe(export_name = twin!("bdq_erlang_c"))]
+unsafe extern "C" fn erlang_c(load: Real, servers: u32, p_wait: *mut Real) -> Status {
+    unsafe { answer(p_wait, || bdq::erlang_c(load, servers)) }
+}
+
+/// The share of arrivals that the queue turns away in the steady state.
+#[unsafe(export_name = twin!("bdq_queue_blocking"))]
+unsafe extern "C" fn blocking(queue: *const QueueParams<Real>, p_block: *mut Real) -> Status {
+    unsafe { answer(p_block, || Ok(Queue::new(read(queue)?)?.blocking())) }
+}
+
+/// Every steady-state measure of the queue.
+#[unsafe(export_name = twin!("bdq_queue_steady"))]
+unsafe extern "C" fn steady(
+    queue: *const QueueParams<Real>,
+    metrics: *mut Metrics<Real>,
+) -> Status {
+    unsafe { answer(metrics, || Queue::new(read(queue)?)?.steady()) }
+}
+
+/// Writes to `p[n]` the steady-state probability of n tasks in the system.
+/// A bounded queue needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
+/// An unbounded one gives its first `len` probabilities.
+#[unsafe(export_name = twin!("bdq_queue_distribution"))]
+unsafe extern "C" fn distribution(
+    queue: *const QueueParams<Real>,
+    p: *mut Real,
+    len: usize,
+) -> Status {
+    status(|| unsafe { Queue::new(read(queue)?)?.distribution(output(p, len, &[])?.0) })
+}
