@@ -59,7 +59,7 @@ errors! {
     CapacityTooLarge = 18: "capacity is above the model's limit",
     Unbounded = 19: "capacity must be bounded for this call",
     Unstable = 20: "the queue is unbounded and never settles: tasks arrive at least as fast as they can leave",
-    QueueTooLong = 21: "the unbounded queue settles too far out to be summed; bound its capacity or raise renege_rate",
+    QueueTooLong = 21: "the unbounded queue settles too far out for this precision; bound its capacity or lower its load",
     Load = 22: "load must be finite and not negative",
     State = 23: "the number of tasks in the system is more than capacity allows",
 

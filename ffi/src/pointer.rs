@@ -73,14 +73,8 @@ pub(crate) unsafe fn output<'a, T>(
     others: &[Span],
 ) -> Result<(&'a mut [T], Span), Error> {
     let span = Span::of(pointer, len)?;
-    if others
-        .iter()
-        .any(|other| other.start < span.end && span.start < other.end)
-    {
+    if others.iter().any(|other| other.start < span.end && span.start < other.end) {
         return Err(Error::Overlap);
     }
-    Ok((
-        unsafe { core::slice::from_raw_parts_mut(pointer, len) },
-        span,
-    ))
+    Ok((unsafe { core::slice::from_raw_parts_mut(pointer, len) }, span))
 }

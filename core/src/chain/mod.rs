@@ -1,1 +1,3 @@
 //! Any birth-death chain.
+
+pub(crate) mod ramp;

@@ -1,5 +1,9 @@
 //! The float trait, special functions and vector lanes.
 
+pub(crate) mod gamma;
+mod polynomial;
+pub(crate) mod quadrature;
 mod real;
+pub(crate) mod sum;
 
 pub use real::Real;

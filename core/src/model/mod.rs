@@ -2,4 +2,4 @@
 
 mod queue;
 
-pub use queue::{Metrics, Queue, QueueParams};
+pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c};

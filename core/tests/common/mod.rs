@@ -65,7 +65,8 @@ pub fn table(name: &str) -> Vec<Row> {
     let text = std::fs::read_to_string(format!("{folder}/{name}.tsv")).unwrap();
     let mut lines = text.lines().map(|line| line.split('\t').map(String::from));
     let columns: Vec<String> = lines.next().unwrap().collect();
-    let rows: Vec<Row> = lines.map(|cells| Row(columns.iter().cloned().zip(cells).collect())).collect();
+    let rows: Vec<Row> =
+        lines.map(|cells| Row(columns.iter().cloned().zip(cells).collect())).collect();
     assert!(!rows.is_empty(), "{name}.tsv has no rows");
     rows
 }
@@ -101,11 +102,15 @@ pub fn narrow<T: Precision>(q: QueueParams<f64>) -> QueueParams<T> {
 
 /// A number between `low` and `high` whose logarithm is uniform.
 pub fn spread(rng: &mut fastrand::Rng, low: f64, high: f64) -> f64 {
-    low * (high / low).powf(rng.f64())
+    (low.ln() + (high.ln() - low.ln()) * rng.f64()).exp()
 }
 
 /// A bounded queue in light load, near a load of 1, or in overload.
-pub fn random_queue(rng: &mut fastrand::Rng, most_servers: f64, most_waiting: f64) -> QueueParams<f64> {
+pub fn random_queue(
+    rng: &mut fastrand::Rng,
+    most_servers: f64,
+    most_waiting: f64,
+) -> QueueParams<f64> {
     let mut maybe = |low, high| if rng.bool() { spread(rng, low, high) } else { 0.0 };
     let (impatience, feedback, resubmit) = (maybe(1e-4, 1e2), maybe(0.01, 0.9), maybe(0.01, 0.9));
     let servers = spread(rng, 1.0, most_servers).round();

@@ -1,9 +1,9 @@
 //! The steady state of the queue.
 
 use super::Real;
-use crate::pointer::{answer, output, read};
+use crate::pointer::{answer, input, output, read};
 use crate::status::{Status, status};
-use bdq::{Metrics, Queue, QueueParams};
+use bdq::{Metrics, Queue, QueueParams, TransientMetrics};
 
 /// Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
 /// `load` is the arrival rate over the service rate.
@@ -44,4 +44,16 @@ unsafe extern "C" fn distribution(
     len: usize,
 ) -> Status {
     status(|| unsafe { Queue::new(read(queue)?)?.distribution(output(p, len, &[])?.0) })
+}
+
+/// The measures of the queue at a moment when `p[n]` is the probability of n tasks in the system,
+/// as `bdq_queue_transient` leaves it. `len` is at least capacity + 1.
+#[unsafe(export_name = twin!("bdq_queue_transient_metrics"))]
+unsafe extern "C" fn transient_metrics(
+    queue: *const QueueParams<Real>,
+    p: *const Real,
+    len: usize,
+    metrics: *mut TransientMetrics<Real>,
+) -> Status {
+    unsafe { answer(metrics, || Queue::new(read(queue)?)?.transient_metrics(input(p, len)?.0)) }
 }

@@ -1,8 +1,12 @@
 //! M/M/c/N with reneging, feedback and resubmission.
 
+mod distribution;
+mod erlang;
 mod metrics;
+mod steady;
 
-pub use metrics::Metrics;
+pub use erlang::{erlang_b, erlang_c};
+pub use metrics::{Metrics, TransientMetrics};
 
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
@@ -76,22 +80,33 @@ impl<T: Real> Queue<T> {
         ensure(servers > 0, Error::NoServers)?;
         ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
         ensure(capacity >= servers, Error::CapacityBelowServers)?;
-        ensure(
-            capacity <= MAX_CAPACITY || capacity == UNBOUNDED,
-            Error::CapacityTooLarge,
-        )?;
+        ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
         let serve = (T::ONE - feedback) * service_rate;
         let leave = (T::ONE - resubmit) * renege_rate;
-        Ok(Self {
-            params,
-            serve,
-            leave,
-        })
+        ensure(serve >= T::MIN_POSITIVE, Error::Overflow)?;
+        let queue = Self { params, serve, leave };
+        if !queue.is_bounded() && !queue.is_idle() {
+            let drains = arrival_rate < T::from_u32(servers) * serve;
+            ensure(drains || (renege_rate > T::ZERO && resubmit < T::ONE), Error::Unstable)?;
+            ensure(queue.ramps()[1].settles(), Error::QueueTooLong)?;
+        }
+        Ok(queue)
     }
 
     /// The fields that the queue was built from.
     pub fn params(&self) -> QueueParams<T> {
         self.params
+    }
+
+    #[inline(always)]
+    fn is_bounded(&self) -> bool {
+        self.params.capacity != UNBOUNDED
+    }
+
+    /// Whether nothing arrives.
+    #[inline(always)]
+    fn is_idle(&self) -> bool {
+        !self.params.arrival_rate.is_positive()
     }
 
     /// The rate at which tasks leave for good while `n` are in the system.

@@ -1,0 +1,109 @@
+//! Each method against the plain sum, across the seams between them.
+
+use super::*;
+
+/// The definition: weights divided out from the mode, in compensated sums.
+fn plain(ramp: &Ramp<f64>) -> Shape<f64> {
+    let mode = (((1.0 - ramp.base) / ramp.slope) as u32).min(ramp.len);
+    let mut weights = vec![(mode, 1.0)];
+    let mut weight = 1.0;
+    for k in (0..mode).rev() {
+        weight *= ramp.ratio(f64::from(k + 1));
+        weights.push((k, weight));
+        if weight < 1e-305 {
+            break;
+        }
+    }
+    weight = 1.0;
+    for k in mode + 1..=ramp.len {
+        weight /= ramp.ratio(f64::from(k));
+        weights.push((k, weight));
+        if weight < 1e-305 {
+            break;
+        }
+    }
+    let sum = |factor: &dyn Fn(u32) -> f64| {
+        let (mut sum, mut lost) = (0.0, 0.0);
+        for &(k, weight) in &weights {
+            let term = factor(k) * weight - lost;
+            lost = (sum + term - sum) - term;
+            sum += term;
+        }
+        sum
+    };
+    let total = sum(&|_| 1.0);
+    Shape {
+        first: sum(&|k| f64::from(k == 0)) / total,
+        last: sum(&|k| f64::from(k == ramp.len)) / total,
+        before_last: sum(&|k| f64::from(k < ramp.len)) / total,
+        mean: sum(&f64::from) / total,
+    }
+}
+
+/// Windows of every length at every distance from the mean, exact in `f32`.
+fn random_ramp(rng: &mut fastrand::Rng) -> Ramp<f32> {
+    let mut spread = |low: f64, high: f64| low * (high / low).powf(rng.f64());
+    let mean = [spread(0.01, 400.0), spread(20.0, 1e7), spread(1e6, 1e36)];
+    let (near, far, len) = (spread(1e-3, 40.0), spread(1e-6, 1e6), spread(1.0, 30_000.0));
+    let mean = mean[rng.usize(..3)];
+    let near = near / mean.sqrt().min(len) * if rng.bool() { 1.0 } else { -1.0 };
+    let bases = [0.0, far, 1.0, 1.0 + near, 1.0 + near - len / mean, 0.5 + near, 2.0 + near];
+    let base = bases[rng.usize(..bases.len())].max(0.0);
+    let len = if rng.u8(..8) == 0 && (mean < 1e7 || base > 1.001) { UNBOUNDED } else { len as u32 };
+    Ramp {
+        base: base as f32,
+        slope: if rng.u8(..16) == 0 && base > 1.001 { 0.0 } else { mean.recip() as f32 },
+        len,
+    }
+}
+
+fn widen<T: Real + Into<f64>>(ramp: &Ramp<T>) -> Ramp<f64> {
+    Ramp { base: ramp.base.into(), slope: ramp.slope.into(), len: ramp.len }
+}
+
+/// The accuracy rule, each field with its own condition: how far its states lie from the mean.
+fn check<T: Real + Into<f64>>(ramp: &Ramp<T>, got: Shape<T>, want: Shape<f64>) {
+    let (len, width) = (f64::from(ramp.len), want.mean.min(f64::from(ramp.len) - want.mean));
+    let width = width.min(2.0 / ramp.slope.into().sqrt());
+    let smallest = if T::SINGLE { 1e-30 } else { 1e-290 };
+    for (name, got, want, condition) in [
+        ("first", got.first, want.first, want.mean),
+        ("last", got.last, want.last, if want.last > 0.0 { len - want.mean } else { 0.0 }),
+        ("before_last", got.before_last, want.before_last, 1.0),
+        ("mean", got.mean, want.mean, width / 2.0),
+    ] {
+        let allowed = 8.0 * T::EPSILON.into() * (16.0 + 2.0 * condition) * want.max(smallest);
+        let error = (got.into() - want).abs();
+        assert!(
+            error <= allowed.max(if want < smallest { smallest } else { 0.0 }),
+            "{name} of {ramp:?}: {got:?}, not {want:e}"
+        );
+    }
+}
+
+#[test]
+fn every_method_matches_the_plain_sum() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..40_000 {
+        let single = random_ramp(&mut rng);
+        let double = widen(&single);
+        let want = plain(&double);
+        check(&double, double.shape(Need::all()), want);
+        check(&single, single.shape(Need::all()), want);
+        check(&double, walk::shape(&double, Need::all()), want);
+        check(&single, walk::shape(&single, Need::all()), want);
+    }
+}
+
+#[test]
+fn a_rough_first_leaves_the_last_exact() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..10_000 {
+        let ramp = widen(&random_ramp(&mut rng));
+        let (got, want) = (ramp.shape(Need::rough_first()), plain(&ramp));
+        check(&ramp, Shape { first: want.first, ..got }, want);
+        if let Some(inverse) = inverse_last(&Ramp { len: 0, ..ramp }, &ramp) {
+            check(&ramp, Shape { last: inverse.recip(), ..want }, want);
+        }
+    }
+}

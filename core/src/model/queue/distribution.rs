@@ -1,0 +1,139 @@
+//! The law of the number of tasks in the system, and the measures of any such law.
+
+use super::steady::Halves;
+use super::{Queue, TransientMetrics};
+use crate::chain::ramp::{Need, Ramp};
+use crate::error::{Error, ensure};
+use crate::limits::MAX_CAPACITY;
+use crate::math::Real;
+use crate::math::sum::Sum;
+
+impl<T: Real> Queue<T> {
+    /// Writes to `p[n]` the steady-state probability of n tasks in the system. A bounded queue
+    /// needs room for capacity + 1, and leaves the rest of `p` alone. An unbounded one fills `p`.
+    ///
+    /// ```
+    /// # use bdq::{Queue, QueueParams, UNBOUNDED};
+    /// let (arrival_rate, service_rate) = (1.0, 2.0);
+    /// let params = QueueParams { arrival_rate, service_rate, servers: 1, capacity: UNBOUNDED, ..Default::default() };
+    /// let mut p = [0.0_f64; 3];
+    /// Queue::new(params)?.distribution(&mut p)?;
+    /// assert!((p[2] - 0.125).abs() < 1e-16);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn distribution(&self, p: &mut [T]) -> Result<(), Error> {
+        let top =
+            if self.is_bounded() { self.params.capacity as usize } else { p.len().wrapping_sub(1) };
+        let p = p.get_mut(..=top).ok_or(Error::ShortBuffer)?;
+        ensure(top <= MAX_CAPACITY as usize, Error::TooManyStates)?;
+        p.fill(T::ZERO);
+        if self.is_idle() {
+            p.iter_mut().take(1).for_each(|empty| *empty = T::ONE);
+            return Ok(());
+        }
+        let mut scale = T::ONE / self.write_weights(p);
+        if !self.is_bounded() {
+            scale *= self.share_up_to(top as u32, p.last().map_or(T::ZERO, |&last| last * scale));
+        }
+        p.iter_mut().for_each(|weight| *weight *= scale);
+        Ok(())
+    }
+
+    /// Writes over zeros the weights that do not underflow, the largest being 1. Returns their sum.
+    fn write_weights(&self, p: &mut [T]) -> T {
+        let [pool, line] = self.ramps();
+        let ratio = |n: u32| match n.checked_sub(pool.len) {
+            None | Some(0) => T::from_u32(n) * pool.slope,
+            Some(waiting) => line.base + T::from_u32(waiting) * line.slope,
+        };
+        let mode = if line.base >= T::ONE {
+            (T::ONE / pool.slope).to_u32().min(pool.len)
+        } else {
+            pool.len.saturating_add(((T::ONE - line.base) / line.slope).to_u32())
+        };
+        let mode = (mode as usize).min(p.len().saturating_sub(1));
+        let (below, above) = p.split_at_mut_checked(mode).unwrap_or_default();
+
+        let (mut sum, mut weight) = (Sum::default(), T::ONE);
+        for (slot, n) in above.iter_mut().zip(mode as u32..) {
+            *slot = weight;
+            sum.add(weight);
+            weight /= ratio(n + 1);
+            if weight < T::MIN_POSITIVE {
+                break;
+            }
+        }
+        weight = T::ONE;
+        for (n, slot) in below.iter_mut().enumerate().rev() {
+            weight *= ratio(n as u32 + 1);
+            if weight < T::MIN_POSITIVE {
+                break;
+            }
+            *slot = weight;
+            sum.add(weight);
+        }
+        sum.total()
+    }
+
+    /// P(n <= `top`) in an unbounded queue, given that P(n = `top` | n <= `top`) is `at_top`.
+    fn share_up_to(&self, top: u32, at_top: T) -> T {
+        let [pool, line] = self.ramps();
+        let busy = top.min(pool.len);
+        let pool = Ramp { len: pool.len - busy, ..pool.after(busy) };
+        let rest = Halves::new([pool, line.after(top - busy)], Need::all());
+        let first = rest.in_pool * rest.pool.first;
+        first / (first + at_top * (T::ONE - first))
+    }
+
+    /// The measures at a moment when `p[n]` is the probability of n tasks in the system.
+    ///
+    /// ```
+    /// # use bdq::{Queue, QueueParams};
+    /// let (arrival_rate, service_rate) = (1.0, 2.0);
+    /// let params = QueueParams { arrival_rate, service_rate, servers: 1, capacity: 3, ..Default::default() };
+    /// let now = Queue::new(params)?.transient_metrics(&[0.5, 0.0, 0.25, 0.25])?;
+    /// assert_eq!((now.p_block, now.mean_in_queue, now.throughput), (0.25, 0.75, 1.0));
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn transient_metrics(&self, p: &[T]) -> Result<TransientMetrics<T>, Error> {
+        ensure(self.is_bounded(), Error::Unbounded)?;
+        let (servers, capacity) = (self.params.servers, self.params.capacity);
+        let p = p.get(..=capacity as usize).ok_or(Error::ShortBuffer)?;
+        let [mut immediate, mut wait, mut backlog, mut busy, mut waiting] = [Sum::default(); 5];
+        for (&p, n) in p.iter().zip(0..=capacity) {
+            ensure(p.is_nonnegative(), Error::NotADistribution)?;
+            busy.add(T::from_u32(n.min(servers)) * p);
+            if n < servers {
+                immediate.add(p);
+            } else if n < capacity {
+                wait.add(p);
+            }
+            if n > servers {
+                backlog.add(p);
+                waiting.add(T::from_u32(n - servers) * p);
+            }
+        }
+        let [empty, full] = [p.first(), p.last()].map(|end| end.copied().unwrap_or_default());
+        let total = immediate.total() + wait.total() + full;
+        ensure((total - T::ONE).abs() < T::of(1e-3), Error::NotADistribution)?;
+
+        let servers = T::from_u32(servers);
+        let (busy, mean_in_queue) = ((busy.total() / total).min(servers), waiting.total() / total);
+        let backlog =
+            if backlog.total() > T::ZERO { waiting.total() / backlog.total() } else { T::ZERO };
+        let (backlog_time, throughput) =
+            (backlog / servers / self.params.service_rate, busy * self.serve);
+        ensure(backlog_time.is_finite() && throughput.is_finite(), Error::Overflow)?;
+        Ok(TransientMetrics {
+            p_block: full / total,
+            p_wait: wait.total() / total,
+            p_immediate: immediate.total() / total,
+            p_empty: empty / total,
+            mean_in_system: busy + mean_in_queue,
+            mean_in_queue,
+            backlog_time,
+            throughput,
+            utilization: busy / servers,
+        })
+    }
+}
