@@ -76,6 +76,7 @@ errors! {
     ToleranceTooTight = 43: "tolerance is smaller than this precision can guarantee",
     UnstableStep = 44: "steps is too small for RK4 to be stable; pass more, or 0 to have them chosen",
     TooMuchWork = 45: "t, steps or the number of states asks for more work than one call may do",
+    NoSteps = 46: "steps must be at least 1 when the rates vary with time",
 }
 
 impl Error {

@@ -10,6 +10,7 @@ mod limits;
 mod math;
 mod model;
 
+pub use chain::transient_work_len;
 pub use error::Error;
 pub use limits::*;
 pub use math::Real;

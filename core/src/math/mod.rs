@@ -1,8 +1,12 @@
 //! The float trait, special functions and vector lanes.
 
+<<<<<<< Updated upstream
 pub(crate) mod gamma;
 mod polynomial;
 pub(crate) mod quadrature;
+=======
+pub(crate) mod lanes;
+>>>>>>> Stashed changes
 mod real;
 pub(crate) mod sum;
 

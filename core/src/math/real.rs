@@ -23,6 +23,7 @@ pub trait Real:
     + MulAssign
     + DivAssign
     + Float
+    + super::lanes::Dispatch
 {
 }
 

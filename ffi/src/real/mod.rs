@@ -2,4 +2,6 @@
 
 use super::Real;
 
+mod chain;
 mod queue;
+mod transient;

@@ -1,7 +1,11 @@
 //! M/M/c/N with reneging, feedback and resubmission.
 
+<<<<<<< Updated upstream
 mod distribution;
 mod erlang;
+=======
+mod transient;
+>>>>>>> Stashed changes
 mod metrics;
 mod steady;
 

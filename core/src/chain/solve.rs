@@ -1,0 +1,141 @@
+//! Plans a transient call: which states, which polynomial, and whether it may be done at all.
+//! Every refusal comes before any stepping.
+
+use super::kernel::{self, Job, Plan};
+use super::probability::{checked, negligible, normalize, support};
+use super::settle::log_above;
+use super::weights::{Weights, depth};
+use super::{Chain, Part};
+use crate::error::{Error, ensure};
+use crate::math::Real;
+
+/// The largest step times total rate for which RK4 is stable on every chain: the disc that holds
+/// the generator's eigenvalues then lies within RK4's region of stability.
+pub const STABLE_STEP: f64 = 1.39;
+
+/// Whether `products` passes over `states` states are within the work that one call may do.
+pub fn affordable(products: u64, states: usize) -> bool {
+    products <= 1 << 32 && products * states.max(32) as u64 <= 1 << 32
+}
+
+#[derive(Clone, Copy)]
+pub enum Method<T> {
+    Rk4(u32),
+    Within(T),
+}
+
+impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
+    #[inline(never)]
+    pub(super) fn advance(&self, t: T, method: Method<T>, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
+        let p = checked(self.states, t, p, work)?;
+        let (tolerance, steps) = match method {
+            Method::Rk4(steps) => (T::of(if T::SINGLE { 9e-4 } else { 9e-7 }), steps),
+            Method::Within(tolerance) => (tolerance, 0),
+        };
+        ensure(tolerance.is_positive(), Error::Tolerance)?;
+        ensure(tolerance >= T::of(32.0) * T::EPSILON, Error::ToleranceTooTight)?;
+        if t == T::ZERO {
+            return Ok(());
+        }
+        ensure((self.fastest * margin()).is_finite(), Error::Overflow)?;
+        let step = t / T::from_u32(steps) * self.fastest;
+        ensure(steps == 0 || step <= T::of(STABLE_STEP), Error::UnstableStep)?;
+
+        // Such long steps have negative weights. They are taken one by one, and as they are not
+        // moves of a chain, only their stencil bounds their reach.
+        let singly = steps > 0 && step * margin() > T::ONE;
+        let (low, high) = support(p);
+        let whole = self.whole();
+        let part = if singly {
+            let stencil = steps.min(1 << 24) as usize * 4;
+            self.part(low.saturating_sub(stencil), (high + stencil).min(whole.last))
+        } else {
+            self.part(whole.reach(low, false, t), whole.reach(high, true, t))
+        };
+        let (below, rest) = p.split_at_mut_checked(part.first).ok_or(Error::ShortBuffer)?;
+        let (p, above) = rest.split_at_mut_checked(part.len()).ok_or(Error::ShortBuffer)?;
+
+        // Each tail of the weights may hold 1/32 of the tolerance, and costs twice its mass.
+        let tail_depth = log_above(T::of(32.0) / tolerance.min(T::ONE));
+        if steps > 0 || !part.jump_to_steady(t, tolerance, tail_depth, p, work) {
+            let rate = part.fastest() * margin();
+            let mean = rate * t;
+            if mean > negligible::<T>() * negligible() {
+                let (count, rounds) = match method {
+                    Method::Within(_) => (T::INFINITY, 1),
+                    // The error is at most 0.18 (L h)^4, and more steps cost no more products.
+                    Method::Rk4(0) => (T::from_u32(mean.to_u32()) * T::of(64.0) + T::of(64.0), 1),
+                    Method::Rk4(_) if singly => (T::ONE, steps),
+                    Method::Rk4(_) => (T::from_u32(steps), 1),
+                };
+                let depth = if count.is_finite() { depth() } else { tail_depth };
+                let weights = Weights::new(mean / T::from_u32(rounds), count, depth);
+                let products = u64::from(weights.last) * u64::from(rounds);
+                // Beyond 2^24, `f32` cannot count.
+                let countable = !T::SINGLE || products <= 1 << 24;
+                ensure(countable && affordable(products, p.len()), Error::TooMuchWork)?;
+
+                let products = T::from_u32(products as u32);
+                let allowed = tolerance * T::of(0.875);
+                let rounding = T::EPSILON * (T::of(12.0) + T::of(3.0) * products.sqrt());
+                ensure(steps > 0 || rounding <= allowed, Error::ToleranceTooTight)?;
+                let compensated = !singly && rounding + T::EPSILON * T::of(0.5) * products > allowed;
+                part.evaluate(&Plan { weights, rounds, compensated }, rate, p, work).ok_or(Error::ShortWork)?;
+                normalize(p, kernel::floor::<T>() * products);
+            }
+        }
+        below.fill(T::ZERO);
+        above.fill(T::ZERO);
+        Ok(())
+    }
+}
+
+/// L over the largest total rate. Above 1, so that rounding cannot make a probability negative.
+#[inline(always)]
+fn margin<T: Real>() -> T {
+    T::of(33.0 / 32.0)
+}
+
+impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
+    fn fastest(&self) -> T {
+        (self.first..self.last + 1).fold(T::ZERO, |most, n| {
+            let (birth, death) = self.rates(n);
+            most.max(birth + death)
+        })
+    }
+
+    /// Writes the steady state to `p` if that is provably within `tolerance` of the answer.
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn jump_to_steady(&self, t: T, tolerance: T, depth: T, p: &mut [T], work: &mut [T]) -> bool {
+        let (Some(mode), Some(steady)) = (self.settled(t, depth), work.get_mut(..p.len())) else {
+            return false;
+        };
+        self.steady(mode, steady);
+        // A probability gathers rounding with each state between it and the mode.
+        let mut distance = T::of(2.0);
+        for (n, &x) in (self.first..).zip(&*steady) {
+            distance += x * T::from_u32(n.abs_diff(mode) as u32);
+        }
+        let precise = T::of(6.0) * T::EPSILON * distance <= tolerance * T::of(0.875);
+        if precise {
+            p.iter_mut().zip(steady).for_each(|(p, x)| *p = *x);
+        }
+        precise
+    }
+
+    /// Multiplies `p` by the plan's polynomial in I + Q / `rate`.
+    #[cfg_attr(target_os = "none", inline(never))]
+    fn evaluate(&self, plan: &Plan<T>, rate: T, p: &mut [T], work: &mut [T]) -> Option<()> {
+        let job = Job::new(plan, p, work)?;
+        // A smaller chance moves no mass that matters, and would make subnormal products.
+        let chance = |x: T| if x < kernel::floor() { T::ZERO } else { x };
+        let links = job.up.iter_mut().zip(job.down.iter_mut());
+        let mut birth = self.rates(self.first).0;
+        for (n, (up, down)) in (self.first + 1..self.last + 1).zip(links) {
+            let (next_birth, death) = self.rates(n);
+            (*up, *down) = (chance(birth / rate), -chance(death / rate));
+            birth = next_birth;
+        }
+        T::dispatch(job)
+    }
+}

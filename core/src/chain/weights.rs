@@ -1,0 +1,80 @@
+//! The coefficients of a solver as a polynomial in P = I + Q / L, up to a common factor.
+//!
+//! With `mean` = L t, the exact solution has Poisson coefficients. An RK4 step of size h is a quartic
+//! in P, and n steps are its nth power, whose coefficients follow from J. C. P. Miller's recurrence.
+//! They are not negative while `step` = L h <= 1, and are Poisson when `step` is 0.
+
+use crate::math::Real;
+
+/// A chance of exp(-depth) is negligible.
+#[inline(always)]
+pub fn depth<T: Real>() -> T {
+    T::of(if T::SINGLE { 21.5 } else { 41.6 })
+}
+
+/// A Poisson count with this mean is larger with a chance under exp(-`depth`): Bernstein's inequality.
+#[cfg_attr(target_os = "none", inline(never))]
+pub fn most_events<T: Real>(mean: T, depth: T) -> u32 {
+    let third = depth * T::of(1.0 / 3.0);
+    (mean + third + (third * third + (mean + mean) * depth).sqrt()).to_u32()
+}
+
+#[derive(Clone, Copy)]
+pub struct Weights<T> {
+    /// The lowest power that has a weight.
+    pub first: u32,
+    /// The degree.
+    pub last: u32,
+    mean: T,
+    step: T,
+    /// The quartic's coefficients of P to P^4, over its constant term and over `step`.
+    quartic: [T; 4],
+    power: u32,
+    /// The weight of `power`, then the three before it.
+    recent: [T; 4],
+}
+
+impl<T: Real> Weights<T> {
+    /// Leaves out tails of mass exp(-`depth`) each. `steps` is infinite for the exact solution.
+    pub fn new(mean: T, steps: T, depth: T) -> Self {
+        let step = mean / steps;
+        let (half, third) = (step * T::of(0.5), step * T::of(1.0 / 3.0));
+        // The Taylor polynomials of exp(-step), of degrees 1 to 4.
+        let first = T::ONE - step;
+        let second = first + step * half;
+        let cubic = second - step * half * third;
+        let sixth = half * third;
+        let constant = cubic + sixth * half * half;
+        // The recurrence starts from a guess. RK4's has other solutions, and starts further out
+        // so that they have died away where the weights matter.
+        let lead = if step > T::ZERO { depth * T::of(1.5) } else { depth };
+        let start = (mean - ((mean + mean) * lead).sqrt()).to_u32();
+        Self {
+            first: start,
+            last: most_events(mean, depth).min((steps * T::of(4.0)).to_u32()),
+            mean,
+            step,
+            quartic: [cubic, half * second, sixth * first, sixth * half * T::of(0.5)].map(|c| c / constant),
+            power: start,
+            recent: [T::ONE, T::ZERO, T::ZERO, T::ZERO],
+        }
+    }
+
+    /// The weight of the next power. That of `first`, which is 1, is not given.
+    #[inline(always)]
+    pub fn advance(&mut self) -> T {
+        self.power += 1;
+        let k = T::from_u32(self.power);
+        let [a, b, c, d] = self.recent;
+        let weight = if self.step > T::ZERO {
+            let (gain, spent) = (self.mean + self.step, k * self.step);
+            let term = |j: u32, coefficient: T| (T::from_u32(j) * gain - spent) * coefficient;
+            let [p, q, r, s] = self.quartic;
+            (term(4, s) * d + term(3, r) * c + term(2, q) * b + term(1, p) * a) * (T::ONE / k)
+        } else {
+            a * (self.mean / k)
+        };
+        self.recent = [weight, a, b, c];
+        weight
+    }
+}

@@ -1,0 +1,114 @@
+//! Vector lanes, chosen at run time.
+//!
+//! Write a [`Kernel`] once over [`Lanes`] and run it with `T::dispatch(kernel)`. Mark `run`, and all
+//! that it calls with vectors, `#[inline(always)]`, and keep vectors out of closures: code that is
+//! not inlined is compiled without the wider instructions.
+//!
+//! `--cfg bdq_simd="avx2"` or `"scalar"` caps the choice, for benchmarks.
+
+#[cfg(all(target_arch = "aarch64", not(target_os = "none")))]
+#[path = "neon.rs"]
+mod host;
+#[cfg(all(target_arch = "x86_64", not(target_os = "none")))]
+#[path = "x86.rs"]
+mod host;
+#[cfg(any(target_os = "none", not(any(target_arch = "aarch64", target_arch = "x86_64"))))]
+#[path = "portable.rs"]
+mod host;
+mod scalar;
+#[cfg(test)]
+mod tests;
+#[cfg(all(any(target_arch = "aarch64", target_arch = "x86_64"), not(target_os = "none")))]
+mod vector;
+
+pub use scalar::Scalar;
+
+/// An instruction set that works on `WIDTH` values of `T` at once.
+pub trait Lanes<T>: Copy {
+    const WIDTH: usize;
+    type Vector: Copy;
+    /// `[T; WIDTH]`: a vector in memory, with the alignment of `T`.
+    type Array: Copy + Default + AsRef<[T]> + AsMut<[T]>;
+    type Mask: Copy;
+
+    /// The whole arrays at the start of `values`.
+    fn arrays(values: &[T]) -> &[Self::Array];
+    fn arrays_mut(values: &mut [T]) -> &mut [Self::Array];
+
+    fn splat(self, value: T) -> Self::Vector;
+    fn load(self, array: &Self::Array) -> Self::Vector;
+    fn store(self, array: &mut Self::Array, a: Self::Vector);
+
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn div(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a * b + c`, fused on every path but the scalar one.
+    fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    fn abs(self, a: Self::Vector) -> Self::Vector;
+    /// The smaller; either one if there is a NaN.
+    fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The larger; either one if there is a NaN.
+    fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
+    fn less_or_equal(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
+    fn and(self, a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn any(self, mask: Self::Mask) -> bool;
+    fn select(self, mask: Self::Mask, yes: Self::Vector, no: Self::Vector) -> Self::Vector;
+
+    /// The sum of the lanes.
+    fn sum(self, a: Self::Vector) -> T;
+    /// The last lane of `before`, then all of `a` but its last.
+    fn previous(self, before: Self::Vector, a: Self::Vector) -> Self::Vector;
+    /// All of `a` but its first lane, then the first of `after`.
+    fn next(self, a: Self::Vector, after: Self::Vector) -> Self::Vector;
+}
+
+/// A computation written once for every instruction set.
+pub trait Kernel<T> {
+    type Output;
+    fn run<L: Lanes<T>>(self, lanes: L) -> Self::Output;
+}
+
+/// The widest vectors that a kernel may be given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cap {
+    Scalar,
+    Bits256,
+    Bits512,
+}
+
+impl Cap {
+    const BUILD: Self = if cfg!(bdq_simd = "scalar") {
+        Self::Scalar
+    } else if cfg!(bdq_simd = "avx2") {
+        Self::Bits256
+    } else {
+        Self::Bits512
+    };
+}
+
+/// A type that kernels can run on.
+pub trait Dispatch: Sized {
+    /// Runs `kernel` on the widest vectors, up to `cap`, that the processor and the system support.
+    fn dispatch_up_to<K: Kernel<Self>>(cap: Cap, kernel: K) -> K::Output;
+
+    #[inline(always)]
+    fn dispatch<K: Kernel<Self>>(kernel: K) -> K::Output {
+        Self::dispatch_up_to(Cap::BUILD, kernel)
+    }
+}
+
+macro_rules! dispatch {
+    ($($t:ty),*) => {$(
+        impl Dispatch for $t {
+            #[inline(always)]
+            fn dispatch_up_to<K: Kernel<Self>>(cap: Cap, kernel: K) -> K::Output {
+                host::dispatch(cap, kernel)
+            }
+        }
+    )*};
+}
+
+dispatch!(f32, f64);

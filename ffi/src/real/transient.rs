@@ -1,0 +1,46 @@
+//! The queue over time.
+
+use super::Real;
+use crate::pointer::{output, read};
+use crate::status::{Status, status};
+use bdq::{Queue, QueueParams};
+
+/// Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
+/// Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
+/// count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
+#[unsafe(export_name = twin!("bdq_queue_rk4"))]
+unsafe extern "C" fn rk4(
+    queue: *const QueueParams<Real>,
+    t: Real,
+    steps: u32,
+    p: *mut Real,
+    len: usize,
+    work: *mut Real,
+    work_len: usize,
+) -> Status {
+    status(|| unsafe {
+        let queue = Queue::new(read(queue)?)?;
+        let (p, span) = output(p, len, &[])?;
+        queue.rk4(t, steps, p, output(work, work_len, &[span])?.0)
+    })
+}
+
+/// Advances `p`, the probabilities of 0 to capacity tasks, by `t`, with a summed absolute error of
+/// at most `tolerance`; one that the precision cannot meet is refused.
+/// `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
+#[unsafe(export_name = twin!("bdq_queue_transient"))]
+unsafe extern "C" fn transient(
+    queue: *const QueueParams<Real>,
+    t: Real,
+    tolerance: Real,
+    p: *mut Real,
+    len: usize,
+    work: *mut Real,
+    work_len: usize,
+) -> Status {
+    status(|| unsafe {
+        let queue = Queue::new(read(queue)?)?;
+        let (p, span) = output(p, len, &[])?;
+        queue.transient(t, tolerance, p, output(work, work_len, &[span])?.0)
+    })
+}
