@@ -28,7 +28,7 @@ pub trait Real:
 }
 
 /// What the algorithms need of a [`Real`]. Not exported, and not part of the public surface.
-pub trait Float: Sized {
+pub trait Float: Copy {
     const ZERO: Self;
     const ONE: Self;
     const EPSILON: Self;
