@@ -9,7 +9,8 @@ use common::{Precision, assert_near};
 fn steady<T: Precision>(births: &[f64], deaths: &[f64]) -> Result<Vec<f64>, Error> {
     let narrow = |rates: &[f64]| -> Vec<T> { rates.iter().map(|&x| T::narrow(x)).collect() };
     let mut p = vec![T::narrow(-7.0); births.len() + 1];
-    let result = Chain::new(&narrow(births), &narrow(deaths)).and_then(|chain| chain.distribution(&mut p));
+    let result =
+        Chain::new(&narrow(births), &narrow(deaths)).and_then(|chain| chain.distribution(&mut p));
     let mut p: Vec<f64> = p.into_iter().map(Into::into).collect();
     assert_eq!(p.pop(), Some(-7.0));
     assert!(result.is_ok() || p.iter().all(|&x| x == -7.0));
@@ -67,7 +68,10 @@ fn zero_rates_confine_the_steady_state() {
     assert_eq!(steady::<f64>(&[nan], &[nan]), Ok(vec![1.0]));
     assert_eq!(steady::<f64>(&[1.0, 1.0, nan], &[nan, 0.0, 0.0]), Ok(vec![0.0, 0.0, 1.0]));
     assert_eq!(steady::<f32>(&[0.0, 0.0, 0.0], &[0.0, 1.0, 1.0]), Ok(vec![1.0, 0.0, 0.0]));
-    assert_eq!(steady::<f64>(&[1.0, 1.0, -0.0, 5.0], &[1.0, -0.0, 3.0, 1.0]), Ok(vec![0.0, 0.75, 0.25, 0.0]));
+    assert_eq!(
+        steady::<f64>(&[1.0, 1.0, -0.0, 5.0], &[1.0, -0.0, 3.0, 1.0]),
+        Ok(vec![0.0, 0.75, 0.25, 0.0])
+    );
     assert_eq!(steady::<f64>(&[0.0, 1.0, 0.0], &[0.0, 1.0, 0.0]), Err(Error::NoSteadyState));
 }
 
@@ -102,21 +106,29 @@ fn any_rates_give_a_distribution_or_a_refusal() {
         let (states, steps) = (rng.usize(1..12), [0, 1, 50, u32::MAX][rng.usize(..4)]);
         let mut p = vec![0.0; states];
         p[rng.usize(..states)] = 1.0;
-        let mut draw = || if rng.u8(..8) == 0 { 0.0 } else { f32::from_bits(rng.u32(..0x7f80_0000)) };
+        let mut draw =
+            || if rng.u8(..8) == 0 { 0.0 } else { f32::from_bits(rng.u32(..0x7f80_0000)) };
         let births: Vec<f32> = (0..states).map(|_| draw()).collect();
         let deaths: Vec<f32> = (0..states).map(|_| draw()).collect();
         let (chain, t) = (Chain::new(&births, &deaths).unwrap(), draw());
-        let wide = Chain::from_fn(states, |n| (f64::from(births[n]), f64::from(deaths[n]))).unwrap();
+        let wide =
+            Chain::from_fn(states, |n| (f64::from(births[n]), f64::from(deaths[n]))).unwrap();
         let mut want: Vec<f64> = p.iter().map(|&x| f64::from(x)).collect();
         let before = p.clone();
         let mut work = vec![0.0; transient_work_len(states)];
-        let result = if steps == 0 { chain.transient(t, 1e-4, &mut p, &mut work) } else { chain.rk4(t.min(1e-25), steps, &mut p, &mut work) };
+        let result = if steps == 0 {
+            chain.transient(t, 1e-4, &mut p, &mut work)
+        } else {
+            chain.rk4(t.min(1e-25), steps, &mut p, &mut work)
+        };
         if result.is_err() {
             assert_eq!(p, before);
             continue;
         }
         assert!(p.iter().all(|&x| x >= 0.0) && (p.iter().sum::<f32>() - 1.0).abs() < 1e-6);
-        if steps == 0 && wide.transient(t.into(), 1e-6, &mut want, &mut vec![0.0; work.len()]).is_ok() {
+        if steps == 0
+            && wide.transient(t.into(), 1e-6, &mut want, &mut vec![0.0; work.len()]).is_ok()
+        {
             let error: f64 = p.iter().zip(&want).map(|(&a, b)| (f64::from(a) - b).abs()).sum();
             assert!(error < 1e-4, "{births:?} {deaths:?} {t} {before:?}");
             accepted += 1;

@@ -23,7 +23,9 @@ fn advance<T: Precision>(q: QueueParams<f64>, t: f64, by: By, p: &mut [T]) -> Re
     let mut work = vec![T::narrow(f64::NAN); transient_work_len(p.len()) + 1];
     match by {
         By::Rk4(steps) => queue.rk4(T::narrow(t), steps, p, &mut work[1..]),
-        By::Within(tolerance) => queue.transient(T::narrow(t), T::narrow(tolerance), p, &mut work[1..]),
+        By::Within(tolerance) => {
+            queue.transient(T::narrow(t), T::narrow(tolerance), p, &mut work[1..])
+        }
     }
 }
 
@@ -44,7 +46,8 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 
 fn rates(q: QueueParams<f64>, n: usize) -> (f64, f64) {
     let busy = n.min(q.servers as usize);
-    let death = busy as f64 * (1.0 - q.feedback) * q.service_rate + (n - busy) as f64 * (1.0 - q.resubmit) * q.renege_rate;
+    let death = busy as f64 * (1.0 - q.feedback) * q.service_rate
+        + (n - busy) as f64 * (1.0 - q.resubmit) * q.renege_rate;
     (if n < q.capacity as usize { q.arrival_rate } else { 0.0 }, death)
 }
 
@@ -65,7 +68,9 @@ fn plain_rk4(q: QueueParams<f64>, mut p: Vec<f64>, t: f64, steps: u32) -> Vec<f6
         }
         k[1..=p.len()].to_vec()
     };
-    let plus = |p: &[f64], h: f64, k: &[f64]| -> Vec<f64> { p.iter().zip(k).map(|(p, k)| p + h * k).collect() };
+    let plus = |p: &[f64], h: f64, k: &[f64]| -> Vec<f64> {
+        p.iter().zip(k).map(|(p, k)| p + h * k).collect()
+    };
     for _ in 0..steps {
         let a = slope(&p);
         let b = slope(&plus(&p, h / 2.0, &a));
@@ -120,9 +125,11 @@ fn rk4_gives_what_plain_stepping_gives() {
 
 #[test]
 fn rk4_error_falls_sixteen_fold_when_the_step_halves() {
-    let exact = table("transient").into_iter().find(|row| row.queue() == PAPER && row.real("t") == 0.05);
+    let exact =
+        table("transient").into_iter().find(|row| row.queue() == PAPER && row.real("t") == 0.05);
     let exact = exact.unwrap().list("distribution");
-    let errors = [40, 80, 160, 320].map(|steps| distance(&solve::<f64>(PAPER, 7, 0.05, By::Rk4(steps)), &exact));
+    let errors = [40, 80, 160, 320]
+        .map(|steps| distance(&solve::<f64>(PAPER, 7, 0.05, By::Rk4(steps)), &exact));
     for pair in errors.windows(2) {
         assert!((15.0..17.5).contains(&(pair[0] / pair[1])), "{errors:?}");
     }
@@ -138,7 +145,9 @@ fn the_tightest_accepted_tolerance_holds() {
         let (t, start) = (spread(&mut rng, 1e-3, 1e5) / fastest(q), rng.u32(..=q.capacity));
         let want = solve::<f64>(q, start, t, By::Within(1e-10));
         let mut tolerance = 1e-6;
-        while advance::<f32>(q, t, By::Within(tolerance), &mut point(q, start)) == Err(Error::ToleranceTooTight) {
+        while advance::<f32>(q, t, By::Within(tolerance), &mut point(q, start))
+            == Err(Error::ToleranceTooTight)
+        {
             tolerance *= 1.2;
         }
         assert!(tolerance < 2e-4);
@@ -196,7 +205,9 @@ fn settling_is_never_claimed_early() {
             let t = 1.5_f64.powi(doubling) / fastest(q);
             let want = solve::<f64>(q, start, t, By::Rk4(1 << 30));
             for tolerance in [1e-2, 1e-9] {
-                assert!(distance(&solve::<f64>(q, start, t, By::Within(tolerance)), &want) <= tolerance);
+                assert!(
+                    distance(&solve::<f64>(q, start, t, By::Within(tolerance)), &want) <= tolerance
+                );
             }
         }
     }
@@ -222,7 +233,8 @@ fn an_output_is_a_valid_input_thousands_of_times_over() {
 #[test]
 fn a_long_chain_matches_the_infinite_server_queue() {
     fn check<T: Precision>(capacity: u32, arrival_rate: f64, t: f64, tolerance: f64) {
-        let got = solve::<T>(mmcn(arrival_rate, 1.0, capacity, capacity), 0, t, By::Within(tolerance));
+        let got =
+            solve::<T>(mmcn(arrival_rate, 1.0, capacity, capacity), 0, t, By::Within(tolerance));
         let mean = -arrival_rate * (-t).exp_m1();
         let mut want = vec![0.0; got.len()];
         let mode = mean as usize;
@@ -288,6 +300,9 @@ fn bad_input_is_refused_and_changes_nothing() {
     refused(slow, 1e8, By::Within(1e-6), &point(slow, 0), Error::TooMuchWork);
 
     let (mut p, mut work) = (start.clone(), [0.0; transient_work_len(51) - 1]);
-    assert_eq!(Queue::new(PAPER).unwrap().transient(1.0, 1e-9, &mut p, &mut work), Err(Error::ShortWork));
+    assert_eq!(
+        Queue::new(PAPER).unwrap().transient(1.0, 1e-9, &mut p, &mut work),
+        Err(Error::ShortWork)
+    );
     assert_eq!(p, start);
 }

@@ -36,17 +36,32 @@ impl<T: Real, const N: usize> Forecast<T, N> {
     }
 
     /// Advances by [`Chain::rk4`].
-    pub fn rk4(&mut self, chain: &Chain<T, impl Fn(usize) -> (T, T)>, t: T, steps: u32) -> Result<(), Error> {
+    pub fn rk4(
+        &mut self,
+        chain: &Chain<T, impl Fn(usize) -> (T, T)>,
+        t: T,
+        steps: u32,
+    ) -> Result<(), Error> {
         chain.rk4(t, steps, &mut self.p, self.work.as_flattened_mut())
     }
 
     /// Advances by [`Chain::transient`].
-    pub fn transient(&mut self, chain: &Chain<T, impl Fn(usize) -> (T, T)>, t: T, tolerance: T) -> Result<(), Error> {
+    pub fn transient(
+        &mut self,
+        chain: &Chain<T, impl Fn(usize) -> (T, T)>,
+        t: T,
+        tolerance: T,
+    ) -> Result<(), Error> {
         chain.transient(t, tolerance, &mut self.p, self.work.as_flattened_mut())
     }
 
     /// Advances by [`rk4_varying`](super::rk4_varying), on all `N` states.
-    pub fn rk4_varying(&mut self, rates: impl FnMut(T, usize) -> (T, T), t: T, steps: u32) -> Result<(), Error> {
+    pub fn rk4_varying(
+        &mut self,
+        rates: impl FnMut(T, usize) -> (T, T),
+        t: T,
+        steps: u32,
+    ) -> Result<(), Error> {
         super::rk4_varying(N, rates, t, steps, &mut self.p, self.work.as_flattened_mut())
     }
 }

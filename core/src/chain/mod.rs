@@ -1,14 +1,10 @@
-<<<<<<< Updated upstream
-//! Any birth-death chain.
-
-pub(crate) mod ramp;
-=======
 //! Any birth-death chain, from the caller's own rates: its steady state, and its distribution at a
 //! later time, by classical RK4 or to a tolerance.
 
 mod forecast;
 mod kernel;
 mod probability;
+pub(crate) mod ramp;
 mod reach;
 mod settle;
 mod solve;
@@ -166,10 +162,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn rates(&self, n: usize) -> (T, T) {
         let (birth, death) = (self.rates)(n);
-        (
-            if n < self.last { birth } else { T::ZERO },
-            if n > self.first { death } else { T::ZERO },
-        )
+        (if n < self.last { birth } else { T::ZERO }, if n > self.first { death } else { T::ZERO })
     }
 
     /// The rates of state `n` along a walk and against it.
@@ -201,4 +194,3 @@ fn total_rate<T: Real>(birth: T, death: T) -> Result<T, Error> {
     ensure(death.is_nonnegative(), Error::DeathRate)?;
     Ok(birth + death)
 }
->>>>>>> Stashed changes

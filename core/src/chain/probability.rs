@@ -38,7 +38,12 @@ pub fn normalize<T: Real>(p: &mut [T], noise: T) {
 
 /// The first `states` of `p`, if the inputs that every solver takes are sound.
 #[inline]
-pub fn checked<'a, T: Real>(states: usize, t: T, p: &'a mut [T], work: &[T]) -> Result<&'a mut [T], Error> {
+pub fn checked<'a, T: Real>(
+    states: usize,
+    t: T,
+    p: &'a mut [T],
+    work: &[T],
+) -> Result<&'a mut [T], Error> {
     ensure(t.is_nonnegative(), Error::Time)?;
     let p = p.get_mut(..states).ok_or(Error::ShortBuffer)?;
     ensure(work.len() >= transient_work_len(states), Error::ShortWork)?;

@@ -26,7 +26,13 @@ pub enum Method<T> {
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     #[inline(never)]
-    pub(super) fn advance(&self, t: T, method: Method<T>, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
+    pub(super) fn advance(
+        &self,
+        t: T,
+        method: Method<T>,
+        p: &mut [T],
+        work: &mut [T],
+    ) -> Result<(), Error> {
         let p = checked(self.states, t, p, work)?;
         let (tolerance, steps) = match method {
             Method::Rk4(steps) => (T::of(if T::SINGLE { 9e-4 } else { 9e-7 }), steps),
@@ -79,8 +85,10 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                 let allowed = tolerance * T::of(0.875);
                 let rounding = T::EPSILON * (T::of(12.0) + T::of(3.0) * products.sqrt());
                 ensure(steps > 0 || rounding <= allowed, Error::ToleranceTooTight)?;
-                let compensated = !singly && rounding + T::EPSILON * T::of(0.5) * products > allowed;
-                part.evaluate(&Plan { weights, rounds, compensated }, rate, p, work).ok_or(Error::ShortWork)?;
+                let compensated =
+                    !singly && rounding + T::EPSILON * T::of(0.5) * products > allowed;
+                part.evaluate(&Plan { weights, rounds, compensated }, rate, p, work)
+                    .ok_or(Error::ShortWork)?;
                 normalize(p, kernel::floor::<T>() * products);
             }
         }

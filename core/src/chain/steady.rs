@@ -36,7 +36,10 @@ impl<T: Real> Wide<T> {
     #[cfg_attr(target_os = "none", inline(never))]
     fn times(self, over: T, under: T) -> Self {
         let (over, under) = (Self::new(over, 0), Self::new(under, 0));
-        Self::new(self.fraction * (over.fraction / under.fraction), self.exponent + over.exponent - under.exponent)
+        Self::new(
+            self.fraction * (over.fraction / under.fraction),
+            self.exponent + over.exponent - under.exponent,
+        )
     }
 
     /// The value, for one that is at most 1 but for rounding.
@@ -44,7 +47,9 @@ impl<T: Real> Wide<T> {
         match self.exponent {
             1.. => self.fraction * T::of(Self::BASE),
             exponent if exponent <= -Self::SPAN => T::ZERO,
-            exponent => (exponent..0).fold(self.fraction, |x, _| x * T::of(const { 1.0 / Self::BASE })),
+            exponent => {
+                (exponent..0).fold(self.fraction, |x, _| x * T::of(const { 1.0 / Self::BASE }))
+            }
         }
     }
 }

@@ -42,7 +42,12 @@ pub fn rk4_varying<T: Real>(
     }
     let count = T::from_u32(steps);
     let (h, half, third, sixth) = (t / count, T::of(0.5), T::of(1.0 / 3.0), T::of(1.0 / 6.0));
-    let stages = [(T::ZERO, sixth, half), (half, third, half), (half, third, T::ONE), (T::ONE, sixth, T::ZERO)];
+    let stages = [
+        (T::ZERO, sixth, half),
+        (half, third, half),
+        (half, third, T::ONE),
+        (T::ONE, sixth, T::ZERO),
+    ];
     // Smaller values are dropped before they decay into slow subnormals.
     let least = negligible::<T>() * negligible();
     for step in 0..steps {
@@ -75,7 +80,8 @@ pub fn rk4_varying<T: Real>(
             // What the sum rounds away is carried, or many short steps would add nothing.
             let [x, _, change] = *cell;
             let next = x + change;
-            *cell = if next.abs() < least { [T::ZERO; 3] } else { [next, next, change - (next - x)] };
+            *cell =
+                if next.abs() < least { [T::ZERO; 3] } else { [next, next, change - (next - x)] };
         }
     }
     // Rates that change within a step can defeat the test of its size.

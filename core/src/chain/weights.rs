@@ -54,7 +54,8 @@ impl<T: Real> Weights<T> {
             last: most_events(mean, depth).min((steps * T::of(4.0)).to_u32()),
             mean,
             step,
-            quartic: [cubic, half * second, sixth * first, sixth * half * T::of(0.5)].map(|c| c / constant),
+            quartic: [cubic, half * second, sixth * first, sixth * half * T::of(0.5)]
+                .map(|c| c / constant),
             power: start,
             recent: [T::ONE, T::ZERO, T::ZERO, T::ZERO],
         }

@@ -1,12 +1,9 @@
 //! The float trait, special functions and vector lanes.
 
-<<<<<<< Updated upstream
 pub(crate) mod gamma;
+pub(crate) mod lanes;
 mod polynomial;
 pub(crate) mod quadrature;
-=======
-pub(crate) mod lanes;
->>>>>>> Stashed changes
 mod real;
 pub(crate) mod sum;
 

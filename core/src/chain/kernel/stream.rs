@@ -63,7 +63,11 @@ pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
 
 /// Zeroes the ends of the window that hold next to nothing, and gives what is left.
 #[inline(always)]
-fn trim<T: Real, L: Lanes<T>>(l: L, x: &mut [L::Array], mut window: Range<usize>) -> Option<Range<usize>> {
+fn trim<T: Real, L: Lanes<T>>(
+    l: L,
+    x: &mut [L::Array],
+    mut window: Range<usize>,
+) -> Option<Range<usize>> {
     let least = l.splat(floor::<T>() * T::of(64.0));
     for from_top in [false, true] {
         while !window.is_empty() {
@@ -148,7 +152,9 @@ fn sweep_as<T: Real, L: Lanes<T>, const COMPENSATED: bool, const WEIGHTED: bool>
     let (lost, sum) = (arrays.lost.get_mut(range.clone())?, arrays.sum.get_mut(range.clone())?);
     let (mut slot, rest) = arrays.x.get_mut(range.start..range.end + 1)?.split_first_mut()?;
     let mut here = l.load(slot);
-    for ((((next_slot, up), down), lost), sum) in rest.iter_mut().zip(up).zip(down).zip(lost).zip(sum) {
+    for ((((next_slot, up), down), lost), sum) in
+        rest.iter_mut().zip(up).zip(down).zip(lost).zip(sum)
+    {
         let next = l.load(next_slot);
         let flow = l.mul_add(l.load(down), l.next(here, next), l.mul(l.load(up), here));
         let mut change = l.sub(l.previous(below, flow), flow);

@@ -1,13 +1,10 @@
 //! M/M/c/N with reneging, feedback and resubmission.
 
-<<<<<<< Updated upstream
 mod distribution;
 mod erlang;
-=======
-mod transient;
->>>>>>> Stashed changes
 mod metrics;
 mod steady;
+mod transient;
 
 pub use erlang::{erlang_b, erlang_c};
 pub use metrics::{Metrics, TransientMetrics};
