@@ -5,6 +5,11 @@
 
 #![cfg_attr(not(panic = "unwind"), no_std)]
 
+#[macro_use]
+mod work_len;
+
+#[cfg(not(panic = "unwind"))]
+mod panic;
 mod pointer;
 mod status;
 
@@ -29,14 +34,4 @@ mod single {
         };
     }
     mod real;
-}
-
-/// Nothing defines the symbol that this calls, so a library with a path to a panic cannot be sealed.
-#[cfg(not(panic = "unwind"))]
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    unsafe extern "C" {
-        safe fn a_panic_is_reachable_in_bdq() -> !;
-    }
-    a_panic_is_reachable_in_bdq()
 }

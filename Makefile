@@ -1,0 +1,25 @@
+# make          build/libbdq.a and build/libbdq.so
+# make demo     run examples-c/demo.c; try ARGS=--help
+# make test     the Rust, C and C++ tests, and the proof that nothing panics
+# make lint     formatters and linters
+# make header   rewrite include/bdq.h from the Rust source
+# make bench    time the library against its rivals (needs Boost)
+
+CARGO ?= cargo
+CFLAGS ?= -O2
+CXXFLAGS ?= -O2
+WARNINGS := -pedantic -Wall -Wextra -Werror
+C99 = $(CC) -std=c99 $(WARNINGS) -Iinclude $(CFLAGS)
+CXX11 = $(CXX) -std=c++11 $(WARNINGS) -Iinclude $(CXXFLAGS)
+
+.DELETE_ON_ERROR:
+.PHONY: all clean FORCE
+
+all: build/libbdq.a build/libbdq.so
+
+clean:
+	rm -rf build
+	$(CARGO) clean
+
+# One file a job. A file adds to `all`, `test` or `lint` by naming a prerequisite of it.
+include $(sort $(wildcard scripts/make/*.mk))

@@ -1,0 +1,280 @@
+/* bdq: queueing models with no heap, no operating system and a bounded cost for every call.
+ *
+ * - Arguments come in one order: the model, other inputs, buffers, the result.
+ * - A function that can fail returns a bdq_status. On failure it leaves its outputs as they
+ *   were, and bdq_status_message says which rule was broken.
+ * - An optional field's zero is its default, so name the fields you need and zero the rest.
+ * - Rates and times may be in any unit, as long as they share it.
+ * - The caller owns all storage, and the library keeps no pointer to it. Lengths count elements,
+ *   not bytes. A work buffer needs no initial value and no special alignment.
+ * - Calls that write to different objects may run at once, on any thread.
+ * - Each type and function that holds a double has an _f32 twin, which holds and computes in float.
+ *
+ * Generated from the Rust source by `make header`; do not edit.
+ * SPDX-License-Identifier: MIT OR Apache-2.0
+ */
+
+#ifndef BDQ_H
+#define BDQ_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/** The capacity of a queue that turns nobody away. */
+#define BDQ_UNBOUNDED UINT32_MAX
+
+/** The most servers that a model may have: 2^24. */
+#define BDQ_MAX_SERVERS 16777216
+
+/** The largest bounded capacity, and the highest state of a chain: 2^25. */
+#define BDQ_MAX_CAPACITY 33554432
+
+/** The call succeeded. */
+#define BDQ_OK 0
+
+/** a pointer argument is NULL */
+#define BDQ_ERR_NULL_POINTER 1
+
+/** a pointer argument is not aligned for its type */
+#define BDQ_ERR_MISALIGNED 2
+
+/** a buffer that the call writes overlaps another buffer */
+#define BDQ_ERR_OVERLAP 3
+
+/** len is too small: the buffer needs one element for each state or result */
+#define BDQ_ERR_SHORT_BUFFER 4
+
+/** work_len is less than the call's WORK_LEN */
+#define BDQ_ERR_SHORT_WORK 5
+
+/** a length is larger than any buffer can be */
+#define BDQ_ERR_LONG_BUFFER 6
+
+/** a rate or a result is beyond the range of the floating-point type; change the unit of time */
+#define BDQ_ERR_OVERFLOW 7
+
+/** arrival_rate must be finite and not negative */
+#define BDQ_ERR_ARRIVAL_RATE 10
+
+/** service_rate must be finite and positive */
+#define BDQ_ERR_SERVICE_RATE 11
+
+/** renege_rate must be finite and not negative */
+#define BDQ_ERR_RENEGE_RATE 12
+
+/** feedback must be at least 0 and less than 1 */
+#define BDQ_ERR_FEEDBACK 13
+
+/** resubmit must be from 0 to 1 */
+#define BDQ_ERR_RESUBMIT 14
+
+/** servers must be at least 1 */
+#define BDQ_ERR_NO_SERVERS 15
+
+/** servers is above the model's limit */
+#define BDQ_ERR_TOO_MANY_SERVERS 16
+
+/** capacity counts the tasks in service, so it must be at least servers; for no limit use BDQ_UNBOUNDED */
+#define BDQ_ERR_CAPACITY_BELOW_SERVERS 17
+
+/** capacity is above the model's limit */
+#define BDQ_ERR_CAPACITY_TOO_LARGE 18
+
+/** capacity must be bounded for this call */
+#define BDQ_ERR_UNBOUNDED 19
+
+/** the queue is unbounded and never settles: tasks arrive at least as fast as they can leave */
+#define BDQ_ERR_UNSTABLE 20
+
+/** the unbounded queue settles too far out to be summed; bound its capacity or raise renege_rate */
+#define BDQ_ERR_QUEUE_TOO_LONG 21
+
+/** load must be finite and not negative */
+#define BDQ_ERR_LOAD 22
+
+/** the number of tasks in the system is more than capacity allows */
+#define BDQ_ERR_STATE 23
+
+/** every birth rate must be finite and not negative */
+#define BDQ_ERR_BIRTH_RATE 30
+
+/** every death rate must be finite and not negative */
+#define BDQ_ERR_DEATH_RATE 31
+
+/** a chain needs at least 1 state */
+#define BDQ_ERR_NO_STATES 32
+
+/** a chain may have at most BDQ_MAX_CAPACITY + 1 states */
+#define BDQ_ERR_TOO_MANY_STATES 33
+
+/** a chain needs one birth rate and one death rate for each state */
+#define BDQ_ERR_RATE_COUNT 34
+
+/** zero rates split the chain into closed parts, so its steady state depends on its start */
+#define BDQ_ERR_NO_STEADY_STATE 35
+
+/** t must be finite and not negative */
+#define BDQ_ERR_TIME 40
+
+/** p must hold probabilities that are not negative and sum to 1 */
+#define BDQ_ERR_NOT_A_DISTRIBUTION 41
+
+/** tolerance must be finite and positive */
+#define BDQ_ERR_TOLERANCE 42
+
+/** tolerance is smaller than this precision can guarantee */
+#define BDQ_ERR_TOLERANCE_TOO_TIGHT 43
+
+/** steps is too small for RK4 to be stable; pass more, or 0 to have them chosen */
+#define BDQ_ERR_UNSTABLE_STEP 44
+
+/** t, steps or the number of states asks for more work than one call may do */
+#define BDQ_ERR_TOO_MUCH_WORK 45
+
+/** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
+typedef int32_t bdq_status;
+
+/**
+ * Poisson arrivals, identical exponential servers and one first-come, first-served line.
+ * All rates share one unit of time. Zero turns off `renege_rate`, `feedback` and `resubmit`.
+ */
+typedef struct bdq_queue {
+  /** Tasks offered per unit of time (lambda). */
+  double arrival_rate;
+  /** Services that one busy server completes per unit of time (mu). */
+  double service_rate;
+  /** The rate at which each waiting task gives up: 1 over its mean patience (xi). */
+  double renege_rate;
+  /** The chance that a served task rejoins the tail; less than 1. */
+  double feedback;
+  /** The chance that a task that gave up rejoins the tail. */
+  double resubmit;
+  /** The number of servers (c). */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included (N); or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_queue;
+
+/** The measures of a queue. `p_block`, `p_wait` and `p_immediate` sum to 1. */
+typedef struct bdq_metrics {
+  /** The chance that an arrival is turned away. */
+  double p_block;
+  /** The chance that an arrival is admitted and has to queue. */
+  double p_wait;
+  /** The chance that an arrival starts service at once. */
+  double p_immediate;
+  /** The chance that the system holds no task. */
+  double p_empty;
+  /** The share of all arrivals that are admitted and leave unserved. */
+  double p_abandon;
+  /** The mean number of tasks in the system, L. */
+  double mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  double mean_in_queue;
+  /** The mean time that an admitted task spends waiting: Lq over the admitted rate. */
+  double mean_wait;
+  /** The mean time that an admitted task spends in the system: L over the admitted rate. */
+  double mean_response;
+  /** Tasks served for good, per unit of time. */
+  double throughput;
+  /** The mean number of busy servers over `servers`. */
+  double utilization;
+} bdq_metrics;
+
+/** `bdq_queue` in single precision. */
+typedef struct bdq_queue_f32 {
+  /** Tasks offered per unit of time (lambda). */
+  float arrival_rate;
+  /** Services that one busy server completes per unit of time (mu). */
+  float service_rate;
+  /** The rate at which each waiting task gives up: 1 over its mean patience (xi). */
+  float renege_rate;
+  /** The chance that a served task rejoins the tail; less than 1. */
+  float feedback;
+  /** The chance that a task that gave up rejoins the tail. */
+  float resubmit;
+  /** The number of servers (c). */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included (N); or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_queue_f32;
+
+/** `bdq_metrics` in single precision. */
+typedef struct bdq_metrics_f32 {
+  /** The chance that an arrival is turned away. */
+  float p_block;
+  /** The chance that an arrival is admitted and has to queue. */
+  float p_wait;
+  /** The chance that an arrival starts service at once. */
+  float p_immediate;
+  /** The chance that the system holds no task. */
+  float p_empty;
+  /** The share of all arrivals that are admitted and leave unserved. */
+  float p_abandon;
+  /** The mean number of tasks in the system, L. */
+  float mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  float mean_in_queue;
+  /** The mean time that an admitted task spends waiting: Lq over the admitted rate. */
+  float mean_wait;
+  /** The mean time that an admitted task spends in the system: L over the admitted rate. */
+  float mean_response;
+  /** Tasks served for good, per unit of time. */
+  float throughput;
+  /** The mean number of busy servers over `servers`. */
+  float utilization;
+} bdq_metrics_f32;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
+ * `load` is the arrival rate over the service rate.
+ */
+bdq_status bdq_erlang_b(double load, uint32_t servers, double *p_block);
+
+/**
+ * Erlang C: the share of arrivals that wait for one of `servers` servers, with unbounded room.
+ * `load` is the arrival rate over the service rate, and must be less than `servers`.
+ */
+bdq_status bdq_erlang_c(double load, uint32_t servers, double *p_wait);
+
+/** The share of arrivals that the queue turns away in the steady state. */
+bdq_status bdq_queue_blocking(const bdq_queue *queue, double *p_block);
+
+/** Every steady-state measure of the queue. */
+bdq_status bdq_queue_steady(const bdq_queue *queue, bdq_metrics *metrics);
+
+/**
+ * Writes to `p[n]` the steady-state probability of n tasks in the system.
+ * A bounded queue needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
+ * An unbounded one gives its first `len` probabilities.
+ */
+bdq_status bdq_queue_distribution(const bdq_queue *queue, double *p, size_t len);
+
+/** A sentence that names the input and the rule it broke. The string is static, and never NULL. */
+const char *bdq_status_message(bdq_status status);
+
+/** `bdq_erlang_b` in single precision. */
+bdq_status bdq_erlang_b_f32(float load, uint32_t servers, float *p_block);
+
+/** `bdq_erlang_c` in single precision. */
+bdq_status bdq_erlang_c_f32(float load, uint32_t servers, float *p_wait);
+
+/** `bdq_queue_blocking` in single precision. */
+bdq_status bdq_queue_blocking_f32(const bdq_queue_f32 *queue, float *p_block);
+
+/** `bdq_queue_steady` in single precision. */
+bdq_status bdq_queue_steady_f32(const bdq_queue_f32 *queue, bdq_metrics_f32 *metrics);
+
+/** `bdq_queue_distribution` in single precision. */
+bdq_status bdq_queue_distribution_f32(const bdq_queue_f32 *queue, float *p, size_t len);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* BDQ_H */

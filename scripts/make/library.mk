@@ -1,0 +1,23 @@
+# The two libraries, and their header.
+
+TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
+RAW_ARCHIVE := $(TARGET_DIR)/release/libbdq_ffi.a
+SONAME := libbdq.so.0
+
+# Cargo knows what is stale, and leaves the archive's date alone when nothing is.
+$(RAW_ARCHIVE): FORCE
+	$(CARGO) build --quiet --release --package bdq-ffi --target-dir $(TARGET_DIR)
+
+build/libbdq.a: $(RAW_ARCHIVE) scripts/seal
+	scripts/seal $< $@
+
+build/$(SONAME): build/libbdq.a
+	$(CC) -shared $(LDFLAGS) -o $@ -Wl,-soname,$(SONAME),-z,defs,-z,noexecstack,-z,relro,-z,now \
+		-Wl,--gc-sections,--whole-archive $< -Wl,--no-whole-archive
+
+build/libbdq.so: build/$(SONAME)
+	ln -sf $(SONAME) $@
+
+.PHONY: header
+header:
+	$(CARGO) run --quiet --package bdq-header

@@ -1,0 +1,39 @@
+# Each C file in ffi/tests/c is built twice, the second time with -DSINGLE for the _f32 functions.
+
+C_TESTS := $(patsubst ffi/tests/c/%.c,build/tests/%,$(wildcard ffi/tests/c/*.c))
+CXX_TESTS := $(patsubst ffi/tests/c/%.cpp,build/tests/%,$(wildcard ffi/tests/c/*.cpp))
+TEST_PROGRAMS := $(C_TESTS) $(C_TESTS:=_f32) $(CXX_TESTS)
+TEST_INPUTS := $(wildcard ffi/tests/c/*.h) include/bdq.h
+
+.PHONY: test test-rust test-header test-sealed test-c
+test: test-rust test-header test-sealed test-c
+
+test-rust:
+	$(CARGO) test --workspace
+
+test-header:
+	$(C99) -fsyntax-only -x c include/bdq.h
+	$(CXX11) -fsyntax-only -x c++ include/bdq.h
+
+test-sealed: build/libbdq.a
+	scripts/check-sealed $<
+	ffi/tests/seal/run
+
+test-c: $(TEST_PROGRAMS:build/tests/%=run-test-%)
+.SECONDARY: $(TEST_PROGRAMS)
+
+run-test-%: build/tests/%
+	LD_LIBRARY_PATH=build $<
+
+build/tests/%: ffi/tests/c/%.c $(TEST_INPUTS) build/libbdq.a | build/tests
+	$(C99) $< build/libbdq.a -lm $(LDFLAGS) -o $@
+
+build/tests/%_f32: ffi/tests/c/%.c $(TEST_INPUTS) build/libbdq.a | build/tests
+	$(C99) -DSINGLE $< build/libbdq.a -lm $(LDFLAGS) -o $@
+
+# The C++ tests use the shared library, so that both are covered.
+build/tests/%: ffi/tests/c/%.cpp $(TEST_INPUTS) build/libbdq.so | build/tests
+	$(CXX11) $< -Lbuild -lbdq $(LDFLAGS) -o $@
+
+build/tests:
+	mkdir -p $@

@@ -1,0 +1,15 @@
+/* bdq: queueing models with no heap, no operating system and a bounded cost for every call.
+ *
+ * - Arguments come in one order: the model, other inputs, buffers, the result.
+ * - A function that can fail returns a bdq_status. On failure it leaves its outputs as they
+ *   were, and bdq_status_message says which rule was broken.
+ * - An optional field's zero is its default, so name the fields you need and zero the rest.
+ * - Rates and times may be in any unit, as long as they share it.
+ * - The caller owns all storage, and the library keeps no pointer to it. Lengths count elements,
+ *   not bytes. A work buffer needs no initial value and no special alignment.
+ * - Calls that write to different objects may run at once, on any thread.
+ * - Each type and function that holds a double has an _f32 twin, which holds and computes in float.
+ *
+ * Generated from the Rust source by `make header`; do not edit.
+ * SPDX-License-Identifier: MIT OR Apache-2.0
+ */
