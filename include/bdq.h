@@ -21,6 +21,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/**
+ * The `work_len` that the RK4 and transient functions need, in either precision, for a chain
+ * of `states` states. A queue has capacity + 1. A constant expression if `states` is one.
+ */
+#define BDQ_TRANSIENT_WORK_LEN(states) (6 * (size_t)(states))
+
 /** The capacity of a queue that turns nobody away. */
 #define BDQ_UNBOUNDED UINT32_MAX
 
@@ -87,7 +93,7 @@
 /** the queue is unbounded and never settles: tasks arrive at least as fast as they can leave */
 #define BDQ_ERR_UNSTABLE 20
 
-/** the unbounded queue settles too far out to be summed; bound its capacity or raise renege_rate */
+/** the unbounded queue settles too far out for this precision; bound its capacity or lower its load */
 #define BDQ_ERR_QUEUE_TOO_LONG 21
 
 /** load must be finite and not negative */
@@ -132,8 +138,21 @@
 /** t, steps or the number of states asks for more work than one call may do */
 #define BDQ_ERR_TOO_MUCH_WORK 45
 
+/** steps must be at least 1 when the rates vary with time */
+#define BDQ_ERR_NO_STEPS 46
+
 /** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
 typedef int32_t bdq_status;
+
+/** A birth-death chain on the states 0 to `states` - 1. Each array has one entry for each state. */
+typedef struct bdq_chain {
+  /** Entry n is the rate of moving from state n to n + 1. The last is ignored. */
+  const double *birth_rates;
+  /** Entry n is the rate of moving from state n to n - 1. The first is ignored. */
+  const double *death_rates;
+  /** The number of states. */
+  size_t states;
+} bdq_chain;
 
 /**
  * Poisson arrivals, identical exponential servers and one first-come, first-served line.
@@ -182,6 +201,41 @@ typedef struct bdq_metrics {
   double utilization;
 } bdq_metrics;
 
+/** The measures of a queue at one moment. `p_block`, `p_wait` and `p_immediate` sum to 1. */
+typedef struct bdq_transient_metrics {
+  /** The chance that an arrival at this moment is turned away: the system is full. */
+  double p_block;
+  /** The chance that an arrival at this moment is admitted and has to queue. */
+  double p_wait;
+  /** The chance that an arrival at this moment starts service at once. */
+  double p_immediate;
+  /** The chance that the system holds no task. */
+  double p_empty;
+  /** The mean number of tasks in the system, L(t). */
+  double mean_in_system;
+  /** The mean number of tasks that wait, Lq(t). */
+  double mean_in_queue;
+  /**
+   * The mean length of the line when there is one, over `servers` times `service_rate`; 0 if
+   * there never is. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+   */
+  double backlog_time;
+  /** The rate at which tasks are served for good. */
+  double throughput;
+  /** The mean number of busy servers over `servers`. */
+  double utilization;
+} bdq_transient_metrics;
+
+/** `bdq_chain` in single precision. */
+typedef struct bdq_chain_f32 {
+  /** Entry n is the rate of moving from state n to n + 1. The last is ignored. */
+  const float *birth_rates;
+  /** Entry n is the rate of moving from state n to n - 1. The first is ignored. */
+  const float *death_rates;
+  /** The number of states. */
+  size_t states;
+} bdq_chain_f32;
+
 /** `bdq_queue` in single precision. */
 typedef struct bdq_queue_f32 {
   /** Tasks offered per unit of time (lambda). */
@@ -226,9 +280,66 @@ typedef struct bdq_metrics_f32 {
   float utilization;
 } bdq_metrics_f32;
 
+/** `bdq_transient_metrics` in single precision. */
+typedef struct bdq_transient_metrics_f32 {
+  /** The chance that an arrival at this moment is turned away: the system is full. */
+  float p_block;
+  /** The chance that an arrival at this moment is admitted and has to queue. */
+  float p_wait;
+  /** The chance that an arrival at this moment starts service at once. */
+  float p_immediate;
+  /** The chance that the system holds no task. */
+  float p_empty;
+  /** The mean number of tasks in the system, L(t). */
+  float mean_in_system;
+  /** The mean number of tasks that wait, Lq(t). */
+  float mean_in_queue;
+  /**
+   * The mean length of the line when there is one, over `servers` times `service_rate`; 0 if
+   * there never is. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+   */
+  float backlog_time;
+  /** The rate at which tasks are served for good. */
+  float throughput;
+  /** The mean number of busy servers over `servers`. */
+  float utilization;
+} bdq_transient_metrics_f32;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Writes to `p[n]` the steady-state probability of state n, and leaves the rest of `p` alone.
+ * Zero rates are allowed while the steady state does not depend on the start.
+ */
+bdq_status bdq_chain_distribution(const bdq_chain *chain, double *p, size_t len);
+
+/**
+ * Advances `p`, the probability of each state, by `t`, in `steps` steps of classical RK4.
+ * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
+ * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(states)` elements, of any value.
+ */
+bdq_status bdq_chain_rk4(const bdq_chain *chain,
+                         double t,
+                         uint32_t steps,
+                         double *p,
+                         size_t len,
+                         double *work,
+                         size_t work_len);
+
+/**
+ * Advances `p`, the probability of each state, by `t`, with a summed absolute error of at most
+ * `tolerance`; one that the precision cannot meet is refused.
+ * `work` holds `BDQ_TRANSIENT_WORK_LEN(states)` elements, of any value.
+ */
+bdq_status bdq_chain_transient(const bdq_chain *chain,
+                               double t,
+                               double tolerance,
+                               double *p,
+                               size_t len,
+                               double *work,
+                               size_t work_len);
 
 /**
  * Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
@@ -255,8 +366,64 @@ bdq_status bdq_queue_steady(const bdq_queue *queue, bdq_metrics *metrics);
  */
 bdq_status bdq_queue_distribution(const bdq_queue *queue, double *p, size_t len);
 
+/**
+ * The measures of the queue at a moment when `p[n]` is the probability of n tasks in the system,
+ * as `bdq_queue_transient` leaves it. `len` is at least capacity + 1.
+ */
+bdq_status bdq_queue_transient_metrics(const bdq_queue *queue,
+                                       const double *p,
+                                       size_t len,
+                                       bdq_transient_metrics *metrics);
+
+/**
+ * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
+ * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
+ * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
+ */
+bdq_status bdq_queue_rk4(const bdq_queue *queue,
+                         double t,
+                         uint32_t steps,
+                         double *p,
+                         size_t len,
+                         double *work,
+                         size_t work_len);
+
+/**
+ * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, with a summed absolute error of
+ * at most `tolerance`; one that the precision cannot meet is refused.
+ * `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
+ */
+bdq_status bdq_queue_transient(const bdq_queue *queue,
+                               double t,
+                               double tolerance,
+                               double *p,
+                               size_t len,
+                               double *work,
+                               size_t work_len);
+
 /** A sentence that names the input and the rule it broke. The string is static, and never NULL. */
 const char *bdq_status_message(bdq_status status);
+
+/** `bdq_chain_distribution` in single precision. */
+bdq_status bdq_chain_distribution_f32(const bdq_chain_f32 *chain, float *p, size_t len);
+
+/** `bdq_chain_rk4` in single precision. */
+bdq_status bdq_chain_rk4_f32(const bdq_chain_f32 *chain,
+                             float t,
+                             uint32_t steps,
+                             float *p,
+                             size_t len,
+                             float *work,
+                             size_t work_len);
+
+/** `bdq_chain_transient` in single precision. */
+bdq_status bdq_chain_transient_f32(const bdq_chain_f32 *chain,
+                                   float t,
+                                   float tolerance,
+                                   float *p,
+                                   size_t len,
+                                   float *work,
+                                   size_t work_len);
 
 /** `bdq_erlang_b` in single precision. */
 bdq_status bdq_erlang_b_f32(float load, uint32_t servers, float *p_block);
@@ -272,6 +439,30 @@ bdq_status bdq_queue_steady_f32(const bdq_queue_f32 *queue, bdq_metrics_f32 *met
 
 /** `bdq_queue_distribution` in single precision. */
 bdq_status bdq_queue_distribution_f32(const bdq_queue_f32 *queue, float *p, size_t len);
+
+/** `bdq_queue_transient_metrics` in single precision. */
+bdq_status bdq_queue_transient_metrics_f32(const bdq_queue_f32 *queue,
+                                           const float *p,
+                                           size_t len,
+                                           bdq_transient_metrics_f32 *metrics);
+
+/** `bdq_queue_rk4` in single precision. */
+bdq_status bdq_queue_rk4_f32(const bdq_queue_f32 *queue,
+                             float t,
+                             uint32_t steps,
+                             float *p,
+                             size_t len,
+                             float *work,
+                             size_t work_len);
+
+/** `bdq_queue_transient` in single precision. */
+bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
+                                   float t,
+                                   float tolerance,
+                                   float *p,
+                                   size_t len,
+                                   float *work,
+                                   size_t work_len);
 
 #ifdef __cplusplus
 }  // extern "C"
