@@ -10,7 +10,7 @@ mod short;
 mod tests;
 mod walk;
 
-pub(crate) use short::inverse_last;
+pub(crate) use short::Ramps;
 
 use crate::limits::UNBOUNDED;
 use crate::math::Real;

@@ -1,47 +1,96 @@
-//! The last state's probability alone, for short ramps laid end to end.
+//! The last state's probability alone, for two short ramps laid end to end.
 
 use super::{COMPACT, Ramp};
 use crate::math::Real;
+use crate::math::lanes::{Kernel, Lanes};
 
-/// Up to this many states in all, the recurrence is faster than the closed forms, and the rounding
-/// that builds up in a running ratio stays within the accuracy rule.
-const SHORT: u32 = if COMPACT { 64 } else { 256 };
-const LANES: usize = 8;
+/// Up to this many states in all, the recurrence is faster than the closed forms. On chips, it is
+/// as far as a running ratio stays within the accuracy rule.
+const SHORT: u32 = if COMPACT { 64 } else { 400 };
 
-/// 1 over the probability of the last state, where `upper` starts at the last state of `lower`.
-/// `None` if the ramps are long, or the answer is out of range.
-#[inline(always)]
-pub(crate) fn inverse_last<T: Real>(lower: &Ramp<T>, upper: &Ramp<T>) -> Option<T> {
-    if upper.len > SHORT || lower.len + upper.len > SHORT {
-        return None;
-    }
-    // Every term is positive, so the one fault is an overflow, and that shows in the result.
-    Some(climb(upper, climb(lower, T::ONE))).filter(|inverse| inverse.is_positive())
+/// A ramp whose `base` is 0, and a second that goes on from its last state and its last ratio.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ramps<T> {
+    pub slopes: [T; 2],
+    pub lens: [u32; 2],
 }
 
-/// Applies I <- 1 + ratio(k) I for k = 1 to `len`.
-#[inline(always)]
-fn climb<T: Real>(ramp: &Ramp<T>, mut inverse: T) -> T {
-    let run = if COMPACT { 0 } else { ramp.len / LANES as u32 };
-    let mut ratio = ramp.base;
-    for _ in 0..ramp.len - run * LANES as u32 {
-        ratio += ramp.slope;
-        inverse = T::ONE + ratio * inverse;
+impl<T: Real> Ramps<T> {
+    #[inline(always)]
+    pub(crate) fn split(self) -> [Ramp<T>; 2] {
+        let Self { slopes, lens } = self;
+        [
+            Ramp { base: T::ZERO, slope: slopes[0], len: lens[0] },
+            Ramp { base: T::from_u32(lens[0]) * slopes[0], slope: slopes[1], len: lens[1] },
+        ]
     }
-    if run == 0 {
-        return inverse;
-    }
-    // Each lane composes one run of steps into a single one, I <- sum + product I.
-    let stride = T::from_u32(run) * ramp.slope;
-    ratio += ramp.slope;
-    let mut ratios: [T; LANES] = core::array::from_fn(|lane| ratio + T::of(lane as f64) * stride);
-    let (mut sums, mut products) = ([T::ONE; LANES], ratios);
-    for _ in 1..run {
-        for ((ratio, sum), product) in ratios.iter_mut().zip(&mut sums).zip(&mut products) {
-            *ratio += ramp.slope;
-            *sum = T::ONE + *ratio * *sum;
-            *product *= *ratio;
+
+    /// The probability of the last state. `None` if the ramps are long, or it is out of range.
+    #[inline(always)]
+    pub(crate) fn short_last(self) -> Option<T> {
+        if self.lens[0].saturating_add(self.lens[1]) > SHORT {
+            return None;
         }
+        let inverse = if COMPACT { self.climb() } else { T::dispatch(self) };
+        // Every term is positive, so the one fault is an overflow, and that shows in the result.
+        inverse.is_positive().then(|| T::ONE / inverse)
     }
-    sums.into_iter().zip(products).fold(inverse, |inverse, (sum, product)| sum + product * inverse)
+
+    /// The total weight over the last state's, in the fewest instructions.
+    #[inline(always)]
+    pub(super) fn climb(self) -> T {
+        let (mut ratio, mut inverse) = (T::ZERO, T::ONE);
+        for (slope, len) in self.slopes.into_iter().zip(self.lens) {
+            for _ in 0..len {
+                ratio += slope;
+                inverse = T::ONE + ratio * inverse;
+            }
+        }
+        inverse
+    }
+}
+
+/// The total weight over the last state's. Each lane sums one run of states, from the top down.
+impl<T: Real> Kernel<T> for Ramps<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> T {
+        let Self { slopes, lens } = self;
+        let states = lens[0] + lens[1];
+        let run = states.div_ceil(L::WIDTH as u32);
+        let mut lane = L::Array::default();
+        for (index, slot) in lane.as_mut().iter_mut().enumerate() {
+            *slot = T::of(-(index as f64));
+        }
+        // The last lanes run past state 0, whose ratio is exactly 0 and ends the sum.
+        let [run_len, top, knee] = [run, states, lens[0]].map(T::from_u32);
+        let mut state = l.mul_add(l.load(&lane), l.splat(run_len), l.splat(top));
+        let (one, knee) = (l.splat(T::ONE), l.splat(knee));
+        let (lower, upper) = (l.splat(slopes[0]), l.splat(slopes[1]));
+        let (mut weight, mut sum) = (one, l.splat(T::ZERO));
+        for _ in 0..run {
+            let ratio = if lens[1] == 0 {
+                l.mul(state, lower)
+            } else {
+                let below = l.min(state, knee);
+                l.mul_add(l.sub(state, below), upper, l.mul(below, lower))
+            };
+            weight = l.mul(weight, ratio);
+            sum = l.add(sum, weight);
+            state = l.sub(state, one);
+        }
+
+        let (mut weights, mut sums) = (lane, lane);
+        l.store(&mut weights, weight);
+        l.store(&mut sums, sum);
+        let (weights, sums) = (weights.as_mut(), sums.as_mut());
+        for level in 1..=L::WIDTH.ilog2() {
+            for pair in 0..L::WIDTH >> level {
+                sums[pair] = sums[2 * pair] + weights[2 * pair] * sums[2 * pair + 1];
+                weights[pair] = weights[2 * pair] * weights[2 * pair + 1];
+            }
+        }
+        T::ONE + sums[0]
+    }
 }

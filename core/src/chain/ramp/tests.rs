@@ -1,6 +1,7 @@
 //! Each method against the plain sum, across the seams between them.
 
 use super::*;
+use crate::math::lanes::Cap;
 
 /// The definition: weights divided out from the mode, in compensated sums.
 fn plain(ramp: &Ramp<f64>) -> Shape<f64> {
@@ -102,8 +103,31 @@ fn a_rough_first_leaves_the_last_exact() {
         let ramp = widen(&random_ramp(&mut rng));
         let (got, want) = (ramp.shape(Need::rough_first()), plain(&ramp));
         check(&ramp, Shape { first: want.first, ..got }, want);
-        if let Some(inverse) = inverse_last(&Ramp { len: 0, ..ramp }, &ramp) {
-            check(&ramp, Shape { last: inverse.recip(), ..want }, want);
+    }
+}
+
+fn short_ramps_match_their_definition<T: Real + Into<f64>>(narrow: fn(f64) -> T) {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for _ in 0..5_000 {
+        let lens = [rng.u32(1..=200) >> rng.u8(..4) | 1, rng.u32(..200) >> rng.u8(..9)];
+        let slopes = lens.map(|len| narrow((4.0 * rng.f64() - 3.0).exp() / f64::from(len + 1)));
+        let (ramps, states) = (Ramps { slopes, lens }, lens[0] + lens[1]);
+        let (mut weight, mut want) = (1.0, 1.0);
+        for n in (1..=states).rev() {
+            let below = n.min(lens[0]);
+            weight *= f64::from(below) * slopes[0].into() + f64::from(n - below) * slopes[1].into();
+            want += weight;
+        }
+        let paths = [Cap::Scalar, Cap::Bits256, Cap::Bits512].map(|cap| T::dispatch_up_to(cap, ramps));
+        for got in paths.into_iter().chain((states <= 64).then(|| ramps.climb())) {
+            let allowed = T::EPSILON.into() * f64::from(16 + 8 * states);
+            assert!(want > 1e30 || (got.into() / want - 1.0).abs() < allowed, "{ramps:?}");
         }
     }
+}
+
+#[test]
+fn every_path_sums_short_ramps() {
+    short_ramps_match_their_definition::<f64>(|x| x);
+    short_ramps_match_their_definition::<f32>(|x| x as f32);
 }

@@ -41,7 +41,7 @@ impl<T: Real> Queue<T> {
 
     /// Writes over zeros the weights that do not underflow, the largest being 1. Returns their sum.
     fn write_weights(&self, p: &mut [T]) -> T {
-        let [pool, line] = self.ramps();
+        let [pool, line] = self.ramps().split();
         let ratio = |n: u32| match n.checked_sub(pool.len) {
             None | Some(0) => T::from_u32(n) * pool.slope,
             Some(waiting) => line.base + T::from_u32(waiting) * line.slope,
@@ -77,7 +77,7 @@ impl<T: Real> Queue<T> {
 
     /// P(n <= `top`) in an unbounded queue, given that P(n = `top` | n <= `top`) is `at_top`.
     fn share_up_to(&self, top: u32, at_top: T) -> T {
-        let [pool, line] = self.ramps();
+        let [pool, line] = self.ramps().split();
         let busy = top.min(pool.len);
         let pool = Ramp { len: pool.len - busy, ..pool.after(busy) };
         let rest = Halves::new([pool, line.after(top - busy)], Need::all());

@@ -1,7 +1,7 @@
 //! Erlang's two formulas.
 
 use super::steady::shape;
-use crate::chain::ramp::{Need, Ramp, inverse_last};
+use crate::chain::ramp::{Need, Ramps};
 use crate::error::{Error, ensure};
 use crate::limits::MAX_SERVERS;
 use crate::math::Real;
@@ -18,11 +18,8 @@ pub fn erlang_b<T: Real>(load: T, servers: u32) -> Result<T, Error> {
     ensure(load.is_nonnegative(), Error::Load)?;
     ensure(servers > 0, Error::NoServers)?;
     ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
-    let pool = Ramp { base: T::ZERO, slope: T::ONE / load.abs(), len: servers };
-    Ok(match inverse_last(&pool, &Ramp { len: 0, ..pool }) {
-        Some(inverse) => T::ONE / inverse,
-        None => shape(&pool, Need::rough_first()).last,
-    })
+    let ramps = Ramps { slopes: [T::ONE / load.abs(), T::ZERO], lens: [servers, 0] };
+    Ok(ramps.short_last().unwrap_or_else(|| shape(&ramps.split()[0], Need::rough_first()).last))
 }
 
 /// Erlang C: the share of arrivals that wait for one of `servers` servers, with unbounded room.

@@ -89,7 +89,7 @@ impl<T: Real> Queue<T> {
         if !queue.is_bounded() && !queue.is_idle() {
             let drains = arrival_rate < T::from_u32(servers) * serve;
             ensure(drains || (renege_rate > T::ZERO && resubmit < T::ONE), Error::Unstable)?;
-            ensure(queue.ramps()[1].settles(), Error::QueueTooLong)?;
+            ensure(queue.ramps().split()[1].settles(), Error::QueueTooLong)?;
         }
         Ok(queue)
     }

@@ -2,7 +2,7 @@
 //! and in the second the line grows.
 
 use super::{Metrics, Queue};
-use crate::chain::ramp::{Need, Ramp, Shape, inverse_last, lift};
+use crate::chain::ramp::{Need, Ramp, Ramps, Shape, lift};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
@@ -39,14 +39,10 @@ pub(super) fn shape<T: Real>(ramp: &Ramp<T>, need: Need<T>) -> Shape<T> {
 impl<T: Real> Queue<T> {
     /// The two ramps. Needs arrivals.
     #[inline(always)]
-    pub(super) fn ramps(&self) -> [Ramp<T>; 2] {
+    pub(super) fn ramps(&self) -> Ramps<T> {
         let (arrival_rate, servers) = (self.params.arrival_rate, self.params.servers);
-        let slope = self.serve / arrival_rate;
-        let len = if self.is_bounded() { self.params.capacity - servers } else { UNBOUNDED };
-        [
-            Ramp { base: T::ZERO, slope, len: servers },
-            Ramp { base: T::from_u32(servers) * slope, slope: self.leave / arrival_rate, len },
-        ]
+        let places = if self.is_bounded() { self.params.capacity - servers } else { UNBOUNDED };
+        Ramps { slopes: [self.serve / arrival_rate, self.leave / arrival_rate], lens: [servers, places] }
     }
 
     /// The share of arrivals turned away in the steady state: `p_block` alone, and faster.
@@ -64,11 +60,8 @@ impl<T: Real> Queue<T> {
         if !self.is_bounded() || self.is_idle() {
             return T::ZERO;
         }
-        let [pool, line] = self.ramps();
-        match inverse_last(&pool, &line) {
-            Some(inverse) => T::ONE / inverse,
-            None => long_blocking(pool.slope, line.slope, pool.len, line.len),
-        }
+        let ramps @ Ramps { slopes, lens } = self.ramps();
+        ramps.short_last().unwrap_or_else(|| long_blocking(slopes[0], slopes[1], lens[0], lens[1]))
     }
 
     /// Every measure of the steady state. Fails only if a mean is beyond the range of `T`.
@@ -98,7 +91,7 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     fn busy(&self) -> Metrics<T> {
         let (arrival_rate, servers) = (self.params.arrival_rate, T::from_u32(self.params.servers));
-        let ramps @ [pool_ramp, line_ramp] = self.ramps();
+        let ramps @ [pool_ramp, line_ramp] = self.ramps().split();
         let Halves { pool, line, in_pool, in_line } = Halves::new(ramps, Need::all());
         let p_immediate = (in_pool * pool.before_last).min(T::ONE);
         let p_wait = in_line * line.before_last;
@@ -151,8 +144,7 @@ impl<T: Real> Queue<T> {
 /// Takes the ramps apart so that they travel in registers, and the short path stores nothing.
 #[inline(never)]
 fn long_blocking<T: Real>(pool_slope: T, line_slope: T, servers: u32, places: u32) -> T {
-    let pool = Ramp { base: T::ZERO, slope: pool_slope, len: servers };
-    let line = Ramp { base: T::from_u32(servers) * pool_slope, slope: line_slope, len: places };
-    let halves = Halves::new([pool, line], Need::rough_first());
+    let ramps = Ramps { slopes: [pool_slope, line_slope], lens: [servers, places] };
+    let halves = Halves::new(ramps.split(), Need::rough_first());
     halves.in_line * halves.line.last
 }
