@@ -42,10 +42,7 @@ pub fn limits(source: &Source) -> Result<String> {
 fn evaluate(expr: &Expr, known: &BTreeMap<String, u64>) -> Result<u64> {
     let text = expr.to_token_stream().to_string();
     Ok(match expr {
-        Expr::Lit(ExprLit {
-            lit: Lit::Int(value),
-            ..
-        }) => value.base10_parse()?,
+        Expr::Lit(ExprLit { lit: Lit::Int(value), .. }) => value.base10_parse()?,
         Expr::Paren(inner) => evaluate(&inner.expr, known)?,
         Expr::Cast(inner) => evaluate(&inner.expr, known)?,
         Expr::Binary(binary) => {
@@ -60,9 +57,7 @@ fn evaluate(expr: &Expr, known: &BTreeMap<String, u64>) -> Result<u64> {
                 _ => bail!("cannot evaluate `{text}`"),
             }
         }
-        _ => *known
-            .get(&text)
-            .with_context(|| format!("cannot evaluate `{text}`"))?,
+        _ => *known.get(&text).with_context(|| format!("cannot evaluate `{text}`"))?,
     })
 }
 

@@ -29,24 +29,20 @@ pub fn attributes(attributes: &[Attribute], item: &str) -> Result<Vec<Attribute>
 fn text(attribute: &Attribute) -> Option<String> {
     let pair = attribute.meta.require_name_value().ok()?;
     match &pair.value {
-        Expr::Lit(ExprLit {
-            lit: Lit::Str(text),
-            ..
-        }) if pair.path.is_ident("doc") => Some(text.value()),
+        Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) if pair.path.is_ident("doc") => {
+            Some(text.value())
+        }
         _ => None,
     }
 }
 
 fn without_links(line: &str) -> String {
-    let link = line
-        .split_once("[`")
-        .and_then(|(before, rest)| Some((before, rest.split_once("`]")?)));
+    let link =
+        line.split_once("[`").and_then(|(before, rest)| Some((before, rest.split_once("`]")?)));
     let Some((before, (name, after))) = link else {
         return line.to_owned();
     };
-    let target = after
-        .strip_prefix('(')
-        .and_then(|rest| rest.split_once(')'));
+    let target = after.strip_prefix('(').and_then(|rest| rest.split_once(')'));
     let after = target.map_or(after, |(_, rest)| rest);
     format!("{before}`{name}`{}", without_links(after))
 }

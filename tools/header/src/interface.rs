@@ -48,9 +48,7 @@ pub fn items(source: &Source) -> Result<String> {
             if let Item::Fn(function) = item
                 && let Some(name) = exported_name(function).context(path.to_owned())?
             {
-                flat += &flattener
-                    .function(function, &name)
-                    .context(path.to_owned())?;
+                flat += &flattener.function(function, &name).context(path.to_owned())?;
             }
         }
     }
@@ -59,11 +57,7 @@ pub fn items(source: &Source) -> Result<String> {
 
 /// The name in `no_mangle`, `export_name = "x"` or `export_name = twin!("x")`.
 fn exported_name(function: &ItemFn) -> Result<Option<String>> {
-    for attribute in function
-        .attrs
-        .iter()
-        .filter(|a| a.path().is_ident("unsafe"))
-    {
+    for attribute in function.attrs.iter().filter(|a| a.path().is_ident("unsafe")) {
         match attribute.parse_args()? {
             Meta::Path(path) if path.is_ident("no_mangle") => {
                 return Ok(Some(function.sig.ident.to_string()));
@@ -83,9 +77,7 @@ fn exported_name(function: &ItemFn) -> Result<Option<String>> {
 
 fn is_repr_c(attributes: &[Attribute]) -> bool {
     let is_c = |a: &Attribute| a.parse_args::<Ident>().is_ok_and(|repr| repr == "C");
-    attributes
-        .iter()
-        .any(|a| a.path().is_ident("repr") && is_c(a))
+    attributes.iter().any(|a| a.path().is_ident("repr") && is_c(a))
 }
 
 /// Rewrites types to their C names, and defines each one that it meets.
@@ -131,16 +123,9 @@ impl Flattener<'_> {
             .ok_or_else(|| {
                 anyhow!("{name} is neither a #[repr(C)] struct nor an alias in the ffi")
             })?;
-        let implied = if path.starts_with(TWINS) {
-            self.precision
-        } else {
-            Precision::Double
-        };
+        let implied = if path.starts_with(TWINS) { self.precision } else { Precision::Double };
         let precision = argument.unwrap_or(implied);
-        let base = format!(
-            "bdq_{}",
-            name.to_string().trim_end_matches("Params").to_snake_case()
-        );
+        let base = format!("bdq_{}", name.to_string().trim_end_matches("Params").to_snake_case());
         let c_name = precision.name(&base);
         if !self.types.contains_key(&c_name) {
             self.types.insert(c_name.clone(), String::new());
@@ -157,11 +142,7 @@ impl Flattener<'_> {
         let name = self.precision.name(base);
         let tokens = match item {
             Item::Struct(mut item) => {
-                self.parameters = item
-                    .generics
-                    .type_params()
-                    .map(|p| p.ident.clone())
-                    .collect();
+                self.parameters = item.generics.type_params().map(|p| p.ident.clone()).collect();
                 for field in &mut item.fields {
                     let label = format!("{base}.{}", field.ident.to_token_stream());
                     field.attrs = docs::attributes(&field.attrs, &label)?;

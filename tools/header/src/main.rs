@@ -27,11 +27,7 @@ fn main() -> Result<()> {
 
 fn header(source: &Source) -> Result<String> {
     let flat = tempfile::Builder::new().suffix(".rs").tempfile()?;
-    let items = [
-        constants::limits(source)?,
-        constants::statuses(),
-        interface::items(source)?,
-    ];
+    let items = [constants::limits(source)?, constants::statuses(), interface::items(source)?];
     fs::write(&flat, items.concat())?;
 
     let mut config = cbindgen::Config::default();
@@ -46,10 +42,6 @@ fn header(source: &Source) -> Result<String> {
     config.style = cbindgen::Style::Both;
 
     let mut text = Vec::new();
-    cbindgen::Builder::new()
-        .with_config(config)
-        .with_src(flat.path())
-        .generate()?
-        .write(&mut text);
+    cbindgen::Builder::new().with_config(config).with_src(flat.path()).generate()?.write(&mut text);
     Ok(docs::tidy(&String::from_utf8(text)?))
 }

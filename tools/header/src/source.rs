@@ -34,8 +34,7 @@ impl Source {
 
     pub fn add_file(&mut self, path: &str, text: &str) -> Result<()> {
         let file = syn::parse_file(text).with_context(|| path.to_owned())?;
-        self.0
-            .extend(file.items.into_iter().map(|item| (path.to_owned(), item)));
+        self.0.extend(file.items.into_iter().map(|item| (path.to_owned(), item)));
         Ok(())
     }
 

@@ -28,10 +28,7 @@ fn header_of(path: &str, text: &str) -> Result<String> {
 }
 
 fn fault_of(text: &str) -> String {
-    format!(
-        "{:#}",
-        header_of("ffi/src/real/model.rs", text).unwrap_err()
-    )
+    format!("{:#}", header_of("ffi/src/real/model.rs", text).unwrap_err())
 }
 
 #[test]
@@ -59,10 +56,7 @@ fn a_new_model_appears_in_both_precisions() -> Result<()> {
 
 #[test]
 fn a_limit_is_written_as_its_value() -> Result<()> {
-    let header = header_of(
-        "core/src/limits.rs",
-        "/// Big.\npub const BIG: u64 = 1 << 40;",
-    )?;
+    let header = header_of("core/src/limits.rs", "/// Big.\npub const BIG: u64 = 1 << 40;")?;
     assert!(header.contains("#define BDQ_BIG 1099511627776"), "{header}");
     Ok(())
 }
@@ -75,10 +69,7 @@ fn a_missing_doc_comment_is_refused() {
         ("/// Its work.", "BDQ_MODEL_WORK_LEN"),
     ] {
         let fault = fault_of(&MODEL.replace(doc, ""));
-        assert!(
-            fault.ends_with(&format!("{item} has no doc comment")),
-            "{fault}"
-        );
+        assert!(fault.ends_with(&format!("{item} has no doc comment")), "{fault}");
     }
 }
 

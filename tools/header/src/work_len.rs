@@ -15,11 +15,7 @@ pub fn macros(source: &Source) -> Result<String> {
             let (attributes, call, formula) =
                 item.mac.parse_body_with(parse).context(path.to_owned())?;
             let name = call.func.to_token_stream().to_string();
-            let sizes: Vec<_> = call
-                .args
-                .iter()
-                .map(|a| a.to_token_stream().to_string())
-                .collect();
+            let sizes: Vec<_> = call.args.iter().map(|a| a.to_token_stream().to_string()).collect();
             text += &format!(
                 "\n/**\n *{}\n */\n#define {name}({}) ({})\n",
                 docs::lines(&attributes, &name)?.join("\n *"),
@@ -45,10 +41,7 @@ fn in_c(expr: &Expr, sizes: &[String]) -> Result<String> {
     use BinOp::{Add, Div, Mul, Rem, Sub};
     let text = expr.to_token_stream().to_string();
     Ok(match expr {
-        Expr::Lit(ExprLit {
-            lit: Lit::Int(value),
-            ..
-        }) => value.base10_digits().to_owned(),
+        Expr::Lit(ExprLit { lit: Lit::Int(value), .. }) => value.base10_digits().to_owned(),
         Expr::Path(_) if sizes.contains(&text) => format!("(size_t)({text})"),
         Expr::Paren(inner) => format!("({})", in_c(&inner.expr, sizes)?),
         Expr::Binary(e) if matches!(e.op, Add(_) | Sub(_) | Mul(_) | Div(_) | Rem(_)) => {

@@ -15,6 +15,9 @@ pub(crate) struct Ramps<T> {
     pub lens: [u32; 2],
 }
 
+/// The lengths are whole words, because narrower fields reach a vector kernel through the stack.
+struct Descent<T>([T; 2], [usize; 2]);
+
 impl<T: Real> Ramps<T> {
     #[inline(always)]
     pub(crate) fn split(self) -> [Ramp<T>; 2] {
@@ -31,9 +34,14 @@ impl<T: Real> Ramps<T> {
         if self.lens[0].saturating_add(self.lens[1]) > SHORT {
             return None;
         }
-        let inverse = if COMPACT { self.climb() } else { T::dispatch(self) };
+        let inverse = if COMPACT { self.climb() } else { T::dispatch(self.descent()) };
         // Every term is positive, so the one fault is an overflow, and that shows in the result.
         inverse.is_positive().then(|| T::ONE / inverse)
+    }
+
+    #[inline(always)]
+    pub(super) fn descent(self) -> impl Kernel<T, Output = T> {
+        Descent(self.slopes, self.lens.map(|len| len as usize))
     }
 
     /// The total weight over the last state's, in the fewest instructions.
@@ -51,12 +59,12 @@ impl<T: Real> Ramps<T> {
 }
 
 /// The total weight over the last state's. Each lane sums one run of states, from the top down.
-impl<T: Real> Kernel<T> for Ramps<T> {
+impl<T: Real> Kernel<T> for Descent<T> {
     type Output = T;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> T {
-        let Self { slopes, lens } = self;
+        let (slopes, lens) = (self.0, self.1.map(|len| len as u32));
         let states = lens[0] + lens[1];
         let run = states.div_ceil(L::WIDTH as u32);
         let mut lane = L::Array::default();
@@ -81,16 +89,22 @@ impl<T: Real> Kernel<T> for Ramps<T> {
             state = l.sub(state, one);
         }
 
-        let (mut weights, mut sums) = (lane, lane);
-        l.store(&mut weights, weight);
-        l.store(&mut sums, sum);
-        let (weights, sums) = (weights.as_mut(), sums.as_mut());
-        for level in 1..=L::WIDTH.ilog2() {
-            for pair in 0..L::WIDTH >> level {
-                sums[pair] = sums[2 * pair] + weights[2 * pair] * sums[2 * pair + 1];
-                weights[pair] = weights[2 * pair] * weights[2 * pair + 1];
-            }
+        for level in 0..L::WIDTH.ilog2() {
+            sum = l.mul_add(weight, partner(l, sum, 1 << level), sum);
+            weight = l.mul(weight, partner(l, weight, 1 << level));
         }
-        T::ONE + sums[0]
+        l.store(&mut lane, sum);
+        T::ONE + lane.as_ref()[0]
     }
+}
+
+/// Swaps each block of `distance` lanes with its neighbour. This compiles to one shuffle.
+#[inline(always)]
+fn partner<T: Real, L: Lanes<T>>(l: L, vector: L::Vector, distance: usize) -> L::Vector {
+    let (mut from, mut to) = (L::Array::default(), L::Array::default());
+    l.store(&mut from, vector);
+    for (index, slot) in to.as_mut().iter_mut().enumerate() {
+        *slot = from.as_ref().get(index ^ distance).copied().unwrap_or_default();
+    }
+    l.load(&to)
 }

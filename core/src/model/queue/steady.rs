@@ -42,7 +42,10 @@ impl<T: Real> Queue<T> {
     pub(super) fn ramps(&self) -> Ramps<T> {
         let (arrival_rate, servers) = (self.params.arrival_rate, self.params.servers);
         let places = if self.is_bounded() { self.params.capacity - servers } else { UNBOUNDED };
-        Ramps { slopes: [self.serve / arrival_rate, self.leave / arrival_rate], lens: [servers, places] }
+        Ramps {
+            slopes: [self.serve / arrival_rate, self.leave / arrival_rate],
+            lens: [servers, places],
+        }
     }
 
     /// The share of arrivals turned away in the steady state: `p_block` alone, and faster.
