@@ -1,6 +1,7 @@
 //! Any birth-death chain, from the caller's own rates: its steady state, and its distribution at a
 //! later time, by classical RK4 or to a tolerance.
 
+mod bound;
 mod forecast;
 mod kernel;
 mod probability;

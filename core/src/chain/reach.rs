@@ -1,13 +1,13 @@
 //! The states that a chain can reach in a given time with more than a negligible chance.
 
+use super::bound::{depth, most_events};
 use super::probability::negligible;
-use super::weights::{depth, most_events};
 use super::{Part, neighbour};
 use crate::math::Real;
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     /// The furthest state that matters within `t`, on one side of a start no further out than `from`.
-    #[cfg_attr(target_os = "none", inline(never))]
+    #[inline(always)]
     pub(super) fn reach(&self, from: usize, upward: bool, t: T) -> usize {
         let (mut n, mut distance) = (from, 0);
         let (mut crossings, mut most, mut furthest) = (T::INFINITY, T::ZERO, u32::MAX);

@@ -5,17 +5,23 @@
 //! of the steady state, so the summed distance from it at time t is at most
 //! (2 + sqrt(states)) exp(-theta t) E exp(theta tau).
 
+use super::bound::{log_above, root_above};
 use super::{Part, neighbour};
 use crate::math::Real;
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     /// The mode, if from any start the chain is within exp(-`depth`) of its steady state at `t`.
+    #[inline(always)]
     pub(super) fn settled(&self, t: T, depth: T) -> Option<usize> {
-        let depth = depth + log_above(T::of(2.0) + T::from_u32(self.len() as u32).sqrt());
+        let depth = depth + log_above(T::of(2.0) + root_above(T::from_u32(self.len() as u32)));
         // The small allowance suits a chain that diffuses, and the large one a chain that drifts.
         for (allowance, limit) in [(T::of(3.0), T::of(20.0)), (T::of(64.0), T::of(6e27))] {
             let theta = (depth + allowance) / t;
-            let (low, high) = (self.passage(false, theta, limit), self.passage(true, theta, limit));
+            let mut ends = [0; 2];
+            for (end, upward) in ends.iter_mut().zip([false, true]) {
+                *end = self.passage(upward, theta, limit);
+            }
+            let [low, high] = ends;
             if low <= high {
                 let mode = self.mode()?;
                 if (low..=high).contains(&mode) {
@@ -27,7 +33,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     }
 
     /// The furthest state whose passage time tau from one end has E exp(`theta` tau) <= `limit`.
-    #[cfg_attr(target_os = "none", inline(never))]
+    #[inline(always)]
     fn passage(&self, upward: bool, theta: T, limit: T) -> usize {
         let mut n = if upward { self.first } else { self.last };
         // `excess` is E exp(theta tau) - 1 for the last move alone; with the 1 added it would vanish.
@@ -44,15 +50,4 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
             n = neighbour(n, upward);
         }
     }
-}
-
-/// ln(`x`) for `x` >= 1, too large by at most ln 2. It spares firmware a logarithm.
-#[cfg_attr(target_os = "none", inline(never))]
-pub fn log_above<T: Real>(x: T) -> T {
-    let (mut power, mut log) = (T::ONE, T::ZERO);
-    while power < x {
-        power += power;
-        log += T::of(core::f64::consts::LN_2);
-    }
-    log
 }

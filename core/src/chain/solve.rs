@@ -1,10 +1,10 @@
 //! Plans a transient call: which states, which polynomial, and whether it may be done at all.
 //! Every refusal comes before any stepping.
 
+use super::bound::{depth, log_above, root_above};
 use super::kernel::{self, Job, Plan};
 use super::probability::{checked, negligible, normalize, support};
-use super::settle::log_above;
-use super::weights::{Weights, depth};
+use super::weights::Weights;
 use super::{Chain, Part};
 use crate::error::{Error, ensure};
 use crate::math::Real;
@@ -14,8 +14,8 @@ use crate::math::Real;
 pub const STABLE_STEP: f64 = 1.39;
 
 /// Whether `products` passes over `states` states are within the work that one call may do.
-pub fn affordable(products: u64, states: usize) -> bool {
-    products <= 1 << 32 && products * states.max(32) as u64 <= 1 << 32
+pub fn affordable(products: u32, states: usize) -> bool {
+    u64::from(products) * u64::from((states as u32).max(32)) <= 1 << 32
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +25,7 @@ pub enum Method<T> {
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
+    // One frame for the whole call takes less stack on a chip than one for each stage.
     #[inline(never)]
     pub(super) fn advance(
         &self,
@@ -56,7 +57,11 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
             let stencil = steps.min(1 << 24) as usize * 4;
             self.part(low.saturating_sub(stencil), (high + stencil).min(whole.last))
         } else {
-            self.part(whole.reach(low, false, t), whole.reach(high, true, t))
+            let mut ends = [low, high];
+            for (end, upward) in ends.iter_mut().zip([false, true]) {
+                *end = whole.reach(*end, upward, t);
+            }
+            self.part(ends[0], ends[1])
         };
         let (below, rest) = p.split_at_mut_checked(part.first).ok_or(Error::ShortBuffer)?;
         let (p, above) = rest.split_at_mut_checked(part.len()).ok_or(Error::ShortBuffer)?;
@@ -77,17 +82,17 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                 let depth = if count.is_finite() { depth() } else { tail_depth };
                 let weights = Weights::new(mean / T::from_u32(rounds), count, depth);
                 let products = u64::from(weights.last) * u64::from(rounds);
-                // Beyond 2^24, `f32` cannot count.
-                let countable = !T::SINGLE || products <= 1 << 24;
-                ensure(countable && affordable(products, p.len()), Error::TooMuchWork)?;
+                // Beyond 2^24, `f32` cannot count; beyond 2^27, no chain is affordable.
+                let countable = products <= if T::SINGLE { 1 << 24 } else { 1 << 27 };
+                ensure(countable && affordable(products as u32, p.len()), Error::TooMuchWork)?;
 
                 let products = T::from_u32(products as u32);
                 let allowed = tolerance * T::of(0.875);
-                let rounding = T::EPSILON * (T::of(12.0) + T::of(3.0) * products.sqrt());
+                let rounding = T::EPSILON * (T::of(12.0) + T::of(3.0) * root_above(products));
                 ensure(steps > 0 || rounding <= allowed, Error::ToleranceTooTight)?;
                 let compensated =
                     !singly && rounding + T::EPSILON * T::of(0.5) * products > allowed;
-                part.evaluate(&Plan { weights, rounds, compensated }, rate, p, work)
+                part.evaluate(&mut Plan { weights, rounds, compensated }, rate, p, work)
                     .ok_or(Error::ShortWork)?;
                 normalize(p, kernel::floor::<T>() * products);
             }
@@ -113,7 +118,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     }
 
     /// Writes the steady state to `p` if that is provably within `tolerance` of the answer.
-    #[cfg_attr(target_os = "none", inline(never))]
+    #[inline(always)]
     fn jump_to_steady(&self, t: T, tolerance: T, depth: T, p: &mut [T], work: &mut [T]) -> bool {
         let (Some(mode), Some(steady)) = (self.settled(t, depth), work.get_mut(..p.len())) else {
             return false;
@@ -132,8 +137,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     }
 
     /// Multiplies `p` by the plan's polynomial in I + Q / `rate`.
-    #[cfg_attr(target_os = "none", inline(never))]
-    fn evaluate(&self, plan: &Plan<T>, rate: T, p: &mut [T], work: &mut [T]) -> Option<()> {
+    #[inline(always)]
+    fn evaluate(&self, plan: &mut Plan<T>, rate: T, p: &mut [T], work: &mut [T]) -> Option<()> {
         let job = Job::new(plan, p, work)?;
         // A smaller chance moves no mass that matters, and would make subnormal products.
         let chance = |x: T| if x < kernel::floor() { T::ZERO } else { x };

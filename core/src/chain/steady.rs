@@ -56,6 +56,7 @@ impl<T: Real> Wide<T> {
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     /// The likeliest state in the long run, or `None` if the long run depends on the start.
+    #[inline(always)]
     pub(super) fn mode(&self) -> Option<usize> {
         let (mut mode, mut relative) = (self.first, Wide::ONE);
         let (mut birth, mut closed) = (self.rates(self.first).0, false);
@@ -79,6 +80,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     }
 
     /// Fills `p`, which has one element for each state of the part.
+    #[inline(always)]
     pub(super) fn steady(&self, mode: usize, p: &mut [T]) {
         p.fill(T::ZERO);
         for upward in [false, true] {

@@ -34,7 +34,7 @@ pub fn rk4_varying<T: Real>(
         return Ok(());
     }
     // A stage calls `rates`, and costs about four products.
-    ensure(affordable(16 * u64::from(steps), states), Error::TooMuchWork)?;
+    ensure(affordable(steps.saturating_mul(16), states), Error::TooMuchWork)?;
     // For each state: its probability, the input of the next stage, and the change not yet added.
     let cells = work.as_chunks_mut::<3>().0.get_mut(..states).ok_or(Error::ShortWork)?;
     for (cell, &p) in cells.iter_mut().zip(&*p) {

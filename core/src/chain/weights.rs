@@ -4,22 +4,9 @@
 //! in P, and n steps are its nth power, whose coefficients follow from J. C. P. Miller's recurrence.
 //! They are not negative while `step` = L h <= 1, and are Poisson when `step` is 0.
 
+use super::bound::{most_events, root_above};
 use crate::math::Real;
 
-/// A chance of exp(-depth) is negligible.
-#[inline(always)]
-pub fn depth<T: Real>() -> T {
-    T::of(if T::SINGLE { 21.5 } else { 41.6 })
-}
-
-/// A Poisson count with this mean is larger with a chance under exp(-`depth`): Bernstein's inequality.
-#[cfg_attr(target_os = "none", inline(never))]
-pub fn most_events<T: Real>(mean: T, depth: T) -> u32 {
-    let third = depth * T::of(1.0 / 3.0);
-    (mean + third + (third * third + (mean + mean) * depth).sqrt()).to_u32()
-}
-
-#[derive(Clone, Copy)]
 pub struct Weights<T> {
     /// The lowest power that has a weight.
     pub first: u32,
@@ -36,6 +23,7 @@ pub struct Weights<T> {
 
 impl<T: Real> Weights<T> {
     /// Leaves out tails of mass exp(-`depth`) each. `steps` is infinite for the exact solution.
+    #[inline(always)]
     pub fn new(mean: T, steps: T, depth: T) -> Self {
         let step = mean / steps;
         let (half, third) = (step * T::of(0.5), step * T::of(1.0 / 3.0));
@@ -44,21 +32,31 @@ impl<T: Real> Weights<T> {
         let second = first + step * half;
         let cubic = second - step * half * third;
         let sixth = half * third;
-        let constant = cubic + sixth * half * half;
+        let over = T::ONE / (cubic + sixth * half * half);
         // The recurrence starts from a guess. RK4's has other solutions, and starts further out
         // so that they have died away where the weights matter.
         let lead = if step > T::ZERO { depth * T::of(1.5) } else { depth };
-        let start = (mean - ((mean + mean) * lead).sqrt()).to_u32();
+        let start = (mean - root_above((mean + mean) * lead)).to_u32();
         Self {
             first: start,
             last: most_events(mean, depth).min((steps * T::of(4.0)).to_u32()),
             mean,
             step,
-            quartic: [cubic, half * second, sixth * first, sixth * half * T::of(0.5)]
-                .map(|c| c / constant),
+            quartic: [
+                cubic * over,
+                half * second * over,
+                sixth * first * over,
+                sixth * half * T::of(0.5) * over,
+            ],
             power: start,
             recent: [T::ONE, T::ZERO, T::ZERO, T::ZERO],
         }
+    }
+
+    /// Goes back to `first`.
+    #[inline(always)]
+    pub fn rewind(&mut self) {
+        (self.power, self.recent) = (self.first, [T::ONE, T::ZERO, T::ZERO, T::ZERO]);
     }
 
     /// The weight of the next power. That of `first`, which is 1, is not given.

@@ -5,6 +5,34 @@ use crate::pointer::{output, read};
 use crate::status::{Status, status};
 use bdq::{Queue, QueueParams};
 
+enum Method {
+    Rk4(u32),
+    Transient(Real),
+}
+
+/// One copy of the checks serves both functions, to save flash.
+#[inline(never)]
+unsafe fn advance(
+    queue: *const QueueParams<Real>,
+    t: Real,
+    method: Method,
+    p: *mut Real,
+    len: usize,
+    work: *mut Real,
+    work_len: usize,
+) -> Status {
+    status(|| unsafe {
+        let queue = Queue::new(read(queue)?)?;
+        let (p, span) = output(p, len, &[])?;
+        let (work, _) = output(work, work_len, &[span])?;
+        let chain = queue.chain()?;
+        match method {
+            Method::Rk4(steps) => chain.rk4(t, steps, p, work),
+            Method::Transient(tolerance) => chain.transient(t, tolerance, p, work),
+        }
+    })
+}
+
 /// Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
 /// Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
 /// count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
@@ -18,11 +46,7 @@ unsafe extern "C" fn rk4(
     work: *mut Real,
     work_len: usize,
 ) -> Status {
-    status(|| unsafe {
-        let queue = Queue::new(read(queue)?)?;
-        let (p, span) = output(p, len, &[])?;
-        queue.rk4(t, steps, p, output(work, work_len, &[span])?.0)
-    })
+    unsafe { advance(queue, t, Method::Rk4(steps), p, len, work, work_len) }
 }
 
 /// Advances `p`, the probabilities of 0 to capacity tasks, by `t`, with a summed absolute error of
@@ -38,9 +62,5 @@ unsafe extern "C" fn transient(
     work: *mut Real,
     work_len: usize,
 ) -> Status {
-    status(|| unsafe {
-        let queue = Queue::new(read(queue)?)?;
-        let (p, span) = output(p, len, &[])?;
-        queue.transient(t, tolerance, p, output(work, work_len, &[span])?.0)
-    })
+    unsafe { advance(queue, t, Method::Transient(tolerance), p, len, work, work_len) }
 }

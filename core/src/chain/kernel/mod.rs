@@ -12,13 +12,13 @@ use super::weights::Weights;
 use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes, Scalar};
 
-/// The products done between two looks at the tails.
-const BATCH: u32 = 8;
+/// The products between two additions of the [`floor`].
+const FLOOR_PERIOD: usize = 8;
 
 /// Microcontrollers have no caches, no vectors and no penalty for subnormals.
 const HOST: bool = !cfg!(target_os = "none");
 
-/// Added to every state after each batch, so that no tail decays into slow subnormals.
+/// Added to every state now and then, so that no tail decays into slow subnormals.
 /// All the work that a call may do adds a negligible mass.
 #[inline(always)]
 pub fn floor<T: Real>() -> T {
@@ -27,7 +27,7 @@ pub fn floor<T: Real>() -> T {
 
 pub struct Plan<T> {
     pub weights: Weights<T>,
-    /// How many times the polynomial is applied.
+    /// How many times the polynomial is applied. More than once, it must be a quartic.
     pub rounds: u32,
     /// Whether each state carries its rounding error to the next product.
     pub compensated: bool,
@@ -35,7 +35,7 @@ pub struct Plan<T> {
 
 /// A plan and its storage. The arrays start as zeros, and may be longer than `p`.
 pub struct Job<'a, T> {
-    plan: &'a Plan<T>,
+    plan: &'a mut Plan<T>,
     p: &'a mut [T],
     /// The chance of a move from n to n + 1.
     pub up: &'a mut [T],
@@ -52,7 +52,7 @@ pub struct Job<'a, T> {
 impl<'a, T: Real> Job<'a, T> {
     /// Pads and aligns the arrays to cache lines, if `work` has the room.
     #[inline(always)]
-    pub fn new(plan: &'a Plan<T>, p: &'a mut [T], work: &'a mut [T]) -> Option<Self> {
+    pub fn new(plan: &'a mut Plan<T>, p: &'a mut [T], work: &'a mut [T]) -> Option<Self> {
         let line = 64 / size_of::<T>();
         let padded = p.len().next_multiple_of(line);
         let (skip, len, spare) = if HOST && 5 * padded + line <= work.len() {
@@ -84,6 +84,7 @@ impl<T: Real> Kernel<T> for Job<'_, T> {
             (false, ..=2) => registers::run::<T, L, 2>(lanes, self),
             (false, ..=4) => registers::run::<T, L, 4>(lanes, self),
             (false, ..=7) => registers::run::<T, L, 7>(lanes, self),
+            (false, ..=13) if L::WIDTH <= 4 => registers::run::<T, L, 13>(lanes, self),
             _ if self.x.len() > self.sum.len() + 1 => return stream::run(lanes, self),
             _ => return unpadded(self),
         }

@@ -1,33 +1,54 @@
 //! A short chain, held in `V` vectors. State n is in lane n / `V` of vector n % `V`, so that the
 //! neighbours of a vector are whole vectors, and a product needs only two shifts.
 
-use super::{BATCH, Job, floor};
+use super::{FLOOR_PERIOD, Job, floor};
 use crate::math::Real;
 use crate::math::lanes::Lanes;
+
+struct Links<X, const V: usize> {
+    up: [X; V],
+    down: [X; V],
+    /// The links into the first vector. Forming their flows a second time is faster than waiting
+    /// for those of the last vector and shifting them.
+    up_before: X,
+    down_before: X,
+}
 
 #[inline(always)]
 pub fn run<T: Real, L: Lanes<T>, const V: usize>(l: L, job: Job<'_, T>) {
     let up = gather::<T, L, V>(l, job.up);
     let down = gather::<T, L, V>(l, job.down);
+    let links = Links {
+        up,
+        down,
+        up_before: l.previous(up[V - 1], up[V - 1]),
+        down_before: l.previous(down[V - 1], down[V - 1]),
+    };
     let mut sum = gather::<T, L, V>(l, job.p);
-    for _ in 0..job.plan.rounds {
-        let mut weights = job.plan.weights;
+    let weights = &mut job.plan.weights;
+    weights.rewind();
+    if job.plan.rounds == 1 {
         let mut x = sum;
         for power in 0..weights.first {
-            multiply(l, &up, &down, &mut x, power);
+            multiply(l, &links, &mut x, power);
         }
         sum = x;
-        let mut total = T::ONE;
         for power in weights.first..weights.last {
-            multiply(l, &up, &down, &mut x, power);
-            let weight = weights.advance();
-            total += weight;
-            for (sum, &x) in sum.iter_mut().zip(&x) {
-                *sum = l.mul_add(l.splat(weight), x, *sum);
-            }
+            multiply(l, &links, &mut x, power);
+            accumulate(l, &mut sum, weights.advance(), &x);
         }
-        for sum in &mut sum {
-            *sum = l.mul_add(*sum, l.splat(T::ONE / total), l.splat(floor()));
+    } else {
+        let quartic = [(); 4].map(|()| weights.advance());
+        let scale = T::ONE / quartic.iter().fold(T::ONE, |total, &weight| total + weight);
+        for _ in 0..job.plan.rounds {
+            for sum in &mut sum {
+                *sum = l.mul(*sum, l.splat(scale));
+            }
+            let mut x = sum;
+            for (power, weight) in (0..).zip(quartic) {
+                multiply(l, &links, &mut x, power);
+                accumulate(l, &mut sum, weight, &x);
+            }
         }
     }
     for (row, &sum) in sum.iter().enumerate() {
@@ -55,26 +76,37 @@ fn gather<T: Real, L: Lanes<T>, const V: usize>(l: L, values: &[T]) -> [L::Vecto
 }
 
 #[inline(always)]
+fn accumulate<T, L: Lanes<T>, const V: usize>(
+    l: L,
+    sum: &mut [L::Vector; V],
+    weight: T,
+    x: &[L::Vector; V],
+) {
+    let weight = l.splat(weight);
+    for (sum, &x) in sum.iter_mut().zip(x) {
+        *sum = l.mul_add(weight, x, *sum);
+    }
+}
+
+#[inline(always)]
 fn multiply<T: Real, L: Lanes<T>, const V: usize>(
     l: L,
-    up: &[L::Vector; V],
-    down: &[L::Vector; V],
+    Links { up, down, up_before, down_before }: &Links<L::Vector, V>,
     x: &mut [L::Vector; V],
     power: u32,
 ) {
-    if power.is_multiple_of(BATCH) {
+    if (power as usize).is_multiple_of(FLOOR_PERIOD) {
         for x in x.iter_mut() {
             *x = l.add(*x, l.splat(floor()));
         }
     }
     // The shifts may wrap around, because nothing flows out of the last state.
-    let mut flow = *x;
+    let (before, after) = (l.previous(x[V - 1], x[V - 1]), l.next(x[0], x[0]));
+    let mut inflow = l.mul_add(*down_before, x[0], l.mul(*up_before, before));
     for i in 0..V {
-        let above = if i + 1 < V { x[i + 1] } else { l.next(x[0], x[0]) };
-        flow[i] = l.mul_add(down[i], above, l.mul(up[i], x[i]));
-    }
-    for i in 0..V {
-        let inflow = if i > 0 { flow[i - 1] } else { l.previous(flow[V - 1], flow[V - 1]) };
-        x[i] = l.add(x[i], l.sub(inflow, flow[i]));
+        let above = if i + 1 < V { x[i + 1] } else { after };
+        let flow = l.mul_add(down[i], above, l.mul(up[i], x[i]));
+        x[i] = l.add(x[i], l.sub(inflow, flow));
+        inflow = flow;
     }
 }

@@ -1,10 +1,13 @@
 //! A chain of any length, in memory and in its natural order. Only the window of states that hold
 //! mass is visited.
 
-use super::{BATCH, HOST, Job, floor};
+use super::{FLOOR_PERIOD, HOST, Job, floor};
 use crate::math::Real;
 use crate::math::lanes::Lanes;
 use core::ops::Range;
+
+/// The products done between two looks at the window.
+const BATCH: u32 = if HOST { 32 } else { 4 };
 
 /// The bytes of each array that a batch of products works on while they are in the nearest cache.
 const TILE: usize = 4096;
@@ -31,7 +34,8 @@ pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
     let len = arrays.sum.len();
     let mut scale = T::ONE;
     for _ in 0..plan.rounds {
-        let mut weights = plan.weights;
+        let weights = &mut plan.weights;
+        weights.rewind();
         for (x, sum) in arrays.x.iter_mut().zip(arrays.sum.iter_mut()) {
             let start = l.mul(l.load(sum), l.splat(scale));
             l.store(x, start);
@@ -50,7 +54,9 @@ pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
                     *weight = T::ONE;
                 }
             }
-            window = trim(l, arrays.x, window)?;
+            if HOST || plan.rounds == 1 {
+                window = trim(l, arrays.x, window)?;
+            }
             let spread = batch.len().div_ceil(L::WIDTH);
             window = window.start.saturating_sub(spread)..len.min(window.end + spread);
             multiply(l, &mut arrays, window.clone(), batch, plan.compensated)?;
@@ -107,12 +113,14 @@ fn multiply<T: Real, L: Lanes<T>>(
     let mut start = window.start;
     while start < window.end + weights.len() {
         let end = start + TILE / size_of::<L::Array>();
-        for x in arrays.x.get_mut(start..end.min(window.end)).unwrap_or_default() {
-            l.store(x, l.add(l.load(x), l.splat(floor())));
-        }
         for (lag, (flow, &weight)) in flows.iter_mut().zip(weights).enumerate() {
             let tile = start.saturating_sub(lag).max(window.start)..(end - lag).min(window.end);
             if !tile.is_empty() {
+                if lag.is_multiple_of(FLOOR_PERIOD) {
+                    for x in arrays.x.get_mut(tile.clone())? {
+                        l.store(x, l.add(l.load(x), l.splat(floor())));
+                    }
+                }
                 *flow = sweep(l, arrays, tile, *flow, weight, compensated)?;
             }
         }
@@ -133,7 +141,7 @@ fn sweep<T: Real, L: Lanes<T>>(
 ) -> Option<L::Vector> {
     if compensated {
         sweep_as::<T, L, true, true>(l, arrays, range, below, weight)
-    } else if weight == T::ZERO {
+    } else if HOST && weight == T::ZERO {
         sweep_as::<T, L, false, false>(l, arrays, range, below, weight)
     } else {
         sweep_as::<T, L, false, true>(l, arrays, range, below, weight)

@@ -1,0 +1,46 @@
+//! Upper bounds that plan a call. None is behind a returned number, so each may be rough, and
+//! firmware is spared the flash of a logarithm and a square root.
+
+use crate::math::Real;
+
+/// A chance of exp(-depth) is negligible.
+#[inline(always)]
+pub fn depth<T: Real>() -> T {
+    T::of(if T::SINGLE { 21.5 } else { 41.6 })
+}
+
+/// ln(`x`) for `x` >= 1, too large by at most ln 2.
+#[cfg_attr(target_os = "none", inline(never))]
+pub fn log_above<T: Real>(x: T) -> T {
+    let (mut power, mut log) = (T::ONE, T::ZERO);
+    while power < x {
+        power += power;
+        log += T::of(core::f64::consts::LN_2);
+    }
+    log
+}
+
+/// The square root of `x` >= 0; on a microcontroller, a little more.
+#[cfg_attr(target_os = "none", inline(never))]
+pub fn root_above<T: Real>(x: T) -> T {
+    if cfg!(not(target_os = "none")) {
+        return x.sqrt();
+    }
+    // Newton's steps fall toward the root from above.
+    let mut root = x + T::ONE;
+    loop {
+        let next = (root + x / root) * T::of(0.5);
+        if next < root - T::of(0.125) {
+            root = next;
+        } else {
+            return next.min(root);
+        }
+    }
+}
+
+/// A Poisson count with this mean is larger with a chance under exp(-`depth`): Bernstein's inequality.
+#[cfg_attr(target_os = "none", inline(never))]
+pub fn most_events<T: Real>(mean: T, depth: T) -> u32 {
+    let third = depth * T::of(1.0 / 3.0);
+    (mean + third + root_above(third * third + (mean + mean) * depth)).to_u32()
+}
