@@ -67,6 +67,7 @@ impl<T: Real> Chain<T, ()> {
     /// assert_eq!(switch.states(), 2);
     /// # Ok::<(), bdq::Error>(())
     /// ```
+    #[expect(clippy::type_complexity, reason = "an `impl` type can have no alias")]
     pub fn new(
         birth_rates: &[T],
         death_rates: &[T],

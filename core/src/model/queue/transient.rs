@@ -18,6 +18,7 @@ impl<T: Real> Queue<T> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     #[inline]
+    #[expect(clippy::type_complexity, reason = "an `impl` type can have no alias")]
     pub fn chain(&self) -> Result<Chain<T, impl Fn(usize) -> (T, T) + Copy>, Error> {
         let (arrival_rate, capacity) = (self.params.arrival_rate, self.params.capacity);
         ensure(capacity != UNBOUNDED, Error::Unbounded)?;
