@@ -12,7 +12,7 @@ build/libbdq.a: $(RAW_ARCHIVE) scripts/seal
 	scripts/seal $< $@
 
 build/$(SONAME): build/libbdq.a
-	$(CC) -shared $(LDFLAGS) -o $@ -Wl,-soname,$(SONAME),-z,defs,-z,noexecstack,-z,relro,-z,now \
+	$(CC) -shared $(LDFLAGS) -o $@ -Wl,-soname,$(SONAME),-z,defs,-z,text,-z,noexecstack,-z,relro,-z,now \
 		-Wl,--gc-sections,--whole-archive $< -Wl,--no-whole-archive
 
 build/libbdq.so: build/$(SONAME)

@@ -11,9 +11,12 @@ test: test-rust test-header test-sealed test-c
 test-rust:
 	$(CARGO) test --workspace
 
-test-header:
+# The header compiles alone, and declares just what the library exports.
+test-header: build/libbdq.so
 	$(C99) -fsyntax-only -x c include/bdq.h
 	$(CXX11) -fsyntax-only -x c++ include/bdq.h
+	$(CC) -E include/bdq.h | grep -oE 'bdq_[a-z0-9_]+\(' | tr -d '(' | sort >build/declared.txt
+	nm --dynamic --defined-only --just-symbols $< | sort | diff build/declared.txt -
 
 test-sealed: build/libbdq.a
 	scripts/check-sealed $<

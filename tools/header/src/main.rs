@@ -30,16 +30,18 @@ fn header(source: &Source) -> Result<String> {
     let items = [constants::limits(source)?, constants::statuses(), interface::items(source)?];
     fs::write(&flat, items.concat())?;
 
-    let mut config = cbindgen::Config::default();
-    config.language = cbindgen::Language::C;
-    config.header = Some(include_str!("preamble.h").trim_end().into());
-    config.include_guard = Some("BDQ_H".into());
-    config.no_includes = true;
-    config.sys_includes = ["stdbool.h", "stddef.h", "stdint.h"].map(Into::into).into();
-    config.after_includes = Some(work_len::macros(source)?).filter(|text| !text.is_empty());
-    config.cpp_compat = true;
-    config.usize_is_size_t = true;
-    config.style = cbindgen::Style::Both;
+    let config = cbindgen::Config {
+        language: cbindgen::Language::C,
+        header: Some(include_str!("preamble.h").trim_end().into()),
+        include_guard: Some("BDQ_H".into()),
+        no_includes: true,
+        sys_includes: ["stdbool.h", "stddef.h", "stdint.h"].map(Into::into).into(),
+        after_includes: Some(work_len::macros(source)?).filter(|text| !text.is_empty()),
+        cpp_compat: true,
+        usize_is_size_t: true,
+        style: cbindgen::Style::Both,
+        ..Default::default()
+    };
 
     let mut text = Vec::new();
     cbindgen::Builder::new().with_config(config).with_src(flat.path()).generate()?.write(&mut text);
