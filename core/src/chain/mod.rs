@@ -14,6 +14,7 @@ mod varying;
 mod weights;
 
 pub use forecast::Forecast;
+pub(crate) use probability::check_distribution;
 pub use varying::rk4_varying;
 
 use crate::error::{Error, ensure};

@@ -3,6 +3,7 @@
 use super::transient_work_len;
 use crate::error::{Error, ensure};
 use crate::math::Real;
+use crate::math::sum::Sum;
 
 /// A mass whose loss is well below rounding.
 #[inline(always)]
@@ -13,14 +14,11 @@ pub fn negligible<T: Real>() -> T {
 /// Compensated between blocks: a plain `f32` sum of many states stalls far from the total.
 #[inline(never)]
 fn sum<T: Real>(values: &[T]) -> T {
-    let (mut total, mut lost) = (T::ZERO, T::ZERO);
+    let mut total = Sum::default();
     for block in values.chunks(8) {
-        let term = block.iter().fold(lost, |sum, &x| sum + x);
-        let next = total + term;
-        lost = term - (next - total);
-        total = next;
+        total.add(block.iter().fold(T::ZERO, |sum, &x| sum + x));
     }
-    total
+    total.total()
 }
 
 /// Scales `p` to sum to 1, after zeroing what is below `noise` times its sum, negatives included.
@@ -47,10 +45,16 @@ pub fn checked<'a, T: Real>(
     ensure(t.is_nonnegative(), Error::Time)?;
     let p = p.get_mut(..states).ok_or(Error::ShortBuffer)?;
     ensure(work.len() >= transient_work_len(states), Error::ShortWork)?;
+    check_distribution(p)?;
+    Ok(p)
+}
+
+/// `Ok` if `p` has no negative entry and sums to 1 but for rounding.
+#[inline]
+pub fn check_distribution<T: Real>(p: &[T]) -> Result<(), Error> {
     let slack = T::of(if T::SINGLE { 1e-4 } else { 1e-6 });
     let signs = p.iter().fold(true, |sound, &x| sound & (x >= T::ZERO));
-    ensure(signs && (sum(p) - T::ONE).abs() <= slack, Error::NotADistribution)?;
-    Ok(p)
+    ensure(signs && (sum(p) - T::ONE).abs() <= slack, Error::NotADistribution)
 }
 
 /// The first and last states of `p` once its negligible tails are left out.

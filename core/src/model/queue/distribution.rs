@@ -2,6 +2,7 @@
 
 use super::steady::Halves;
 use super::{Queue, TransientMetrics};
+use crate::chain::check_distribution;
 use crate::chain::ramp::{Need, Ramp};
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
@@ -99,9 +100,9 @@ impl<T: Real> Queue<T> {
         ensure(self.is_bounded(), Error::Unbounded)?;
         let (servers, capacity) = (self.params.servers, self.params.capacity);
         let p = p.get(..=capacity as usize).ok_or(Error::ShortBuffer)?;
+        check_distribution(p)?;
         let [mut immediate, mut wait, mut backlog, mut busy, mut waiting] = [Sum::default(); 5];
         for (&p, n) in p.iter().zip(0..=capacity) {
-            ensure(p.is_nonnegative(), Error::NotADistribution)?;
             busy.add(T::from_u32(n.min(servers)) * p);
             if n < servers {
                 immediate.add(p);
@@ -115,7 +116,6 @@ impl<T: Real> Queue<T> {
         }
         let [empty, full] = [p.first(), p.last()].map(|end| end.copied().unwrap_or_default());
         let total = immediate.total() + wait.total() + full;
-        ensure((total - T::ONE).abs() < T::of(1e-3), Error::NotADistribution)?;
 
         let servers = T::from_u32(servers);
         let (busy, mean_in_queue) = ((busy.total() / total).min(servers), waiting.total() / total);

@@ -87,9 +87,11 @@ impl<T: Real> Queue<T> {
         ensure(serve >= T::MIN_POSITIVE, Error::Overflow)?;
         let queue = Self { params, serve, leave };
         if !queue.is_bounded() && !queue.is_idle() {
-            let drains = arrival_rate < T::from_u32(servers) * serve;
-            ensure(drains || (renege_rate > T::ZERO && resubmit < T::ONE), Error::Unstable)?;
-            ensure(queue.ramps().split()[1].settles(), Error::QueueTooLong)?;
+            let reneges = renege_rate > T::ZERO && resubmit < T::ONE;
+            let settles = queue.ramps().split()[1].settles();
+            let drains = settles && arrival_rate < T::from_u32(servers) * serve;
+            ensure(reneges || drains, Error::Unstable)?;
+            ensure(settles, Error::QueueTooLong)?;
         }
         Ok(queue)
     }
