@@ -67,12 +67,28 @@ const BELOW: [f64; 11] = [
     3.409473384965608e-05,
 ];
 
-/// ln(z!) less Stirling's approximation of it, for z of at least [`LEAST_COUNT`].
+/// ln(z!) less Stirling's approximation of it, for z > 0. Fastest from [`LEAST_COUNT`] up.
 #[inline]
 pub(crate) fn stirling_error<T: Real>(z: T) -> T {
+    if z >= T::from_u32(LEAST_COUNT) { stirling_series(z) } else { stirling_shifted(z) }
+}
+
+#[inline(always)]
+fn stirling_series<T: Real>(z: T) -> T {
     const SERIES: [f64; 5] = [1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0, -1.0 / 1680.0, 1.0 / 1188.0];
     let inverse = T::ONE / z;
     inverse * evaluate(SERIES, inverse * inverse)
+}
+
+#[cold]
+fn stirling_shifted<T: Real>(mut z: T) -> T {
+    let mut shift = T::ZERO;
+    while z < T::from_u32(LEAST_COUNT) {
+        let ln_step = if z < T::ONE { z.ln_1p() - z.ln() } else { (T::ONE / z).ln_1p() };
+        shift += (z + T::of(0.5)) * ln_step - T::ONE;
+        z += T::ONE;
+    }
+    shift + stirling_series(z)
 }
 
 /// K(y) for y >= 0, as a numerator and a denominator.
