@@ -21,6 +21,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/** The `work_len` that `bdq_queue_fills_within` needs for capacity + 1 `states`. */
+#define BDQ_FILL_WORK_LEN(states) (7 * (size_t)(states))
+
 /**
  * The `work_len` that the RK4 and transient functions need, in either precision, for a chain
  * of `states` states. A queue has capacity + 1. A constant expression if `states` is one.
@@ -99,7 +102,7 @@
 /** load must be finite and not negative */
 #define BDQ_ERR_LOAD 22
 
-/** the number of tasks in the system is more than capacity allows */
+/** in_system is too large: a task that finds capacity tasks is turned away, and the limit is BDQ_MAX_CAPACITY */
 #define BDQ_ERR_STATE 23
 
 /** every birth rate must be finite and not negative */
@@ -140,6 +143,36 @@
 
 /** steps must be at least 1 when the rates vary with time */
 #define BDQ_ERR_NO_STEPS 46
+
+/** probability must be at least 0 and less than 1 */
+#define BDQ_ERR_PROBABILITY 50
+
+/** wait tails need a line that stays under BDQ_MAX_CAPACITY tasks; bound the capacity */
+#define BDQ_ERR_LINE_TOO_LONG 51
+
+/** the target's p_block must be from 0 to 1 */
+#define BDQ_ERR_TARGET_BLOCK 52
+
+/** the target's p_abandon must be from 0 to 1 */
+#define BDQ_ERR_TARGET_ABANDON 53
+
+/** the target's mean_wait must be finite and not negative */
+#define BDQ_ERR_TARGET_MEAN_WAIT 54
+
+/** the target's wait must be finite and not negative */
+#define BDQ_ERR_TARGET_WAIT 55
+
+/** the target's p_wait_over must be from 0 to 1 */
+#define BDQ_ERR_TARGET_WAIT_OVER 56
+
+/** the target sets none of p_block, p_abandon, mean_wait and p_wait_over */
+#define BDQ_ERR_EMPTY_TARGET 57
+
+/** no value within the limits meets the target */
+#define BDQ_ERR_UNREACHABLE_TARGET 58
+
+/** the target holds at every arrival rate, so none is the highest */
+#define BDQ_ERR_NO_RATE_TOO_HIGH 59
 
 /** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
 typedef int32_t bdq_status;
@@ -226,6 +259,20 @@ typedef struct bdq_transient_metrics {
   double utilization;
 } bdq_transient_metrics;
 
+/** Upper bounds on a queue's steady state, all to be met. Zero leaves one out. */
+typedef struct bdq_target {
+  /** The most `p_block`. */
+  double p_block;
+  /** The most `p_abandon`. */
+  double p_abandon;
+  /** The most `mean_wait`. */
+  double mean_wait;
+  /** The time that `p_wait_over` speaks of; 0 means any wait at all. */
+  double wait;
+  /** The most chance that an admitted task waits longer than `wait`. */
+  double p_wait_over;
+} bdq_target;
+
 /** `bdq_chain` in single precision. */
 typedef struct bdq_chain_f32 {
   /** Entry n is the rate of moving from state n to n + 1. The last is ignored. */
@@ -305,6 +352,20 @@ typedef struct bdq_transient_metrics_f32 {
   float utilization;
 } bdq_transient_metrics_f32;
 
+/** `bdq_target` in single precision. */
+typedef struct bdq_target_f32 {
+  /** The most `p_block`. */
+  float p_block;
+  /** The most `p_abandon`. */
+  float p_abandon;
+  /** The most `mean_wait`. */
+  float mean_wait;
+  /** The time that `p_wait_over` speaks of; 0 means any wait at all. */
+  float wait;
+  /** The most chance that an admitted task waits longer than `wait`. */
+  float p_wait_over;
+} bdq_target_f32;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -376,6 +437,27 @@ bdq_status bdq_queue_transient_metrics(const bdq_queue *queue,
                                        bdq_transient_metrics *metrics);
 
 /**
+ * The fewest servers that meet `target`, keeping the waiting room capacity - servers.
+ * The queue's `servers` may be 0. With reneging or blocking, the answer may be less than the load.
+ */
+bdq_status bdq_queue_min_servers(const bdq_queue *queue,
+                                 const bdq_target *target,
+                                 uint32_t *servers);
+
+/** The least capacity that meets `target`. The queue's `capacity` is not read. */
+bdq_status bdq_queue_min_capacity(const bdq_queue *queue,
+                                  const bdq_target *target,
+                                  uint32_t *capacity);
+
+/**
+ * The highest arrival rate that meets `target`, as every lower rate does.
+ * The queue's `arrival_rate` is not read.
+ */
+bdq_status bdq_queue_max_arrival_rate(const bdq_queue *queue,
+                                      const bdq_target *target,
+                                      double *rate);
+
+/**
  * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
  * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
  * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
@@ -400,6 +482,51 @@ bdq_status bdq_queue_transient(const bdq_queue *queue,
                                size_t len,
                                double *work,
                                size_t work_len);
+
+/**
+ * The steady-state chance that an admitted task waits longer than `t` for its first service,
+ * were it never to give up.
+ */
+bdq_status bdq_queue_wait_over(const bdq_queue *queue, double t, double *p);
+
+/**
+ * The least time within which that share of admitted tasks start: 0.99 gives the p99 wait.
+ * `probability` is at least 0 and less than 1.
+ */
+bdq_status bdq_queue_wait_quantile(const bdq_queue *queue, double probability, double *t);
+
+/**
+ * The chance that a task that finds `in_system` others waits longer than `t` for its first
+ * service, were it never to give up. `in_system` is less than capacity.
+ */
+bdq_status bdq_queue_wait_over_given(const bdq_queue *queue,
+                                     uint32_t in_system,
+                                     double t,
+                                     double *p);
+
+/**
+ * The mean wait for its first service of a task that finds `in_system` others, were it never to
+ * give up. `in_system` is less than capacity.
+ */
+bdq_status bdq_queue_mean_wait_given(const bdq_queue *queue, uint32_t in_system, double *t);
+
+/**
+ * The chance that a task that finds `in_system` others starts service before it first reneges.
+ * `in_system` is less than capacity.
+ */
+bdq_status bdq_queue_served_given(const bdq_queue *queue, uint32_t in_system, double *p);
+
+/**
+ * The chance that a queue that now holds `in_system` tasks is full at some moment within `t`,
+ * with an absolute error of at most `tolerance`.
+ */
+bdq_status bdq_queue_fills_within(const bdq_queue *queue,
+                                  uint32_t in_system,
+                                  double t,
+                                  double tolerance,
+                                  double *work,
+                                  size_t work_len,
+                                  double *p);
 
 /** A sentence that names the input and the rule it broke. The string is static, and never NULL. */
 const char *bdq_status_message(bdq_status status);
@@ -446,6 +573,21 @@ bdq_status bdq_queue_transient_metrics_f32(const bdq_queue_f32 *queue,
                                            size_t len,
                                            bdq_transient_metrics_f32 *metrics);
 
+/** `bdq_queue_min_servers` in single precision. */
+bdq_status bdq_queue_min_servers_f32(const bdq_queue_f32 *queue,
+                                     const bdq_target_f32 *target,
+                                     uint32_t *servers);
+
+/** `bdq_queue_min_capacity` in single precision. */
+bdq_status bdq_queue_min_capacity_f32(const bdq_queue_f32 *queue,
+                                      const bdq_target_f32 *target,
+                                      uint32_t *capacity);
+
+/** `bdq_queue_max_arrival_rate` in single precision. */
+bdq_status bdq_queue_max_arrival_rate_f32(const bdq_queue_f32 *queue,
+                                          const bdq_target_f32 *target,
+                                          float *rate);
+
 /** `bdq_queue_rk4` in single precision. */
 bdq_status bdq_queue_rk4_f32(const bdq_queue_f32 *queue,
                              float t,
@@ -463,6 +605,39 @@ bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
                                    size_t len,
                                    float *work,
                                    size_t work_len);
+
+/** `bdq_queue_wait_over` in single precision. */
+bdq_status bdq_queue_wait_over_f32(const bdq_queue_f32 *queue, float t, float *p);
+
+/** `bdq_queue_wait_quantile` in single precision. */
+bdq_status bdq_queue_wait_quantile_f32(const bdq_queue_f32 *queue,
+                                       float probability,
+                                       float *t);
+
+/** `bdq_queue_wait_over_given` in single precision. */
+bdq_status bdq_queue_wait_over_given_f32(const bdq_queue_f32 *queue,
+                                         uint32_t in_system,
+                                         float t,
+                                         float *p);
+
+/** `bdq_queue_mean_wait_given` in single precision. */
+bdq_status bdq_queue_mean_wait_given_f32(const bdq_queue_f32 *queue,
+                                         uint32_t in_system,
+                                         float *t);
+
+/** `bdq_queue_served_given` in single precision. */
+bdq_status bdq_queue_served_given_f32(const bdq_queue_f32 *queue,
+                                      uint32_t in_system,
+                                      float *p);
+
+/** `bdq_queue_fills_within` in single precision. */
+bdq_status bdq_queue_fills_within_f32(const bdq_queue_f32 *queue,
+                                      uint32_t in_system,
+                                      float t,
+                                      float tolerance,
+                                      float *work,
+                                      size_t work_len,
+                                      float *p);
 
 #ifdef __cplusplus
 }  // extern "C"

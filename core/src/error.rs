@@ -61,7 +61,7 @@ errors! {
     Unstable = 20: "the queue is unbounded and never settles: tasks arrive at least as fast as they can leave",
     QueueTooLong = 21: "the unbounded queue settles too far out for this precision; bound its capacity or lower its load",
     Load = 22: "load must be finite and not negative",
-    State = 23: "the number of tasks in the system is more than capacity allows",
+    State = 23: "in_system is too large: a task that finds capacity tasks is turned away, and the limit is BDQ_MAX_CAPACITY",
 
     BirthRate = 30: "every birth rate must be finite and not negative",
     DeathRate = 31: "every death rate must be finite and not negative",
@@ -77,6 +77,17 @@ errors! {
     UnstableStep = 44: "steps is too small for RK4 to be stable; pass more, or 0 to have them chosen",
     TooMuchWork = 45: "t, steps or the number of states asks for more work than one call may do",
     NoSteps = 46: "steps must be at least 1 when the rates vary with time",
+
+    Probability = 50: "probability must be at least 0 and less than 1",
+    LineTooLong = 51: "wait tails need a line that stays under BDQ_MAX_CAPACITY tasks; bound the capacity",
+    TargetBlock = 52: "the target's p_block must be from 0 to 1",
+    TargetAbandon = 53: "the target's p_abandon must be from 0 to 1",
+    TargetMeanWait = 54: "the target's mean_wait must be finite and not negative",
+    TargetWait = 55: "the target's wait must be finite and not negative",
+    TargetWaitOver = 56: "the target's p_wait_over must be from 0 to 1",
+    EmptyTarget = 57: "the target sets none of p_block, p_abandon, mean_wait and p_wait_over",
+    UnreachableTarget = 58: "no value within the limits meets the target",
+    NoRateTooHigh = 59: "the target holds at every arrival rate, so none is the highest",
 }
 
 impl Error {

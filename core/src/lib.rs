@@ -9,9 +9,11 @@ mod error;
 mod limits;
 mod math;
 mod model;
+mod plan;
 
 pub use chain::transient_work_len;
 pub use error::Error;
 pub use limits::*;
 pub use math::Real;
 pub use model::*;
+pub use plan::Target;

@@ -192,9 +192,7 @@ fn rescaling_time_changes_nothing() {
     let mut rng = fastrand::Rng::with_seed(2);
     for _ in 0..5_000 {
         let (q, unit) = (random_queue(&mut rng, 1e4, 1e4), spread(&mut rng, 1e-200, 1e200));
-        let (arrival_rate, service_rate, renege_rate) =
-            (q.arrival_rate * unit, q.service_rate * unit, q.renege_rate * unit);
-        let scaled = steady(QueueParams { arrival_rate, service_rate, renege_rate, ..q });
+        let scaled = steady(rescaled(q, unit));
         for ((name, got), (_, want)) in fields(scaled).into_iter().zip(fields(steady(q))) {
             let unit = match name {
                 "mean_wait" | "mean_response" => 1.0 / unit,

@@ -198,3 +198,21 @@ fn temme_series<T: Real, const N: usize>(eta: T, inverse: T) -> (T, T, T) {
     }
     (series[0] + eta * series[1], slope[0] + eta * slope[1], b[1])
 }
+
+/// The sum of 1 / (1 + j `step`) over j < `count`: a difference of two digammas, without the difference.
+pub(crate) fn harmonic<T: Real>(step: T, count: u32) -> T {
+    const BERNOULLI: [f64; 5] = [1.0 / 12.0, -1.0 / 120.0, 1.0 / 252.0, -1.0 / 240.0, 1.0 / 132.0];
+    let term = |j: u32| T::ONE / (T::ONE + T::from_u32(j) * step);
+    let head = (1..count.min(LEAST_COUNT)).fold(T::ONE, |sum, j| sum + term(j));
+    if count <= LEAST_COUNT {
+        return head;
+    }
+    // The rest is an integral, with Euler-Maclaurin's corrections at its ends.
+    let inverse = |j: u32| T::ONE / (T::ONE / step + T::from_u32(j));
+    let end =
+        |j: u32| term(j) * (T::of(0.5) + inverse(j) * evaluate(BERNOULLI, inverse(j) * inverse(j)));
+    let width = T::from_u32(count - LEAST_COUNT);
+    let growth = width * inverse(LEAST_COUNT);
+    let slack = if growth > T::EPSILON { growth.ln_1p() / growth } else { T::ONE };
+    head + width * term(LEAST_COUNT) * slack + (end(LEAST_COUNT) - end(count))
+}

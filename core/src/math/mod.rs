@@ -5,6 +5,7 @@ pub(crate) mod lanes;
 mod polynomial;
 pub(crate) mod quadrature;
 mod real;
+pub(crate) mod search;
 pub(crate) mod sum;
 
 pub use real::Real;

@@ -2,4 +2,4 @@
 
 mod queue;
 
-pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c};
+pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c, fill_work_len};

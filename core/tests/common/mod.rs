@@ -100,6 +100,13 @@ pub fn narrow<T: Precision>(q: QueueParams<f64>) -> QueueParams<T> {
     }
 }
 
+/// The same queue with every rate multiplied by `unit`.
+pub fn rescaled(q: QueueParams<f64>, unit: f64) -> QueueParams<f64> {
+    let [arrival_rate, service_rate, renege_rate] =
+        [q.arrival_rate, q.service_rate, q.renege_rate].map(|rate| rate * unit);
+    QueueParams { arrival_rate, service_rate, renege_rate, ..q }
+}
+
 /// A number between `low` and `high` whose logarithm is uniform.
 pub fn spread(rng: &mut fastrand::Rng, low: f64, high: f64) -> f64 {
     (low.ln() + (high.ln() - low.ln()) * rng.f64()).exp()

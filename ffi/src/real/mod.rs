@@ -4,4 +4,6 @@ use super::Real;
 
 mod chain;
 mod queue;
+mod sizing;
 mod transient;
+mod wait;

@@ -74,22 +74,30 @@ pub(crate) fn lift<T: Real>() -> T {
 
 /// A weight, relative to the largest, from which a whole tail cannot add up to a rounding error.
 #[inline(always)]
-fn negligible<T: Real>() -> T {
+pub(crate) fn negligible<T: Real>() -> T {
     T::EPSILON * T::of(1e-8)
 }
 
 impl<T: Real> Ramp<T> {
     /// The weight of state k - 1 over that of state k.
     #[inline(always)]
-    fn ratio(&self, k: T) -> T {
+    pub(crate) fn ratio(&self, k: T) -> T {
         self.base + k * self.slope
     }
 
-    /// The ramp of the same length that starts `skipped` states further on.
+    /// The most likely state.
+    #[inline(always)]
+    pub(crate) fn mode(&self) -> u32 {
+        ((T::ONE - self.base) / self.slope.abs()).to_u32().min(self.len)
+    }
+
+    /// The ramp without its first `skipped` states.
     #[inline(always)]
     pub(crate) fn after(self, skipped: u32) -> Self {
         // An infinite slope times no states would be NaN.
-        if skipped == 0 { self } else { Self { base: self.ratio(T::from_u32(skipped)), ..self } }
+        let base = if skipped == 0 { self.base } else { self.ratio(T::from_u32(skipped)) };
+        let len = if self.is_bounded() { self.len.saturating_sub(skipped) } else { UNBOUNDED };
+        Self { base, len, ..self }
     }
 
     /// Whether the ramp, were it unbounded, has a steady state that [`Self::shape`] can reach.

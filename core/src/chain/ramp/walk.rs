@@ -5,7 +5,7 @@ use crate::math::Real;
 
 #[inline(always)]
 pub(super) fn shape<T: Real>(ramp: &Ramp<T>, need: Need<T>) -> Shape<T> {
-    let mode = ((T::ONE - ramp.base) / ramp.slope).to_u32().min(ramp.len);
+    let mode = ramp.mode();
     let ratio = if mode == 0 { ramp.base } else { ramp.ratio(T::from_u32(mode)) };
     let below = down(ratio, ramp.slope, mode, need.first_floor);
     let above = up(ratio, ramp.slope, ramp.len - mode, ramp.is_bounded().then_some(need.lift));

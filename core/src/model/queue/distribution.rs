@@ -3,7 +3,7 @@
 use super::steady::Halves;
 use super::{Queue, TransientMetrics};
 use crate::chain::check_distribution;
-use crate::chain::ramp::{Need, Ramp};
+use crate::chain::ramp::Need;
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
@@ -47,11 +47,7 @@ impl<T: Real> Queue<T> {
             None | Some(0) => T::from_u32(n) * pool.slope,
             Some(waiting) => line.base + T::from_u32(waiting) * line.slope,
         };
-        let mode = if line.base >= T::ONE {
-            (T::ONE / pool.slope).to_u32().min(pool.len)
-        } else {
-            pool.len.saturating_add(((T::ONE - line.base) / line.slope).to_u32())
-        };
+        let mode = pool.mode().saturating_add(line.mode());
         let mode = (mode as usize).min(p.len().saturating_sub(1));
         let (below, above) = p.split_at_mut_checked(mode).unwrap_or_default();
 
@@ -80,8 +76,7 @@ impl<T: Real> Queue<T> {
     fn share_up_to(&self, top: u32, at_top: T) -> T {
         let [pool, line] = self.ramps().split();
         let busy = top.min(pool.len);
-        let pool = Ramp { len: pool.len - busy, ..pool.after(busy) };
-        let rest = Halves::new([pool, line.after(top - busy)], Need::all());
+        let rest = Halves::new([pool.after(busy), line.after(top - busy)], Need::all());
         let first = rest.in_pool * rest.pool.first;
         first / (first + at_top * (T::ONE - first))
     }

@@ -2,11 +2,16 @@
 
 mod distribution;
 mod erlang;
+mod fill;
+mod given;
 mod metrics;
+mod progress;
 mod steady;
 mod transient;
+mod wait;
 
 pub use erlang::{erlang_b, erlang_c};
+pub use fill::fill_work_len;
 pub use metrics::{Metrics, TransientMetrics};
 
 use crate::error::{Error, ensure};

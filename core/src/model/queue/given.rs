@@ -1,0 +1,70 @@
+//! What lies ahead of a task that finds a known number in the system.
+
+use super::progress::Progress;
+use super::{Queue, QueueParams};
+use crate::error::{Error, ensure};
+use crate::limits::MAX_CAPACITY;
+use crate::math::Real;
+use crate::math::gamma::harmonic;
+
+impl<T: Real> Queue<T> {
+    /// The chance that a task that finds `in_system` others waits longer than `t` for its first
+    /// service, were it never to give up.
+    ///
+    /// ```
+    /// # use bdq::{Queue, QueueParams};
+    /// let params = QueueParams { arrival_rate: 1.0, service_rate: 1.0, servers: 2, capacity: 9, ..Default::default() };
+    /// assert!((Queue::new(params)?.wait_over_given(3, 1.0)? - 3.0 * (-2.0_f64).exp()).abs() < 1e-15);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn wait_over_given(&self, in_system: u32, t: T) -> Result<T, Error> {
+        ensure(t.is_nonnegative(), Error::Time)?;
+        let Some(ahead) = self.ahead(in_system)? else { return Ok(T::ZERO) };
+        Ok(Progress::start(&self.params, t, ahead).map_or(T::ZERO, |mut progress| {
+            progress.advance_to(ahead);
+            progress.over()
+        }))
+    }
+
+    /// The mean of that wait.
+    ///
+    /// ```
+    /// # use bdq::{Queue, QueueParams};
+    /// let params = QueueParams { service_rate: 1.0, renege_rate: 2.0, servers: 2, capacity: 9, ..Default::default() };
+    /// assert_eq!(Queue::new(params)?.mean_wait_given(3)?, 1.0 / 2.0 + 1.0 / 4.0);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn mean_wait_given(&self, in_system: u32) -> Result<T, Error> {
+        let Some(ahead) = self.ahead(in_system)? else { return Ok(T::ZERO) };
+        let turns = harmonic(self.impatience(), ahead + 1);
+        let mean = turns / T::from_u32(self.params.servers) / self.params.service_rate;
+        ensure(mean.is_finite(), Error::Overflow)?;
+        Ok(mean)
+    }
+
+    /// The chance that a task that finds `in_system` others starts service before it first reneges.
+    ///
+    /// ```
+    /// # use bdq::{Queue, QueueParams};
+    /// let params = QueueParams { service_rate: 1.0, renege_rate: 3.0, servers: 2, capacity: 9, ..Default::default() };
+    /// assert_eq!(Queue::new(params)?.served_given(3)?, 0.25);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn served_given(&self, in_system: u32) -> Result<T, Error> {
+        Ok(self
+            .ahead(in_system)?
+            .map_or(T::ONE, |ahead| T::ONE / (T::ONE + T::from_u32(ahead + 1) * self.impatience())))
+    }
+
+    /// How many wait ahead of a task that finds `in_system`; `None` if it starts at once.
+    fn ahead(&self, in_system: u32) -> Result<Option<u32>, Error> {
+        ensure(in_system < self.params.capacity && in_system <= MAX_CAPACITY, Error::State)?;
+        Ok(in_system.checked_sub(self.params.servers))
+    }
+
+    /// One task's reneging rate over all the servers' rate.
+    fn impatience(&self) -> T {
+        let QueueParams { service_rate, renege_rate, servers, .. } = self.params;
+        renege_rate.abs() / service_rate / T::from_u32(servers)
+    }
+}

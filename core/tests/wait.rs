@@ -1,0 +1,203 @@
+//! Wait tails and quantiles, and the chance of filling.
+
+mod common;
+
+use bdq::{Error, MAX_CAPACITY, Queue, QueueParams, UNBOUNDED, fill_work_len};
+use common::*;
+
+fn table_holds<T: Precision>(relative: f64) {
+    let mut worst: f64 = 0.0;
+    for row in table("wait") {
+        let (queue, t) = (Queue::new(narrow::<T>(row.queue())).unwrap(), T::narrow(row.real("t")));
+        let last = queue.wait_over_given(row.count("capacity") - 1, t);
+        for (got, name) in
+            [(queue.wait_over(t), "p_wait_over"), (last, "p_wait_over_in_last_place")]
+        {
+            let (got, want) = (got.unwrap().into(), row.real(name));
+            assert!(
+                near(got, want, relative) || got.max(want) < T::SMALLEST,
+                "{name} = {got:e} in {row:?}"
+            );
+            worst = worst.max((got - want).abs() / want.max(T::SMALLEST / relative));
+        }
+    }
+    println!("the worst relative error is {worst:.1e}");
+}
+
+#[test]
+fn the_table_holds() {
+    table_holds::<f64>(1e-12);
+    table_holds::<f32>(1e-4);
+}
+
+#[test]
+fn a_thousand_servers_have_a_short_p99() {
+    let pool = mmcn(950.0, 1.0, 1000, UNBOUNDED);
+    assert_near(Queue::new(pool).unwrap().wait_quantile(0.99).unwrap(), 0.0384128, 2e-6);
+    assert_near(
+        Queue::new(narrow::<f32>(pool)).unwrap().wait_quantile(0.99).unwrap(),
+        0.0384128,
+        1e-4,
+    );
+}
+
+#[test]
+fn long_lines_match_the_incomplete_gamma_and_beta_functions() {
+    // In 256-bit arithmetic, for one server of rate 1.
+    for (renege_rate, ahead, t, want) in [
+        (0.0, 2_000, 2_100.0, 0.014440931125461444),
+        (0.0, 2_000, 4_000.0, 5.274943701961398e-269),
+        (0.0, 1_000_000, 1_003_000.0, 0.0013662124705835542),
+        (0.0, 30_000_000, 30_100_000.0, 1.3111663871929501e-74),
+        (0.001, 5_000, 1_850.0, 0.024013462982408126),
+        (0.001, 5_000, 2_900.0, 9.972480014219926e-211),
+        (1e-09, 100_000, 101_000.0, 0.0007739304938934074),
+        (0.1, 100_000, 740.0, 1.1549394400274886e-278),
+        (5.0, 100_000, 3.0, 0.539502113526032),
+    ] {
+        let queue =
+            Queue::new(QueueParams { renege_rate, ..mmcn(0.5, 1.0, 1, UNBOUNDED) }).unwrap();
+        assert_near(queue.wait_over_given(ahead + 1, t).unwrap(), want, 1e-10);
+    }
+}
+
+#[test]
+fn the_tail_is_the_mixture_of_the_tails_given_each_state() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..300 {
+        let mut q = random_queue(&mut rng, 300.0, 2000.0);
+        q.capacity += 1;
+        let (queue, mut p) = (Queue::new(q).unwrap(), vec![0.0; q.capacity as usize + 1]);
+        queue.distribution(&mut p).unwrap();
+        p.pop();
+        let t = queue.mean_wait_given(rng.u32(q.servers..q.capacity)).unwrap()
+            * spread(&mut rng, 0.5, 2.0);
+        let over: f64 = (0..).zip(&p).map(|(n, p)| p * queue.wait_over_given(n, t).unwrap()).sum();
+        let (got, want) = (queue.wait_over(t).unwrap(), over / p.iter().sum::<f64>());
+        assert!(
+            near(got, want, 1e-10) || got.max(want) < 1e-290,
+            "{got:e}, not {want:e}, at {t} for {q:?}"
+        );
+    }
+}
+
+#[test]
+fn an_unbounded_queue_is_the_limit_of_bounded_ones() {
+    for (renege_rate, resubmit) in [(0.0, 0.0), (0.4, 0.0), (0.4, 1.0), (500.0, 1.0)] {
+        let q = QueueParams { arrival_rate: 70.0, renege_rate, resubmit, ..PAPER };
+        for t in [0.0, 1e-3, 0.3, 5.0] {
+            let [got, want] = [UNBOUNDED, 20_000].map(|capacity| {
+                Queue::new(QueueParams { capacity, ..q }).unwrap().wait_over(t).unwrap()
+            });
+            assert_near(got, want, 1e-11);
+        }
+    }
+}
+
+#[test]
+fn a_quantile_inverts_the_tail_in_any_unit() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..2000 {
+        let (q, unit) = (random_queue(&mut rng, 1e4, 1e4), spread(&mut rng, 1e-200, 1e200));
+        let queue = Queue::new(rescaled(q, unit)).unwrap();
+        let probability = 1.0 - spread(&mut rng, 1e-12, 1.0);
+        let t = queue.wait_quantile(probability).unwrap();
+        let over = Queue::new(q).unwrap().wait_over(t * unit).unwrap();
+        assert!(
+            if t == 0.0 { over <= 1.0 - probability } else { near(over, 1.0 - probability, 1e-9) },
+            "{q:?}"
+        );
+    }
+}
+
+#[test]
+fn the_mean_wait_and_the_chance_of_service_follow_the_stages() {
+    for renege_rate in [0.0, 1e-12, 0.4, 90.0, 1e9] {
+        let queue = Queue::new(QueueParams { renege_rate, capacity: 5000, ..PAPER }).unwrap();
+        assert_eq!(
+            (queue.mean_wait_given(2), queue.served_given(2), queue.wait_over_given(2, 0.0)),
+            (Ok(0.0), Ok(1.0), Ok(0.0))
+        );
+        let (mut mean, mut served) = (0.0, 1.0);
+        for ahead in 0..4000 {
+            let rate = 90.0 + f64::from(ahead) * renege_rate;
+            (mean, served) = (mean + 1.0 / rate, served * rate / (rate + renege_rate));
+            assert_near(queue.mean_wait_given(ahead + 3).unwrap(), mean, 1e-12);
+            assert_near(queue.served_given(ahead + 3).unwrap(), served, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn filling_follows_the_first_passage_law() {
+    // From empty, M/M/1/2 with rates 2 and 1 fills after two exponential stages of rates 1 and 4.
+    let queue = Queue::new(mmcn(2.0, 1.0, 1, 2)).unwrap();
+    let single = Queue::new(narrow::<f32>(queue.params())).unwrap();
+    for t in [0.0_f64, 0.1, 1.0, 7.0, 1e9] {
+        let want = 1.0 - (4.0 * (-t).exp() - (-4.0 * t).exp()) / 3.0;
+        let work = &mut [f64::NAN; fill_work_len(3)];
+        assert!((queue.fills_within(0, t, 1e-12, work).unwrap() - want).abs() < 1e-12);
+        assert_eq!(queue.fills_within(2, t, 1e-12, work), Ok(1.0));
+        let got = single.fills_within(0, t as f32, 1e-4, &mut [0.0; fill_work_len(3)]).unwrap();
+        assert!((f64::from(got) - want).abs() < 1e-4);
+    }
+}
+
+fn any_magnitudes_give_an_error_or_a_probability<T: Precision>(range: f64) {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for _ in 0..10_000 {
+        let [a, b, c, t] = [(); 4].map(|()| 10f64.powf(range * (2.0 * rng.f64() - 1.0)));
+        let servers = spread(&mut rng, 1.0, 1e7) as u32;
+        let capacity = if rng.bool() { UNBOUNDED } else { servers + rng.u32(1..300) };
+        let q = QueueParams {
+            renege_rate: c,
+            resubmit: f64::from(rng.u8(..2)),
+            ..mmcn(a, b, servers, capacity)
+        };
+        let Ok(queue) = Queue::new(narrow::<T>(q)) else { continue };
+        let t = T::narrow(t);
+        for p in [
+            queue.wait_over(t),
+            queue.wait_over_given(servers + 40, t),
+            queue.served_given(servers + 40),
+        ]
+        .into_iter()
+        .flatten()
+        {
+            assert!((0.0..=1.0).contains(&p.into()), "{p:?} at {t:?} for {q:?}");
+        }
+        for t in [queue.wait_quantile(T::narrow(0.9)), queue.mean_wait_given(servers + 40)]
+            .into_iter()
+            .flatten()
+        {
+            assert!((0.0..=f64::MAX).contains(&t.into()), "{t:?} for {q:?}");
+        }
+    }
+}
+
+#[test]
+fn extreme_rates_never_give_a_wild_number() {
+    any_magnitudes_give_an_error_or_a_probability::<f64>(320.0);
+    any_magnitudes_give_an_error_or_a_probability::<f32>(42.0);
+}
+
+#[test]
+fn bad_questions_are_refused() {
+    let (queue, work) = (Queue::new(PAPER).unwrap(), &mut [0.0; fill_work_len(51)]);
+    for bad in [f64::NAN, f64::INFINITY, -1.0] {
+        assert_eq!(queue.wait_over(bad), Err(Error::Time));
+        assert_eq!(queue.wait_over_given(9, bad), Err(Error::Time));
+        assert_eq!(queue.wait_quantile(bad), Err(Error::Probability));
+        assert_eq!(queue.fills_within(7, bad, 1e-9, work), Err(Error::Time));
+    }
+    assert_eq!(queue.wait_quantile(1.0), Err(Error::Probability));
+    assert_eq!(queue.wait_over_given(50, 1.0), Err(Error::State));
+    assert_eq!(queue.fills_within(51, 1.0, 1e-9, work), Err(Error::State));
+    assert_eq!(queue.fills_within(7, 1.0, 1e-9, &mut work[1..]), Err(Error::ShortWork));
+
+    let crowd =
+        Queue::new(QueueParams { renege_rate: 1e-9, capacity: UNBOUNDED, ..PAPER }).unwrap();
+    assert_eq!(crowd.wait_over(1.0), Err(Error::LineTooLong));
+    assert_eq!(crowd.mean_wait_given(MAX_CAPACITY + 1), Err(Error::State));
+    assert_eq!(crowd.fills_within(7, 1.0, 1e-9, work), Err(Error::Unbounded));
+}
