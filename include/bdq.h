@@ -39,6 +39,9 @@
 /** The largest bounded capacity, and the highest state of a chain: 2^25. */
 #define BDQ_MAX_CAPACITY 33554432
 
+/** The most phases that an Erlang service time may have. */
+#define BDQ_MAX_PHASES 1024
+
 /** The call succeeded. */
 #define BDQ_OK 0
 
@@ -173,6 +176,9 @@
 
 /** the target holds at every arrival rate, so none is the highest */
 #define BDQ_ERR_NO_RATE_TOO_HIGH 59
+
+/** phases must be from 1 to BDQ_MAX_PHASES */
+#define BDQ_ERR_PHASES 70
 
 /** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
 typedef int32_t bdq_status;

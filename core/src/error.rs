@@ -88,6 +88,8 @@ errors! {
     EmptyTarget = 57: "the target sets none of p_block, p_abandon, mean_wait and p_wait_over",
     UnreachableTarget = 58: "no value within the limits meets the target",
     NoRateTooHigh = 59: "the target holds at every arrival rate, so none is the highest",
+
+    Phases = 70: "phases must be from 1 to BDQ_MAX_PHASES",
 }
 
 impl Error {

@@ -8,3 +8,6 @@ pub const MAX_SERVERS: u32 = 16_777_216;
 
 /// The largest bounded capacity, and the highest state of a chain: 2^25.
 pub const MAX_CAPACITY: u32 = 33_554_432;
+
+/// The most phases that an Erlang service time may have.
+pub const MAX_PHASES: u32 = 1_024;
