@@ -180,8 +180,52 @@
 /** phases must be from 1 to BDQ_MAX_PHASES */
 #define BDQ_ERR_PHASES 70
 
+/** balancer_rate must be finite and positive */
+#define BDQ_ERR_BALANCER_RATE 130
+
+/** the balancer never settles: arrival_rate must be less than balancer_rate */
+#define BDQ_ERR_BALANCER_UNSTABLE 131
+
+/** the pool never settles: arrival_rate must be less than servers times service_rate */
+#define BDQ_ERR_POOL_UNSTABLE 132
+
 /** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
 typedef int32_t bdq_status;
+
+/**
+ * Poisson arrivals pass through one balancer, then share one line for a pool of identical servers.
+ * Both stages are exponential and have unbounded room. All rates share one unit of time.
+ */
+typedef struct bdq_balancer {
+  /** Tasks offered per unit of time (lambda). */
+  double arrival_rate;
+  /** Tasks that the balancer, while busy, passes on per unit of time (S). */
+  double balancer_rate;
+  /** Services that one busy server of the pool completes per unit of time (mu). */
+  double service_rate;
+  /** The number of servers in the pool (m). */
+  uint32_t servers;
+} bdq_balancer;
+
+/** The steady-state measures of a balancer and its pool. */
+typedef struct bdq_balancer_metrics {
+  /** The mean time that a task spends at the balancer, waiting included. */
+  double balancer_response;
+  /** The mean time that a task spends at the pool, waiting included. */
+  double pool_response;
+  /** The mean time that a task spends at both stages. */
+  double mean_response;
+  /** The mean time that a task spends waiting, at both stages. */
+  double mean_wait;
+  /** The mean number of tasks at both stages. */
+  double mean_in_system;
+  /** The chance that a task has to queue for a server of the pool: Erlang C. */
+  double pool_p_wait;
+  /** The share of the time that the balancer is busy. */
+  double balancer_utilization;
+  /** The mean number of busy servers over `servers`. */
+  double pool_utilization;
+} bdq_balancer_metrics;
 
 /** A birth-death chain on the states 0 to `states` - 1. Each array has one entry for each state. */
 typedef struct bdq_chain {
@@ -279,6 +323,38 @@ typedef struct bdq_target {
   double p_wait_over;
 } bdq_target;
 
+/** `bdq_balancer` in single precision. */
+typedef struct bdq_balancer_f32 {
+  /** Tasks offered per unit of time (lambda). */
+  float arrival_rate;
+  /** Tasks that the balancer, while busy, passes on per unit of time (S). */
+  float balancer_rate;
+  /** Services that one busy server of the pool completes per unit of time (mu). */
+  float service_rate;
+  /** The number of servers in the pool (m). */
+  uint32_t servers;
+} bdq_balancer_f32;
+
+/** `bdq_balancer_metrics` in single precision. */
+typedef struct bdq_balancer_metrics_f32 {
+  /** The mean time that a task spends at the balancer, waiting included. */
+  float balancer_response;
+  /** The mean time that a task spends at the pool, waiting included. */
+  float pool_response;
+  /** The mean time that a task spends at both stages. */
+  float mean_response;
+  /** The mean time that a task spends waiting, at both stages. */
+  float mean_wait;
+  /** The mean number of tasks at both stages. */
+  float mean_in_system;
+  /** The chance that a task has to queue for a server of the pool: Erlang C. */
+  float pool_p_wait;
+  /** The share of the time that the balancer is busy. */
+  float balancer_utilization;
+  /** The mean number of busy servers over `servers`. */
+  float pool_utilization;
+} bdq_balancer_metrics_f32;
+
 /** `bdq_chain` in single precision. */
 typedef struct bdq_chain_f32 {
   /** Entry n is the rate of moving from state n to n + 1. The last is ignored. */
@@ -375,6 +451,10 @@ typedef struct bdq_target_f32 {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/** Every steady-state measure of a balancer (M/M/1) and the pool behind it (M/M/m). */
+bdq_status bdq_balancer_steady(const bdq_balancer *balancer,
+                               bdq_balancer_metrics *metrics);
 
 /**
  * Writes to `p[n]` the steady-state probability of state n, and leaves the rest of `p` alone.
@@ -536,6 +616,10 @@ bdq_status bdq_queue_fills_within(const bdq_queue *queue,
 
 /** A sentence that names the input and the rule it broke. The string is static, and never NULL. */
 const char *bdq_status_message(bdq_status status);
+
+/** `bdq_balancer_steady` in single precision. */
+bdq_status bdq_balancer_steady_f32(const bdq_balancer_f32 *balancer,
+                                   bdq_balancer_metrics_f32 *metrics);
 
 /** `bdq_chain_distribution` in single precision. */
 bdq_status bdq_chain_distribution_f32(const bdq_chain_f32 *chain, float *p, size_t len);

@@ -90,6 +90,10 @@ errors! {
     NoRateTooHigh = 59: "the target holds at every arrival rate, so none is the highest",
 
     Phases = 70: "phases must be from 1 to BDQ_MAX_PHASES",
+
+    BalancerRate = 130: "balancer_rate must be finite and positive",
+    BalancerUnstable = 131: "the balancer never settles: arrival_rate must be less than balancer_rate",
+    PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",
 }
 
 impl Error {

@@ -2,6 +2,7 @@
 
 use super::Real;
 
+mod balancer;
 mod chain;
 mod queue;
 mod sizing;
