@@ -4,6 +4,7 @@
 # make lint     formatters and linters
 # make header   rewrite include/bdq.h from the Rust source
 # make bench    time the library against its rivals (needs Boost)
+# make figures  redraw docs/figures
 
 CARGO ?= cargo
 CFLAGS ?= -O2
