@@ -21,6 +21,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/**
+ * The `work_len` that the Erlang service functions need, in either precision and whatever the
+ * capacity. A constant expression if `phases` is one.
+ */
+#define BDQ_ERLANG_SERVICE_WORK_LEN(phases) ((size_t)(phases))
+
 /** The `work_len` that `bdq_queue_fills_within` needs for capacity + 1 `states`. */
 #define BDQ_FILL_WORK_LEN(states) (7 * (size_t)(states))
 
@@ -237,6 +243,40 @@ typedef struct bdq_chain {
   size_t states;
 } bdq_chain;
 
+/** Poisson arrivals at one first-come, first-served server with Erlang service times. */
+typedef struct bdq_erlang_service {
+  /** Tasks offered per unit of time (lambda). */
+  double arrival_rate;
+  /** Whole services that the busy server completes per unit of time (mu). */
+  double service_rate;
+  /** The phases of one service (k): its squared mean over its variance. 1 is exponential. */
+  uint32_t phases;
+  /** The most tasks in the system, the one in service included (N); or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_erlang_service;
+
+/** The steady state of a server with Erlang service. */
+typedef struct bdq_erlang_service_metrics {
+  /** The share of arrivals turned away. */
+  double p_block;
+  /** The share of arrivals that are admitted and queue. */
+  double p_wait;
+  /** The chance that the system holds no task, and so the share of arrivals that start at once. */
+  double p_empty;
+  /** The mean number of tasks in the system (L). */
+  double mean_in_system;
+  /** The mean number of tasks waiting (L_q). */
+  double mean_in_queue;
+  /** An admitted task's mean time before its service starts (W_q). */
+  double mean_wait;
+  /** An admitted task's mean time in the system (W). */
+  double mean_response;
+  /** Tasks served per unit of time. */
+  double throughput;
+  /** The share of time that the server is busy. */
+  double utilization;
+} bdq_erlang_service_metrics;
+
 /**
  * Poisson arrivals, identical exponential servers and one first-come, first-served line.
  * All rates share one unit of time. Zero turns off `renege_rate`, `feedback` and `resubmit`.
@@ -365,6 +405,40 @@ typedef struct bdq_chain_f32 {
   size_t states;
 } bdq_chain_f32;
 
+/** `bdq_erlang_service` in single precision. */
+typedef struct bdq_erlang_service_f32 {
+  /** Tasks offered per unit of time (lambda). */
+  float arrival_rate;
+  /** Whole services that the busy server completes per unit of time (mu). */
+  float service_rate;
+  /** The phases of one service (k): its squared mean over its variance. 1 is exponential. */
+  uint32_t phases;
+  /** The most tasks in the system, the one in service included (N); or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_erlang_service_f32;
+
+/** `bdq_erlang_service_metrics` in single precision. */
+typedef struct bdq_erlang_service_metrics_f32 {
+  /** The share of arrivals turned away. */
+  float p_block;
+  /** The share of arrivals that are admitted and queue. */
+  float p_wait;
+  /** The chance that the system holds no task, and so the share of arrivals that start at once. */
+  float p_empty;
+  /** The mean number of tasks in the system (L). */
+  float mean_in_system;
+  /** The mean number of tasks waiting (L_q). */
+  float mean_in_queue;
+  /** An admitted task's mean time before its service starts (W_q). */
+  float mean_wait;
+  /** An admitted task's mean time in the system (W). */
+  float mean_response;
+  /** Tasks served per unit of time. */
+  float throughput;
+  /** The share of time that the server is busy. */
+  float utilization;
+} bdq_erlang_service_metrics_f32;
+
 /** `bdq_queue` in single precision. */
 typedef struct bdq_queue_f32 {
   /** Tasks offered per unit of time (lambda). */
@@ -487,6 +561,27 @@ bdq_status bdq_chain_transient(const bdq_chain *chain,
                                size_t len,
                                double *work,
                                size_t work_len);
+
+/**
+ * Every steady-state measure of a server with Erlang service.
+ * `work_len` is at least `BDQ_ERLANG_SERVICE_WORK_LEN(phases)`.
+ */
+bdq_status bdq_erlang_service_steady(const bdq_erlang_service *model,
+                                     double *work,
+                                     size_t work_len,
+                                     bdq_erlang_service_metrics *metrics);
+
+/**
+ * Writes to `p[n]` the steady-state probability of n tasks in the system.
+ * A bounded queue needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
+ * An unbounded one gives its first `len` probabilities.
+ * `work_len` is at least `BDQ_ERLANG_SERVICE_WORK_LEN(phases)`.
+ */
+bdq_status bdq_erlang_service_distribution(const bdq_erlang_service *model,
+                                           double *p,
+                                           size_t len,
+                                           double *work,
+                                           size_t work_len);
 
 /**
  * Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
@@ -641,6 +736,19 @@ bdq_status bdq_chain_transient_f32(const bdq_chain_f32 *chain,
                                    size_t len,
                                    float *work,
                                    size_t work_len);
+
+/** `bdq_erlang_service_steady` in single precision. */
+bdq_status bdq_erlang_service_steady_f32(const bdq_erlang_service_f32 *model,
+                                         float *work,
+                                         size_t work_len,
+                                         bdq_erlang_service_metrics_f32 *metrics);
+
+/** `bdq_erlang_service_distribution` in single precision. */
+bdq_status bdq_erlang_service_distribution_f32(const bdq_erlang_service_f32 *model,
+                                               float *p,
+                                               size_t len,
+                                               float *work,
+                                               size_t work_len);
 
 /** `bdq_erlang_b` in single precision. */
 bdq_status bdq_erlang_b_f32(float load, uint32_t servers, float *p_block);

@@ -1,7 +1,11 @@
 //! The queueing models, one to a file or folder.
 
 mod balancer;
+mod erlang_service;
 mod queue;
 
 pub use balancer::{Balancer, BalancerMetrics, BalancerParams};
+pub use erlang_service::{
+    ErlangService, ErlangServiceMetrics, ErlangServiceParams, erlang_service_work_len,
+};
 pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c, fill_work_len};

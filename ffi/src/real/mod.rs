@@ -4,6 +4,7 @@ use super::Real;
 
 mod balancer;
 mod chain;
+mod erlang_service;
 mod queue;
 mod sizing;
 mod transient;

@@ -1,0 +1,64 @@
+//! The law of the number of tasks in the system.
+
+use super::ErlangService;
+use super::levels::Levels;
+use crate::error::{Error, ensure};
+use crate::limits::MAX_CAPACITY;
+use crate::math::Real;
+use crate::math::sum::Sum;
+
+impl<T: Real> ErlangService<T> {
+    /// Writes to `p[n]` the steady-state probability of n tasks in the system. A bounded queue
+    /// needs room for capacity + 1, and leaves the rest of `p` alone. An unbounded one fills `p`.
+    /// `work` needs [`erlang_service_work_len`](super::erlang_service_work_len) elements.
+    ///
+    /// ```
+    /// # use bdq::{ErlangService, ErlangServiceParams, UNBOUNDED};
+    /// let params = ErlangServiceParams { arrival_rate: 1.0, service_rate: 2.0, phases: 2, capacity: UNBOUNDED };
+    /// let mut p = [0.0_f64; 2];
+    /// ErlangService::new(params)?.distribution(&mut p, &mut [0.0; 2])?;
+    /// assert_eq!(p, [0.5, 0.28125]);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn distribution(&self, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
+        let top =
+            if self.is_bounded() { self.params.capacity as usize } else { p.len().wrapping_sub(1) };
+        let p = p.get_mut(..=top).ok_or(Error::ShortBuffer)?;
+        ensure(top <= MAX_CAPACITY as usize, Error::TooManyStates)?;
+        let mut levels = Levels::new(self, self.phases_in(work)?);
+
+        // First p[n] is P(n + 1) / P(n). No arrival enters a full system, so its level differs.
+        for (slot, next) in p.iter_mut().take(top).zip(1_u32..) {
+            let full = next == self.params.capacity;
+            *slot =
+                if full { self.load() * levels.current().left } else { levels.advance().growth };
+        }
+
+        // The weights start from the likelier end, so that none overflows.
+        let mut weight = if self.is_bounded() { T::ONE } else { self.slack() };
+        let mut sum = Sum::default();
+        if self.load() > T::ONE {
+            for (n, slot) in p.iter_mut().enumerate().rev() {
+                weight = if n == top { weight } else { flush(weight / *slot) };
+                *slot = weight;
+                sum.add(weight);
+            }
+        } else {
+            for slot in p.iter_mut() {
+                let growth = core::mem::replace(slot, weight);
+                sum.add(weight);
+                weight = flush(weight * growth);
+            }
+        }
+        if self.is_bounded() {
+            let scale = T::ONE / sum.total();
+            p.iter_mut().for_each(|weight| *weight *= scale);
+        }
+        Ok(())
+    }
+}
+
+/// A subnormal weight would round to itself for ever, and slowly.
+fn flush<T: Real>(weight: T) -> T {
+    if weight < T::MIN_POSITIVE { T::ZERO } else { weight }
+}
