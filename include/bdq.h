@@ -48,6 +48,9 @@
 /** The most phases that an Erlang service time may have. */
 #define BDQ_MAX_PHASES 1024
 
+/** The most priority classes that may share a server. */
+#define BDQ_MAX_CLASSES 256
+
 /** The call succeeded. */
 #define BDQ_OK 0
 
@@ -186,6 +189,18 @@
 /** phases must be from 1 to BDQ_MAX_PHASES */
 #define BDQ_ERR_PHASES 70
 
+/** the count of classes must be from 1 to BDQ_MAX_CLASSES */
+#define BDQ_ERR_CLASS_COUNT 71
+
+/** index must be less than the count of classes */
+#define BDQ_ERR_CLASS_INDEX 72
+
+/** ageing_rate must be finite and not negative */
+#define BDQ_ERR_AGEING_RATE 73
+
+/** classes run from the highest priority down, so no ageing_rate may exceed the one before it */
+#define BDQ_ERR_AGEING_ORDER 74
+
 /** balancer_rate must be finite and positive */
 #define BDQ_ERR_BALANCER_RATE 130
 
@@ -276,6 +291,43 @@ typedef struct bdq_erlang_service_metrics {
   /** The share of time that the server is busy. */
   double utilization;
 } bdq_erlang_service_metrics;
+
+/** One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time. */
+typedef struct bdq_priority_class {
+  /** Tasks of this class offered per unit of time (lambda). */
+  double arrival_rate;
+  /** Whole services of this class that the busy server completes per unit of time (mu). */
+  double service_rate;
+  /**
+   * A task's priority is this times its wait so far; at most the previous class's.
+   * At 0 the class yields to every class before it, so all zeros are strict priority.
+   */
+  double ageing_rate;
+  /** The phases of one service (k). 1 is exponential. */
+  uint32_t phases;
+} bdq_priority_class;
+
+/** Classes of tasks that share one server, which never interrupts a service. */
+typedef struct bdq_priority {
+  /** The classes, from the highest priority to the lowest. */
+  const bdq_priority_class *classes;
+  /** The number of classes: 1 to `BDQ_MAX_CLASSES`. */
+  uint32_t count;
+} bdq_priority;
+
+/** The steady state of one priority class. */
+typedef struct bdq_priority_metrics {
+  /** The mean number of its tasks in the system (L). */
+  double mean_in_system;
+  /** The mean number of its tasks waiting (L_q). */
+  double mean_in_queue;
+  /** A task's mean time before its service starts (W_q). */
+  double mean_wait;
+  /** A task's mean time in the system (W). */
+  double mean_response;
+  /** The share of time that the server spends on this class. */
+  double utilization;
+} bdq_priority_metrics;
 
 /**
  * Poisson arrivals, identical exponential servers and one first-come, first-served line.
@@ -439,6 +491,43 @@ typedef struct bdq_erlang_service_metrics_f32 {
   float utilization;
 } bdq_erlang_service_metrics_f32;
 
+/** `bdq_priority_class` in single precision. */
+typedef struct bdq_priority_class_f32 {
+  /** Tasks of this class offered per unit of time (lambda). */
+  float arrival_rate;
+  /** Whole services of this class that the busy server completes per unit of time (mu). */
+  float service_rate;
+  /**
+   * A task's priority is this times its wait so far; at most the previous class's.
+   * At 0 the class yields to every class before it, so all zeros are strict priority.
+   */
+  float ageing_rate;
+  /** The phases of one service (k). 1 is exponential. */
+  uint32_t phases;
+} bdq_priority_class_f32;
+
+/** `bdq_priority` in single precision. */
+typedef struct bdq_priority_f32 {
+  /** The classes, from the highest priority to the lowest. */
+  const bdq_priority_class_f32 *classes;
+  /** The number of classes: 1 to `BDQ_MAX_CLASSES`. */
+  uint32_t count;
+} bdq_priority_f32;
+
+/** `bdq_priority_metrics` in single precision. */
+typedef struct bdq_priority_metrics_f32 {
+  /** The mean number of its tasks in the system (L). */
+  float mean_in_system;
+  /** The mean number of its tasks waiting (L_q). */
+  float mean_in_queue;
+  /** A task's mean time before its service starts (W_q). */
+  float mean_wait;
+  /** A task's mean time in the system (W). */
+  float mean_response;
+  /** The share of time that the server spends on this class. */
+  float utilization;
+} bdq_priority_metrics_f32;
+
 /** `bdq_queue` in single precision. */
 typedef struct bdq_queue_f32 {
   /** Tasks offered per unit of time (lambda). */
@@ -582,6 +671,22 @@ bdq_status bdq_erlang_service_distribution(const bdq_erlang_service *model,
                                            size_t len,
                                            double *work,
                                            size_t work_len);
+
+/**
+ * Writes to `metrics[i]` the steady-state measures of class i. `len` is at least `count`.
+ * The total load must be under 1; past that, see `bdq_priority_class_steady`.
+ */
+bdq_status bdq_priority_steady(const bdq_priority *model,
+                               bdq_priority_metrics *metrics,
+                               size_t len);
+
+/**
+ * The steady-state measures of the class at `index`.
+ * Lower classes may be saturated, if their `ageing_rate` is 0.
+ */
+bdq_status bdq_priority_class_steady(const bdq_priority *model,
+                                     uint32_t index,
+                                     bdq_priority_metrics *metrics);
 
 /**
  * Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
@@ -749,6 +854,16 @@ bdq_status bdq_erlang_service_distribution_f32(const bdq_erlang_service_f32 *mod
                                                size_t len,
                                                float *work,
                                                size_t work_len);
+
+/** `bdq_priority_steady` in single precision. */
+bdq_status bdq_priority_steady_f32(const bdq_priority_f32 *model,
+                                   bdq_priority_metrics_f32 *metrics,
+                                   size_t len);
+
+/** `bdq_priority_class_steady` in single precision. */
+bdq_status bdq_priority_class_steady_f32(const bdq_priority_f32 *model,
+                                         uint32_t index,
+                                         bdq_priority_metrics_f32 *metrics);
 
 /** `bdq_erlang_b` in single precision. */
 bdq_status bdq_erlang_b_f32(float load, uint32_t servers, float *p_block);

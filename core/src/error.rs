@@ -90,6 +90,10 @@ errors! {
     NoRateTooHigh = 59: "the target holds at every arrival rate, so none is the highest",
 
     Phases = 70: "phases must be from 1 to BDQ_MAX_PHASES",
+    ClassCount = 71: "the count of classes must be from 1 to BDQ_MAX_CLASSES",
+    ClassIndex = 72: "index must be less than the count of classes",
+    AgeingRate = 73: "ageing_rate must be finite and not negative",
+    AgeingOrder = 74: "classes run from the highest priority down, so no ageing_rate may exceed the one before it",
 
     BalancerRate = 130: "balancer_rate must be finite and positive",
     BalancerUnstable = 131: "the balancer never settles: arrival_rate must be less than balancer_rate",

@@ -11,3 +11,6 @@ pub const MAX_CAPACITY: u32 = 33_554_432;
 
 /// The most phases that an Erlang service time may have.
 pub const MAX_PHASES: u32 = 1_024;
+
+/// The most priority classes that may share a server.
+pub const MAX_CLASSES: u32 = 256;

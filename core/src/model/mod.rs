@@ -2,10 +2,12 @@
 
 mod balancer;
 mod erlang_service;
+mod priority;
 mod queue;
 
 pub use balancer::{Balancer, BalancerMetrics, BalancerParams};
 pub use erlang_service::{
     ErlangService, ErlangServiceMetrics, ErlangServiceParams, erlang_service_work_len,
 };
+pub use priority::{Priority, PriorityClass, PriorityMetrics};
 pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c, fill_work_len};

@@ -5,6 +5,7 @@ use super::Real;
 mod balancer;
 mod chain;
 mod erlang_service;
+mod priority;
 mod queue;
 mod sizing;
 mod transient;

@@ -1,0 +1,248 @@
+//! Non-preemptive priority classes on one server, strict or with ageing.
+//!
+//! Kleinrock's recursion starts from the lowest class and subtracts, which loses the digits of the
+//! high classes as the load nears 1. Solved for sums of positive terms, it reads
+//!
+//! ```text
+//! wait[p] = (residual / (slack[p] + rivals[p]) + aged[p]) / slack[p]
+//! slack[p]  = 1 - sum over i <= p of load[i]
+//! rivals[p] = sum over i <= p of load[i] ageing[p] / ageing[i]
+//! aged[p]   = sum over i > p of load[i] wait[i] ageing[i] / ageing[p]
+//! ```
+//!
+//! With every ratio of two classes' ageing rates at 0, that is Cobham's formula.
+
+use crate::chain::ramp::lift;
+use crate::error::{Error, ensure};
+use crate::limits::{MAX_CLASSES, MAX_PHASES};
+use crate::math::Real;
+use crate::math::sum::Sum;
+
+/// One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct PriorityClass<T> {
+    /// Tasks of this class offered per unit of time (lambda).
+    pub arrival_rate: T,
+    /// Whole services of this class that the busy server completes per unit of time (mu).
+    pub service_rate: T,
+    /// A task's priority is this times its wait so far; at most the previous class's.
+    /// At 0 the class yields to every class before it, so all zeros are strict priority.
+    pub ageing_rate: T,
+    /// The phases of one service (k). 1 is exponential.
+    pub phases: u32,
+}
+
+/// The steady state of one priority class.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct PriorityMetrics<T> {
+    /// The mean number of its tasks in the system (L).
+    pub mean_in_system: T,
+    /// The mean number of its tasks waiting (L_q).
+    pub mean_in_queue: T,
+    /// A task's mean time before its service starts (W_q).
+    pub mean_wait: T,
+    /// A task's mean time in the system (W).
+    pub mean_response: T,
+    /// The share of time that the server spends on this class.
+    pub utilization: T,
+}
+
+/// Validated priority classes that share one server, which never interrupts a service.
+///
+/// ```
+/// use bdq::{Priority, PriorityClass, PriorityMetrics};
+///
+/// let class = PriorityClass { arrival_rate: 1.0_f64, service_rate: 4.0, ageing_rate: 0.0, phases: 1 };
+/// let mut metrics = [PriorityMetrics::default(); 3];
+/// Priority::new(&[class; 3])?.steady(&mut metrics)?;
+/// assert!((metrics[0].mean_wait - 0.25).abs() < 1e-15);
+/// assert!((metrics[2].mean_wait - 1.5).abs() < 1e-15);
+/// # Ok::<(), bdq::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Priority<'a, T> {
+    classes: &'a [PriorityClass<T>],
+    /// The mean time that an arrival waits for the service in progress to end.
+    residual: T,
+    /// `residual` times [`lift`]. In a long unit of time it underflows before the mean line does.
+    lifted: T,
+}
+
+/// A class's part in the formula.
+#[derive(Clone, Copy)]
+struct Rank<'a, T> {
+    class: &'a PriorityClass<T>,
+    /// Its ageing rate over the previous class's.
+    ratio: T,
+    slack: T,
+    rivals: T,
+}
+
+impl<'a, T: Real> Priority<'a, T> {
+    /// Checks every field of `classes`, which run from the highest priority to the lowest.
+    pub fn new(classes: &'a [PriorityClass<T>]) -> Result<Self, Error> {
+        ensure((1..=MAX_CLASSES as usize).contains(&classes.len()), Error::ClassCount)?;
+        let (mut residual, mut slack, mut ageing_before) = (Sum::default(), whole(), T::MAX);
+        let mut lifted = Sum::default();
+        for class in classes {
+            ensure(class.arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
+            ensure(class.service_rate.is_positive(), Error::ServiceRate)?;
+            ensure(class.ageing_rate.is_nonnegative(), Error::AgeingRate)?;
+            ensure(class.ageing_rate <= ageing_before, Error::AgeingOrder)?;
+            ensure((1..=MAX_PHASES).contains(&class.phases), Error::Phases)?;
+            ageing_before = class.ageing_rate;
+            // A saturated class gets only the time that those before it leave.
+            let served = class.load().min(T::max(slack.total(), T::ZERO));
+            slack.add(-served);
+            let phases = T::from_u32(class.phases);
+            let services_left = served * ((phases + T::ONE) / (phases + phases));
+            residual.add(services_left / class.service_rate);
+            lifted.add((services_left * lift() / class.service_rate).min(T::ONE));
+        }
+        Ok(Self { classes, residual: residual.total(), lifted: lifted.total() })
+    }
+
+    /// The classes that the model was built from.
+    pub fn classes(&self) -> &'a [PriorityClass<T>] {
+        self.classes
+    }
+
+    /// Writes the measures of each class to `metrics`, in order, and leaves the rest of it alone.
+    /// The total load must be under 1; past that, see [`Self::class_steady`].
+    ///
+    /// ```
+    /// # use bdq::{Priority, PriorityClass, PriorityMetrics};
+    /// // A low task goes before a high one once it has waited twice as long.
+    /// let high = PriorityClass { arrival_rate: 2.0_f64, service_rate: 4.0, ageing_rate: 2.0, phases: 1 };
+    /// let low = PriorityClass { arrival_rate: 1.0, ageing_rate: 1.0, ..high };
+    /// let mut metrics = [PriorityMetrics::default(); 2];
+    /// Priority::new(&[high, low])?.steady(&mut metrics)?;
+    /// assert!((metrics[1].mean_wait - 1.0).abs() < 1e-15);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn steady(&self, metrics: &mut [PriorityMetrics<T>]) -> Result<(), Error> {
+        let metrics = metrics.get_mut(..self.classes.len()).ok_or(Error::ShortBuffer)?;
+        self.check_all()?;
+        // The slots carry the sums over higher classes to the pass up from the lowest.
+        for (slot, rank) in metrics.iter_mut().zip(self.ranks()) {
+            (slot.mean_wait, slot.mean_response) = (rank.own_wait(), rank.slack);
+            slot.utilization = rank.ratio;
+        }
+        let mut aged = T::ZERO;
+        for (slot, class) in metrics.iter_mut().zip(self.classes).rev() {
+            let (own_wait, slack, ratio) = (slot.mean_wait, slot.mean_response, slot.utilization);
+            let wait = own_wait + aged / slack;
+            *slot = self.metrics(class, wait);
+            aged = ratio * (aged + slot.utilization * wait);
+        }
+        Ok(())
+    }
+
+    /// The measures of the class at `index`. Lower classes may be saturated, if their
+    /// `ageing_rate` is 0.
+    ///
+    /// ```
+    /// # use bdq::{Error, Priority, PriorityClass};
+    /// let urgent = PriorityClass { arrival_rate: 1.0_f64, service_rate: 2.0, ageing_rate: 0.0, phases: 1 };
+    /// let classes = [urgent, PriorityClass { arrival_rate: 100.0, ..urgent }];
+    /// let server = Priority::new(&classes)?;
+    /// assert_eq!(server.class_steady(0)?.mean_wait, 1.0);
+    /// assert_eq!(server.class_steady(1), Err(Error::Unstable));
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn class_steady(&self, index: usize) -> Result<PriorityMetrics<T>, Error> {
+        let mut ranks = self.ranks();
+        let rank = ranks.nth(index).ok_or(Error::ClassIndex)?;
+        rank.check()?;
+        // `aged`, unrolled so that it needs no storage: `weight` is what a lower class's wait adds.
+        let (mut aged, mut weight) = (T::ZERO, T::ONE);
+        for lower in ranks.take_while(|lower| lower.class.ageing_rate > T::ZERO) {
+            lower.check()?;
+            weight *= lower.ratio;
+            aged += weight * lower.class.load() * lower.own_wait();
+            weight += weight * lower.class.load() / lower.slack;
+        }
+        let metrics = self.metrics(rank.class, rank.own_wait() + aged / rank.slack);
+        ensure(fits(metrics.mean_response) && fits(metrics.mean_in_system), Error::Overflow)?;
+        Ok(metrics)
+    }
+
+    /// The measures of a class that waits for `wait` residuals.
+    fn metrics(&self, class: &PriorityClass<T>, wait: T) -> PriorityMetrics<T> {
+        let (arrival_rate, utilization) = (class.arrival_rate.abs(), class.load());
+        let mean_wait = wait * self.residual;
+        let mean_in_queue = if self.residual < T::MIN_POSITIVE {
+            arrival_rate * (wait * self.lifted) / lift()
+        } else {
+            arrival_rate * mean_wait
+        };
+        PriorityMetrics {
+            mean_in_system: mean_in_queue + utilization,
+            mean_in_queue,
+            mean_wait,
+            mean_response: mean_wait + T::ONE / class.service_rate,
+            utilization,
+        }
+    }
+
+    /// Finds every refusal before [`Self::steady`] writes anything.
+    fn check_all(&self) -> Result<(), Error> {
+        let (mut wait, mut busiest, mut slowest) = (T::ZERO, T::ONE, T::MAX);
+        for rank in self.ranks() {
+            rank.check()?;
+            wait = rank.own_wait() * self.residual;
+            busiest = busiest.max(rank.class.arrival_rate);
+            slowest = slowest.min(rank.class.service_rate);
+        }
+        // The lowest class waits longest, which bounds every measure.
+        if fits(wait * busiest + T::ONE / slowest) {
+            return Ok(());
+        }
+        (0..self.classes.len()).try_for_each(|index| self.class_steady(index).map(drop))
+    }
+
+    fn ranks(&self) -> impl Iterator<Item = Rank<'a, T>> {
+        let (mut slack, mut rivals, mut ageing_before) = (whole(), T::ZERO, T::MAX);
+        self.classes.iter().map(move |class| {
+            let (load, ageing) = (class.load(), class.ageing_rate);
+            let ratio = if ageing > T::ZERO { ageing / ageing_before } else { T::ZERO };
+            ageing_before = ageing;
+            slack.add(-load);
+            rivals = rivals * ratio + load;
+            Rank { class, ratio, slack: slack.total(), rivals }
+        })
+    }
+}
+
+impl<T: Real> Rank<'_, T> {
+    /// Loads that sum to exactly 1, such as three thirds, may round to just under it.
+    fn check(&self) -> Result<(), Error> {
+        ensure(self.slack > T::of(4.0) * T::EPSILON, Error::Unstable)
+    }
+
+    /// The wait, in residuals, were no lower class ever to go first.
+    fn own_wait(&self) -> T {
+        T::ONE / (self.slack * (self.slack + self.rivals))
+    }
+}
+
+impl<T: Real> PriorityClass<T> {
+    /// Capped where the class is saturated anyway, so that sums of loads stay finite.
+    fn load(&self) -> T {
+        (self.arrival_rate.abs() / self.service_rate).min(T::of(2.0))
+    }
+}
+
+/// All of the server's time, from which to take loads.
+fn whole<T: Real>() -> Sum<T> {
+    let mut sum = Sum::default();
+    sum.add(T::ONE);
+    sum
+}
+
+/// Whether `value` stays finite however it is rounded.
+fn fits<T: Real>(value: T) -> bool {
+    (value + value).is_finite()
+}

@@ -1,0 +1,253 @@
+//! Priority classes: a simulation, Kleinrock's recursion, conservation, and the limiting cases.
+
+mod common;
+
+use bdq::{
+    ErlangService, ErlangServiceParams, Error, MAX_CLASSES, MAX_PHASES, Priority, PriorityClass,
+    PriorityMetrics, UNBOUNDED,
+};
+use common::*;
+use std::collections::VecDeque;
+
+type Class = PriorityClass<f64>;
+
+fn class(arrival_rate: f64, service_rate: f64, ageing_rate: f64, phases: u32) -> Class {
+    Class { arrival_rate, service_rate, ageing_rate, phases }
+}
+
+fn three(ageing: [f64; 3]) -> [Class; 3] {
+    [class(1.0, 5.0, ageing[0], 4), class(0.6, 2.0, ageing[1], 1), class(0.2, 1.0, ageing[2], 3)]
+}
+
+fn in_precision<T: Precision>(classes: &[Class]) -> Vec<PriorityClass<T>> {
+    let narrow = |c: &Class| PriorityClass {
+        arrival_rate: T::narrow(c.arrival_rate),
+        service_rate: T::narrow(c.service_rate),
+        ageing_rate: T::narrow(c.ageing_rate),
+        phases: c.phases,
+    };
+    classes.iter().map(narrow).collect()
+}
+
+fn steady<T: Precision>(classes: &[Class]) -> Result<Vec<PriorityMetrics<T>>, Error> {
+    let mut metrics = vec![PriorityMetrics::default(); classes.len()];
+    let result = Priority::new(&in_precision(classes))?.steady(&mut metrics);
+    assert!(result.is_ok() || metrics.iter().all(|m| *m == PriorityMetrics::default()));
+    result.map(|()| metrics)
+}
+
+fn waits(classes: &[Class]) -> Vec<f64> {
+    steady::<f64>(classes).unwrap().iter().map(|m| m.mean_wait).collect()
+}
+
+fn load(class: &Class) -> f64 {
+    class.arrival_rate / class.service_rate
+}
+
+/// The mean wait were all classes to share one line, by Pollaczek and Khinchine.
+fn shared_wait(classes: &[Class]) -> f64 {
+    let residual = |c: &Class| load(c) * (1.0 + 1.0 / f64::from(c.phases)) / 2.0 / c.service_rate;
+    classes.iter().map(residual).sum::<f64>() / (1.0 - classes.iter().map(load).sum::<f64>())
+}
+
+/// Each class's mean wait over a million services.
+fn simulate(classes: &[Class]) -> Vec<f64> {
+    let mut rng = fastrand::Rng::with_seed(11);
+    let mut draw = |rate: f64| -(1.0 - rng.f64()).ln() / rate;
+    let mut next: Vec<f64> = classes.iter().map(|c| draw(c.arrival_rate)).collect();
+    let mut lines = vec![VecDeque::new(); classes.len()];
+    let (mut now, mut totals) = (0.0, vec![(0.0, 0.0); classes.len()]);
+    for _ in 0..1_000_000 {
+        if lines.iter().all(VecDeque::is_empty) {
+            now = next.iter().copied().fold(f64::INFINITY, f64::min).max(now);
+        }
+        let (mut chosen, mut highest) = (0, -1.0);
+        for (i, class) in classes.iter().enumerate() {
+            while next[i] <= now {
+                lines[i].push_back(next[i]);
+                next[i] += draw(class.arrival_rate);
+            }
+            let priority = lines[i].front().map_or(-1.0, |since| class.ageing_rate * (now - since));
+            if priority > highest {
+                (chosen, highest) = (i, priority);
+            }
+        }
+        totals[chosen].0 += now - lines[chosen].pop_front().unwrap();
+        totals[chosen].1 += 1.0;
+        let Class { service_rate, phases, .. } = classes[chosen];
+        now += (0..phases).map(|_| draw(service_rate * f64::from(phases))).sum::<f64>();
+    }
+    totals.iter().map(|(waited, served)| waited / served).collect()
+}
+
+#[test]
+fn a_simulation_agrees() {
+    for ageing in [[0.0; 3], [6.0, 2.0, 1.0], [3.0, 1.0, 0.0]] {
+        for (got, want) in waits(&three(ageing)).into_iter().zip(simulate(&three(ageing))) {
+            println!("{got:.4} against {want:.4} simulated");
+            assert_near(got, want, 0.025);
+        }
+    }
+}
+
+#[test]
+fn classes_above_a_saturated_one_keep_their_waits() {
+    for ageing in [[0.0; 3], [3.0, 1.0, 0.0]] {
+        let mut classes = three(ageing).to_vec();
+        classes[2].arrival_rate = 0.8;
+        classes.push(class(0.01, 0.1, 0.0, 1));
+        let (server, simulated) = (Priority::new(&classes).unwrap(), simulate(&classes));
+        for index in [0, 1] {
+            assert_near(server.class_steady(index).unwrap().mean_wait, simulated[index], 0.025);
+            assert_eq!(server.class_steady(index + 2), Err(Error::Unstable));
+        }
+        assert_eq!(steady::<f64>(&classes), Err(Error::Unstable));
+    }
+}
+
+#[test]
+fn a_saturated_class_that_ages_drags_the_others_down() {
+    let mut classes = three([1e200, 1.0, 1e-200]);
+    classes[2].arrival_rate = 0.8;
+    assert_eq!(Priority::new(&classes).unwrap().class_steady(0), Err(Error::Unstable));
+}
+
+#[test]
+fn loads_that_sum_to_one_are_unstable() {
+    for count in 1..=MAX_CLASSES {
+        let classes = vec![class(1.0, count.into(), 0.0, 1); count as usize];
+        assert_eq!(steady::<f64>(&classes), Err(Error::Unstable));
+        assert_eq!(steady::<f32>(&classes), Err(Error::Unstable));
+    }
+}
+
+/// The recursion as Kleinrock gives it.
+fn kleinrock(classes: &[Class]) -> Vec<f64> {
+    let mut waits = vec![0.0; classes.len()];
+    for (p, own) in classes.iter().enumerate().rev() {
+        let lower = classes.iter().zip(&waits).skip(p + 1);
+        let passed: f64 =
+            lower.map(|(c, wait)| load(c) * wait * (1.0 - c.ageing_rate / own.ageing_rate)).sum();
+        let passing: f64 =
+            classes[..p].iter().map(|c| load(c) * (1.0 - own.ageing_rate / c.ageing_rate)).sum();
+        waits[p] = (shared_wait(classes) - passed) / (1.0 - passing);
+    }
+    waits
+}
+
+fn random_classes_hold<T: Precision>() {
+    let (mut rng, mut worst) = (fastrand::Rng::with_seed(7), 0.0_f64);
+    for _ in 0..300 {
+        let (total, mut ageing) = (0.95 * rng.f64(), 1e10);
+        let count = spread(&mut rng, 1.0, MAX_CLASSES.into()).round();
+        let draw = |_| {
+            let service = spread(&mut rng, 1e-2, 1e2);
+            ageing *= spread(&mut rng, 1e-3, 1.0).powf(1.0 / count.sqrt());
+            class(service * total / count * rng.f64().powf(0.1), service, ageing, rng.u32(1..9))
+        };
+        let classes: Vec<Class> = (0..count as u32).map(draw).collect();
+        let (all, narrow) = (steady::<T>(&classes).unwrap(), in_precision::<T>(&classes));
+        let server = Priority::new(&narrow).unwrap();
+        for (index, want) in kleinrock(&classes).into_iter().enumerate() {
+            let Class { arrival_rate, service_rate, .. } = classes[index];
+            for got in [all[index], server.class_steady(index).unwrap()] {
+                let response = want + 1.0 / service_rate;
+                assert_near(got.mean_wait, want, 256.0 * T::EPS);
+                assert_near(got.mean_response, response, 256.0 * T::EPS);
+                assert_near(got.mean_in_queue, arrival_rate * want, 256.0 * T::EPS);
+                assert_near(got.mean_in_system, arrival_rate * response, 256.0 * T::EPS);
+                worst = worst.max((got.mean_wait.into() / want - 1.0).abs());
+            }
+        }
+        // No order of service changes the mean work that waits.
+        let work: f64 = all.iter().map(|m| m.utilization.into() * m.mean_wait.into()).sum();
+        let want = classes.iter().map(load).sum::<f64>() * shared_wait(&classes);
+        assert_near(work, want, 256.0 * T::EPS);
+    }
+    println!("the worst relative difference is {worst:.1e}");
+}
+
+#[test]
+fn kleinrocks_recursion_and_conservation_law_hold() {
+    random_classes_hold::<f64>();
+    random_classes_hold::<f32>();
+}
+
+#[test]
+fn ageing_runs_from_one_line_to_strict_priority() {
+    for wait in waits(&three([2.5; 3])) {
+        assert_near(wait, shared_wait(&three([0.0; 3])), 1e-15);
+    }
+    let residual = 0.025 + 0.15 + 0.4 / 3.0;
+    let cobham = [residual / 0.8, residual / (0.8 * 0.5), residual / (0.5 * 0.3)];
+    for ageing in [[0.0; 3], [1e20, 1.0, 1e-20], [f64::MAX, 1.0, 5e-324]] {
+        waits(&three(ageing)).into_iter().zip(cobham).for_each(|(w, c)| assert_near(w, c, 1e-15));
+    }
+}
+
+#[test]
+fn the_highest_class_keeps_its_digits_near_saturation() {
+    let low = 0.5 - 2.0_f64.powi(-40);
+    let classes = [class(0.5, 1.0, 1e30, 1), class(low, 1.0, 1.0, 1)];
+    assert_near(waits(&classes)[0], (0.5 + low) / 0.5, 1e-15);
+}
+
+#[test]
+fn one_class_is_the_erlang_server_in_any_unit() {
+    for (load, unit) in [(0.0, 1.0), (0.85, 70.0), (0.5, 1e-200), (1e-50, 1e200), (1e-140, 1e200)] {
+        let (arrival_rate, service_rate) = (load * unit, unit);
+        let params =
+            ErlangServiceParams { arrival_rate, service_rate, phases: 4, capacity: UNBOUNDED };
+        let want = ErlangService::new(params).unwrap().steady(&mut [0.0; 4]).unwrap();
+        let got = steady::<f64>(&[class(arrival_rate, service_rate, 0.0, 4)]).unwrap()[0];
+        assert_near(got.mean_wait, want.mean_wait, 1e-14);
+        assert_near(got.mean_in_queue, want.mean_in_queue, 1e-14);
+        assert_near(got.mean_in_system, want.mean_in_system, 1e-14);
+    }
+}
+
+#[test]
+fn rates_from_the_whole_range_give_finite_measures_or_a_status() {
+    let (mut rng, mut answered, mut overflowed) = (fastrand::Rng::with_seed(9), 0, 0);
+    for _ in 0..20_000 {
+        let mut ageing = f64::MAX;
+        let draw = |_| {
+            let service = spread(&mut rng, 1e-320, 1e307);
+            ageing *= [0.0, 1.0, spread(&mut rng, 1e-300, 1.0)][rng.usize(..3)];
+            class(service * spread(&mut rng, 1e-3, 1.5), service, ageing, 2)
+        };
+        let classes = [(); 3].map(draw);
+        let server = Priority::new(&classes).unwrap();
+        let each: Result<Vec<_>, _> = (0..3).map(|index| server.class_steady(index)).collect();
+        let all = steady::<f64>(&classes);
+        assert_eq!(all.is_ok(), each.is_ok(), "{classes:?}");
+        answered += u32::from(all.is_ok());
+        overflowed += u32::from(all == Err(Error::Overflow));
+        for (a, b) in all.iter().flatten().zip(each.iter().flatten()) {
+            assert_near(a.mean_response, b.mean_response, 1e-14);
+            assert!(a.mean_response.is_finite() && a.mean_in_system.is_finite());
+        }
+    }
+    assert!(answered > 1000 && overflowed > 1000);
+}
+
+#[test]
+fn bad_input_names_its_cause() {
+    let good = class(0.001, 1.0, 1.0, 2);
+    for (bad, want) in [
+        (class(-1.0, 1.0, 0.0, 1), Error::ArrivalRate),
+        (class(0.1, f64::INFINITY, 0.0, 1), Error::ServiceRate),
+        (class(0.1, 1.0, f64::NAN, 1), Error::AgeingRate),
+        (class(0.1, 1.0, 2.0, 1), Error::AgeingOrder),
+        (class(0.1, 1.0, 0.0, 0), Error::Phases),
+        (class(0.1, 1.0, 0.0, MAX_PHASES + 1), Error::Phases),
+    ] {
+        assert_eq!(Priority::new(&[good, bad]), Err(want));
+    }
+    assert_eq!(Priority::<f64>::new(&[]), Err(Error::ClassCount));
+    assert_eq!(Priority::new(&[good; MAX_CLASSES as usize + 1]), Err(Error::ClassCount));
+    let classes = [good; 2];
+    let server = Priority::new(&classes).unwrap();
+    assert_eq!(server.class_steady(2), Err(Error::ClassIndex));
+    assert_eq!(server.steady(&mut [PriorityMetrics::default()]), Err(Error::ShortBuffer));
+}
