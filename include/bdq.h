@@ -27,6 +27,9 @@
  */
 #define BDQ_ERLANG_SERVICE_WORK_LEN(phases) ((size_t)(phases))
 
+/** The `work_len` that `bdq_retrial_steady` needs, in either precision and for any orbit. */
+#define BDQ_RETRIAL_WORK_LEN(phases) (((size_t)(phases) + 1) * (2 * (size_t)(phases) + 7))
+
 /** The `work_len` that `bdq_queue_fills_within` needs for capacity + 1 `states`. */
 #define BDQ_FILL_WORK_LEN(states) (7 * (size_t)(states))
 
@@ -200,6 +203,21 @@
 
 /** classes run from the highest priority down, so no ageing_rate may exceed the one before it */
 #define BDQ_ERR_AGEING_ORDER 74
+
+/** retry_rate must be finite and positive */
+#define BDQ_ERR_RETRY_RATE 85
+
+/** negative_rate must be finite and not negative */
+#define BDQ_ERR_NEGATIVE_RATE 86
+
+/** orbit_capacity must be bounded, and at most BDQ_MAX_CAPACITY */
+#define BDQ_ERR_ORBIT_CAPACITY 87
+
+/** orbit_capacity times the cube of phases asks for more work than one call may do */
+#define BDQ_ERR_ORBIT_TOO_LARGE 88
+
+/** service_rate or retry_rate is too far below the fastest rate for this precision */
+#define BDQ_ERR_RATE_SPREAD 89
 
 /** balancer_rate must be finite and positive */
 #define BDQ_ERR_BALANCER_RATE 130
@@ -401,6 +419,45 @@ typedef struct bdq_transient_metrics {
   double utilization;
 } bdq_transient_metrics;
 
+/**
+ * One server with Erlang service and no line. A task that finds it busy joins an orbit, and
+ * tries again from there. All rates share one unit of time.
+ */
+typedef struct bdq_retrial {
+  /** New tasks per unit of time (lambda). */
+  double arrival_rate;
+  /** Whole services, not phases, that the busy server completes per unit of time (mu). */
+  double service_rate;
+  /** The rate at which each task in the orbit tries again (sigma). */
+  double retry_rate;
+  /** The rate of negative arrivals, each of which removes one task from the orbit (nu). */
+  double negative_rate;
+  /** The exponential phases of one service (k); 1 makes it exponential. */
+  uint32_t phases;
+  /** The most tasks in the orbit. The one in service is not counted, so 0 is valid. */
+  uint32_t orbit_capacity;
+} bdq_retrial;
+
+/** The steady state of a retrial queue. */
+typedef struct bdq_retrial_metrics {
+  /** The share of time that the server is busy, and of new tasks that find it so. */
+  double p_busy;
+  /** The share of new tasks that find the server busy and the orbit full. */
+  double p_block;
+  /** The share of new tasks that a negative arrival later removes. */
+  double p_removed;
+  /** The chance that the server is idle and the orbit empty. */
+  double p_empty;
+  /** The mean number of tasks in the orbit. */
+  double mean_in_orbit;
+  /** The mean number in the orbit or in service. */
+  double mean_in_system;
+  /** The mean time in the orbit, over all tasks that are not blocked. */
+  double mean_wait;
+  /** Tasks served per unit of time. */
+  double throughput;
+} bdq_retrial_metrics;
+
 /** Upper bounds on a queue's steady state, all to be met. Zero leaves one out. */
 typedef struct bdq_target {
   /** The most `p_block`. */
@@ -597,6 +654,42 @@ typedef struct bdq_transient_metrics_f32 {
   float utilization;
 } bdq_transient_metrics_f32;
 
+/** `bdq_retrial` in single precision. */
+typedef struct bdq_retrial_f32 {
+  /** New tasks per unit of time (lambda). */
+  float arrival_rate;
+  /** Whole services, not phases, that the busy server completes per unit of time (mu). */
+  float service_rate;
+  /** The rate at which each task in the orbit tries again (sigma). */
+  float retry_rate;
+  /** The rate of negative arrivals, each of which removes one task from the orbit (nu). */
+  float negative_rate;
+  /** The exponential phases of one service (k); 1 makes it exponential. */
+  uint32_t phases;
+  /** The most tasks in the orbit. The one in service is not counted, so 0 is valid. */
+  uint32_t orbit_capacity;
+} bdq_retrial_f32;
+
+/** `bdq_retrial_metrics` in single precision. */
+typedef struct bdq_retrial_metrics_f32 {
+  /** The share of time that the server is busy, and of new tasks that find it so. */
+  float p_busy;
+  /** The share of new tasks that find the server busy and the orbit full. */
+  float p_block;
+  /** The share of new tasks that a negative arrival later removes. */
+  float p_removed;
+  /** The chance that the server is idle and the orbit empty. */
+  float p_empty;
+  /** The mean number of tasks in the orbit. */
+  float mean_in_orbit;
+  /** The mean number in the orbit or in service. */
+  float mean_in_system;
+  /** The mean time in the orbit, over all tasks that are not blocked. */
+  float mean_wait;
+  /** Tasks served per unit of time. */
+  float throughput;
+} bdq_retrial_metrics_f32;
+
 /** `bdq_target` in single precision. */
 typedef struct bdq_target_f32 {
   /** The most `p_block`. */
@@ -721,6 +814,12 @@ bdq_status bdq_queue_transient_metrics(const bdq_queue *queue,
                                        const double *p,
                                        size_t len,
                                        bdq_transient_metrics *metrics);
+
+/** Every steady-state measure of the retrial queue, in time linear in `orbit_capacity`. */
+bdq_status bdq_retrial_steady(const bdq_retrial *queue,
+                              double *work,
+                              size_t work_len,
+                              bdq_retrial_metrics *metrics);
 
 /**
  * The fewest servers that meet `target`, keeping the waiting room capacity - servers.
@@ -885,6 +984,12 @@ bdq_status bdq_queue_transient_metrics_f32(const bdq_queue_f32 *queue,
                                            const float *p,
                                            size_t len,
                                            bdq_transient_metrics_f32 *metrics);
+
+/** `bdq_retrial_steady` in single precision. */
+bdq_status bdq_retrial_steady_f32(const bdq_retrial_f32 *queue,
+                                  float *work,
+                                  size_t work_len,
+                                  bdq_retrial_metrics_f32 *metrics);
 
 /** `bdq_queue_min_servers` in single precision. */
 bdq_status bdq_queue_min_servers_f32(const bdq_queue_f32 *queue,

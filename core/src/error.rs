@@ -98,6 +98,12 @@ errors! {
     BalancerRate = 130: "balancer_rate must be finite and positive",
     BalancerUnstable = 131: "the balancer never settles: arrival_rate must be less than balancer_rate",
     PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",
+
+    RetryRate = 85: "retry_rate must be finite and positive",
+    NegativeRate = 86: "negative_rate must be finite and not negative",
+    OrbitCapacity = 87: "orbit_capacity must be bounded, and at most BDQ_MAX_CAPACITY",
+    OrbitTooLarge = 88: "orbit_capacity times the cube of phases asks for more work than one call may do",
+    RateSpread = 89: "service_rate or retry_rate is too far below the fastest rate for this precision",
 }
 
 impl Error {

@@ -4,6 +4,7 @@ mod balancer;
 mod erlang_service;
 mod priority;
 mod queue;
+mod retrial;
 
 pub use balancer::{Balancer, BalancerMetrics, BalancerParams};
 pub use erlang_service::{
@@ -11,3 +12,4 @@ pub use erlang_service::{
 };
 pub use priority::{Priority, PriorityClass, PriorityMetrics};
 pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c, fill_work_len};
+pub use retrial::{Retrial, RetrialMetrics, RetrialParams, retrial_work_len};

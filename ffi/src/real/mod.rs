@@ -7,6 +7,7 @@ mod chain;
 mod erlang_service;
 mod priority;
 mod queue;
+mod retrial;
 mod sizing;
 mod transient;
 mod wait;
