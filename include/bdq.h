@@ -54,6 +54,18 @@
 /** The most priority classes that may share a server. */
 #define BDQ_MAX_CLASSES 256
 
+/** The most servers of a split-merge system, when their rates are all equal. */
+#define BDQ_MAX_SPLIT_MERGE_SERVERS 65536
+
+/** The most servers of a split-merge system, when their rates differ. */
+#define BDQ_MAX_SPLIT_MERGE_UNEQUAL_SERVERS 64
+
+/** The elements of work that a split-merge system of any size needs, in either precision. */
+#define BDQ_SPLIT_MERGE_WORK_LEN 1024
+
+/** The elements of work that are enough for a split-merge system in single precision. */
+#define BDQ_SPLIT_MERGE_WORK_LEN_F32 256
+
 /** The call succeeded. */
 #define BDQ_OK 0
 
@@ -218,6 +230,21 @@
 
 /** service_rate or retry_rate is too far below the fastest rate for this precision */
 #define BDQ_ERR_RATE_SPREAD 89
+
+/** every one of service_rates must be finite and positive */
+#define BDQ_ERR_SERVICE_RATES 90
+
+/** capacity counts the task in service, so it must be at least 1; for no limit use BDQ_UNBOUNDED */
+#define BDQ_ERR_NO_ROOM_FOR_TASK 91
+
+/** service_rates differ, so servers must be at most BDQ_MAX_SPLIT_MERGE_UNEQUAL_SERVERS */
+#define BDQ_ERR_TOO_MANY_UNEQUAL_SERVERS 92
+
+/** the joint distribution needs service_rates that are all equal */
+#define BDQ_ERR_UNEQUAL_SERVERS 93
+
+/** s must be finite and not negative */
+#define BDQ_ERR_TRANSFORM_POINT 94
 
 /** balancer_rate must be finite and positive */
 #define BDQ_ERR_BALANCER_RATE 130
@@ -472,6 +499,47 @@ typedef struct bdq_target {
   double p_wait_over;
 } bdq_target;
 
+/**
+ * Poisson arrivals to one first-come, first-served line. The task at its head splits over all the
+ * servers, and holds them until the slowest of its exponential parts ends.
+ * Each `work` holds `BDQ_SPLIT_MERGE_WORK_LEN` elements of any value; in single precision
+ * `BDQ_SPLIT_MERGE_WORK_LEN_F32` are enough.
+ */
+typedef struct bdq_split_merge {
+  /** Tasks offered per unit of time (lambda). */
+  double arrival_rate;
+  /** For each server, the parts that it completes per unit of time while it runs one (mu). */
+  const double *service_rates;
+  /** The number of servers, and of `service_rates`. */
+  uint32_t servers;
+  /** The most tasks in the system, the one in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_split_merge;
+
+/** The steady state of a split-merge system. */
+typedef struct bdq_split_merge_metrics {
+  /** The share of arrivals that are turned away. */
+  double p_block;
+  /** The share of arrivals that queue. */
+  double p_wait;
+  /** The chance that the system holds no task (P_0), so that an arrival splits at once. */
+  double p_empty;
+  /** The mean number of tasks in the system (L). */
+  double mean_in_system;
+  /** The mean number of tasks that wait (L_q). */
+  double mean_in_queue;
+  /** An admitted task's mean time from its arrival to its split. */
+  double mean_wait;
+  /** An admitted task's mean time from its arrival to its merge. */
+  double mean_response;
+  /** The mean time from a split to its merge: that of the slowest part. */
+  double mean_service;
+  /** Tasks served per unit of time. */
+  double throughput;
+  /** The mean share of the servers that run a part. One that waits for the merge does not count. */
+  double utilization;
+} bdq_split_merge_metrics;
+
 /** `bdq_balancer` in single precision. */
 typedef struct bdq_balancer_f32 {
   /** Tasks offered per unit of time (lambda). */
@@ -704,6 +772,42 @@ typedef struct bdq_target_f32 {
   float p_wait_over;
 } bdq_target_f32;
 
+/** `bdq_split_merge` in single precision. */
+typedef struct bdq_split_merge_f32 {
+  /** Tasks offered per unit of time (lambda). */
+  float arrival_rate;
+  /** For each server, the parts that it completes per unit of time while it runs one (mu). */
+  const float *service_rates;
+  /** The number of servers, and of `service_rates`. */
+  uint32_t servers;
+  /** The most tasks in the system, the one in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_split_merge_f32;
+
+/** `bdq_split_merge_metrics` in single precision. */
+typedef struct bdq_split_merge_metrics_f32 {
+  /** The share of arrivals that are turned away. */
+  float p_block;
+  /** The share of arrivals that queue. */
+  float p_wait;
+  /** The chance that the system holds no task (P_0), so that an arrival splits at once. */
+  float p_empty;
+  /** The mean number of tasks in the system (L). */
+  float mean_in_system;
+  /** The mean number of tasks that wait (L_q). */
+  float mean_in_queue;
+  /** An admitted task's mean time from its arrival to its split. */
+  float mean_wait;
+  /** An admitted task's mean time from its arrival to its merge. */
+  float mean_response;
+  /** The mean time from a split to its merge: that of the slowest part. */
+  float mean_service;
+  /** Tasks served per unit of time. */
+  float throughput;
+  /** The mean share of the servers that run a part. One that waits for the merge does not count. */
+  float utilization;
+} bdq_split_merge_metrics_f32;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -841,6 +945,63 @@ bdq_status bdq_queue_min_capacity(const bdq_queue *queue,
 bdq_status bdq_queue_max_arrival_rate(const bdq_queue *queue,
                                       const bdq_target *target,
                                       double *rate);
+
+/** Every steady-state measure of the split-merge system. */
+bdq_status bdq_split_merge_steady(const bdq_split_merge *model,
+                                  double *work,
+                                  size_t work_len,
+                                  bdq_split_merge_metrics *metrics);
+
+/**
+ * Writes to `p[n]` the probability of n tasks in the system, of which n - 1 wait.
+ * A bounded system needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
+ * An unbounded one gives its first `len` probabilities.
+ */
+bdq_status bdq_split_merge_distribution(const bdq_split_merge *model,
+                                        double *p,
+                                        size_t len,
+                                        double *work,
+                                        size_t work_len);
+
+/**
+ * Writes to `p[j]` the probability that just j servers are running a part.
+ * It needs `len` of at least servers + 1, and leaves the rest of `p` alone.
+ */
+bdq_status bdq_split_merge_busy_distribution(const bdq_split_merge *model,
+                                             double *p,
+                                             size_t len,
+                                             double *work,
+                                             size_t work_len);
+
+/**
+ * For equal servers, writes to `p[i * servers + j - 1]` the probability that i tasks wait and
+ * j servers are running a part, for j from 1. The one state left out is the empty system.
+ * A bounded system needs `len` of at least capacity times servers, and leaves the rest of `p`
+ * alone. An unbounded one writes the whole rows that fit.
+ */
+bdq_status bdq_split_merge_joint_distribution(const bdq_split_merge *model,
+                                              double *p,
+                                              size_t len,
+                                              double *work,
+                                              size_t work_len);
+
+/** The chance that a task's service, from its split to its merge, takes at most `t`. */
+bdq_status bdq_split_merge_service_within(const bdq_split_merge *model, double t, double *p);
+
+/** The chance that a task's service takes more than `t`, to full precision however small. */
+bdq_status bdq_split_merge_service_over(const bdq_split_merge *model, double t, double *p);
+
+/** The mean of e^(-sS), where S is a task's service time. */
+bdq_status bdq_split_merge_service_transform(const bdq_split_merge *model,
+                                             double s,
+                                             double *mean);
+
+/** The mean of e^(-sW), where W is an admitted task's wait for its split. */
+bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
+                                          double s,
+                                          double *work,
+                                          size_t work_len,
+                                          double *mean);
 
 /**
  * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
@@ -1005,6 +1166,55 @@ bdq_status bdq_queue_min_capacity_f32(const bdq_queue_f32 *queue,
 bdq_status bdq_queue_max_arrival_rate_f32(const bdq_queue_f32 *queue,
                                           const bdq_target_f32 *target,
                                           float *rate);
+
+/** `bdq_split_merge_steady` in single precision. */
+bdq_status bdq_split_merge_steady_f32(const bdq_split_merge_f32 *model,
+                                      float *work,
+                                      size_t work_len,
+                                      bdq_split_merge_metrics_f32 *metrics);
+
+/** `bdq_split_merge_distribution` in single precision. */
+bdq_status bdq_split_merge_distribution_f32(const bdq_split_merge_f32 *model,
+                                            float *p,
+                                            size_t len,
+                                            float *work,
+                                            size_t work_len);
+
+/** `bdq_split_merge_busy_distribution` in single precision. */
+bdq_status bdq_split_merge_busy_distribution_f32(const bdq_split_merge_f32 *model,
+                                                 float *p,
+                                                 size_t len,
+                                                 float *work,
+                                                 size_t work_len);
+
+/** `bdq_split_merge_joint_distribution` in single precision. */
+bdq_status bdq_split_merge_joint_distribution_f32(const bdq_split_merge_f32 *model,
+                                                  float *p,
+                                                  size_t len,
+                                                  float *work,
+                                                  size_t work_len);
+
+/** `bdq_split_merge_service_within` in single precision. */
+bdq_status bdq_split_merge_service_within_f32(const bdq_split_merge_f32 *model,
+                                              float t,
+                                              float *p);
+
+/** `bdq_split_merge_service_over` in single precision. */
+bdq_status bdq_split_merge_service_over_f32(const bdq_split_merge_f32 *model,
+                                            float t,
+                                            float *p);
+
+/** `bdq_split_merge_service_transform` in single precision. */
+bdq_status bdq_split_merge_service_transform_f32(const bdq_split_merge_f32 *model,
+                                                 float s,
+                                                 float *mean);
+
+/** `bdq_split_merge_wait_transform` in single precision. */
+bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
+                                              float s,
+                                              float *work,
+                                              size_t work_len,
+                                              float *mean);
 
 /** `bdq_queue_rk4` in single precision. */
 bdq_status bdq_queue_rk4_f32(const bdq_queue_f32 *queue,

@@ -95,6 +95,12 @@ errors! {
     AgeingRate = 73: "ageing_rate must be finite and not negative",
     AgeingOrder = 74: "classes run from the highest priority down, so no ageing_rate may exceed the one before it",
 
+    ServiceRates = 90: "every one of service_rates must be finite and positive",
+    NoRoomForTask = 91: "capacity counts the task in service, so it must be at least 1; for no limit use BDQ_UNBOUNDED",
+    TooManyUnequalServers = 92: "service_rates differ, so servers must be at most BDQ_MAX_SPLIT_MERGE_UNEQUAL_SERVERS",
+    UnequalServers = 93: "the joint distribution needs service_rates that are all equal",
+    TransformPoint = 94: "s must be finite and not negative",
+
     BalancerRate = 130: "balancer_rate must be finite and positive",
     BalancerUnstable = 131: "the balancer never settles: arrival_rate must be less than balancer_rate",
     PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",

@@ -14,3 +14,15 @@ pub const MAX_PHASES: u32 = 1_024;
 
 /// The most priority classes that may share a server.
 pub const MAX_CLASSES: u32 = 256;
+
+/// The most servers of a split-merge system, when their rates are all equal.
+pub const MAX_SPLIT_MERGE_SERVERS: u32 = 65_536;
+
+/// The most servers of a split-merge system, when their rates differ.
+pub const MAX_SPLIT_MERGE_UNEQUAL_SERVERS: u32 = 64;
+
+/// The elements of work that a split-merge system of any size needs, in either precision.
+pub const SPLIT_MERGE_WORK_LEN: usize = 1024;
+
+/// The elements of work that are enough for a split-merge system in single precision.
+pub const SPLIT_MERGE_WORK_LEN_F32: usize = 256;

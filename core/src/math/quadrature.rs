@@ -1,4 +1,4 @@
-//! Gauss-Legendre quadrature.
+//! Quadrature rules.
 
 use super::Real;
 
@@ -26,4 +26,26 @@ pub(crate) fn gauss_legendre<T: Real>(width: T) -> [(T, T); 10] {
         *pair = [1.0 - node, 1.0 + node].map(|at| (half * T::of(at), half * T::of(weight)));
     }
     rule
+}
+
+/// Nodes on (0, infinity), each with its weight, for sums of terms t^k e^(-ct) in which k is at
+/// most `power` and c runs from `decay` to `spread` times that.
+///
+/// This is the trapezoid rule in ln t, where every such term is a bump at least 1 / sqrt(k) wide.
+/// Below the shortest time scale the nodes thin out double-exponentially.
+pub(crate) fn half_line<T: Real>(decay: T, spread: T, power: u32) -> impl Iterator<Item = (T, T)> {
+    // The error to reach is e^-digits.
+    let digits = if T::SINGLE { T::of(18.0) } else { T::of(38.0) };
+    let power = T::from_u32(power);
+    let deviation = (T::of(2.0) * digits * power).sqrt();
+    let per_unit = (T::of(0.68) * digits + deviation) * T::of(1.0 / core::f64::consts::TAU);
+    let knee = spread.ln();
+    let above = ((power + deviation + digits).ln() * per_unit).to_u32() + 1;
+    let below = ((knee + digits.ln()) * per_unit).to_u32() + 1;
+    (0..below + above + 1).map(move |node| {
+        let at = (T::from_u32(node) - T::from_u32(below)) / per_unit;
+        let squeeze = (-knee - at).exp();
+        let t = (at - squeeze).exp() / decay;
+        (t, t * (T::ONE + squeeze) / per_unit)
+    })
 }

@@ -5,6 +5,7 @@ mod erlang_service;
 mod priority;
 mod queue;
 mod retrial;
+mod split_merge;
 
 pub use balancer::{Balancer, BalancerMetrics, BalancerParams};
 pub use erlang_service::{
@@ -13,3 +14,4 @@ pub use erlang_service::{
 pub use priority::{Priority, PriorityClass, PriorityMetrics};
 pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c, fill_work_len};
 pub use retrial::{Retrial, RetrialMetrics, RetrialParams, retrial_work_len};
+pub use split_merge::{SplitMerge, SplitMergeMetrics, SplitMergeParams};

@@ -9,5 +9,6 @@ mod priority;
 mod queue;
 mod retrial;
 mod sizing;
+mod split_merge;
 mod transient;
 mod wait;

@@ -1,0 +1,408 @@
+//! Split-merge, against its table, its whole Markov chain, and the models that it reduces to.
+
+mod common;
+
+use bdq::{
+    Error, MAX_CAPACITY, MAX_SPLIT_MERGE_SERVERS, Queue, SPLIT_MERGE_WORK_LEN as WORK_LEN,
+    SplitMerge, SplitMergeMetrics, SplitMergeParams, UNBOUNDED,
+};
+use common::{Precision, assert_near, mmcn, spread, table};
+
+fn model<T: Precision>(arrival_rate: T, service_rates: &[T], capacity: u32) -> SplitMerge<'_, T> {
+    SplitMerge::new(SplitMergeParams { arrival_rate, service_rates, capacity }).unwrap()
+}
+
+fn work<T: Precision>() -> Vec<T> {
+    vec![T::narrow(f64::NAN); WORK_LEN]
+}
+
+fn steady(arrival_rate: f64, rates: &[f64], capacity: u32) -> SplitMergeMetrics<f64> {
+    model(arrival_rate, rates, capacity).steady(&mut work()).unwrap()
+}
+
+fn narrowed<T: Precision>(values: &[f64]) -> Vec<T> {
+    values.iter().map(|&value| T::narrow(value)).collect()
+}
+
+/// The relative error in units of the precision's epsilon, down to the smallest value that counts.
+fn error<T: Precision>(got: T, want: f64) -> f64 {
+    let error = (got.into() - want).abs() / want.max(T::SMALLEST) / T::EPS;
+    if error.is_nan() { f64::INFINITY } else { error }
+}
+
+fn worst_in_table<T: Precision>() -> f64 {
+    let mut worst = 0_f64;
+    for row in table("split_merge") {
+        let rates = narrowed::<T>(&row.list("service_rates"));
+        let system = model(T::narrow(row.real("arrival_rate")), &rates, row.count("capacity"));
+        let m = system.steady(&mut work()).unwrap();
+        for (got, column) in [
+            (m.p_block, "p_block"),
+            (m.p_empty, "p_empty"),
+            (m.mean_in_system, "mean_in_system"),
+            (m.mean_wait, "mean_wait"),
+            (m.mean_response, "mean_response"),
+        ] {
+            worst = worst.max(error(got, row.real(column)));
+            assert!(worst < 256.0, "{column} is {got:?} in {row:?}");
+        }
+    }
+    worst
+}
+
+#[test]
+fn the_table_holds() {
+    println!("table: {:.0} eps, f32 {:.0} eps", worst_in_table::<f64>(), worst_in_table::<f32>());
+}
+
+/// The whole Markov chain. A phase is the set of running parts, or for equal servers their count.
+struct Chain {
+    arrival_rate: f64,
+    /// For each phase, its moves to lower phases. A service starts in the last and ends in 0.
+    moves: Vec<Vec<(usize, f64)>>,
+    running: Vec<usize>,
+    p_empty: f64,
+    /// By waiting tasks, then by phase from 1.
+    p: Vec<Vec<f64>>,
+}
+
+impl Chain {
+    fn solve(arrival_rate: f64, rates: &[f64], capacity: usize) -> Self {
+        let servers = rates.len();
+        let (moves, running): (Vec<Vec<_>>, Vec<_>) = if rates.iter().all(|&r| r == rates[0]) {
+            (0..=servers).map(|j| (vec![(j.max(1) - 1, j as f64 * rates[0])], j)).unzip()
+        } else {
+            let ends = |set: usize| (0..servers).filter(move |i| set >> i & 1 == 1);
+            (0..1 << servers)
+                .map(|set| {
+                    (ends(set).map(|i| (set ^ 1 << i, rates[i])).collect(), ends(set).count())
+                })
+                .unzip()
+        };
+        let phases = moves.len() - 1;
+        let state = |waiting: usize, phase: usize| waiting * phases + phase;
+        let mut q = vec![vec![0.0; capacity * phases + 1]; capacity * phases + 1];
+        q[0][phases] = arrival_rate;
+        for waiting in 0..capacity {
+            for (phase, moves) in moves.iter().enumerate().skip(1) {
+                let from = &mut q[state(waiting, phase)];
+                if waiting + 1 < capacity {
+                    from[state(waiting + 1, phase)] = arrival_rate;
+                }
+                // Phase 0 of a row is the last phase of the row below, or the empty system.
+                moves.iter().for_each(|&(to, rate)| from[state(waiting, to)] += rate);
+            }
+        }
+        let p = stationary(q, phases);
+        let rows = p[1..].chunks(phases).map(<[f64]>::to_vec).collect();
+        Self { arrival_rate, moves, running, p_empty: p[0], p: rows }
+    }
+
+    fn levels(&self) -> Vec<f64> {
+        [self.p_empty].into_iter().chain(self.p.iter().map(|row| row.iter().sum())).collect()
+    }
+
+    fn busy(&self) -> Vec<f64> {
+        let mut law = vec![0.0; self.running.last().unwrap() + 1];
+        law[0] = self.p_empty;
+        for row in &self.p {
+            row.iter().zip(&self.running[1..]).for_each(|(p, &j)| law[j] += p);
+        }
+        law
+    }
+
+    fn admitted(&self) -> f64 {
+        self.levels().iter().rev().skip(1).sum()
+    }
+
+    fn in_queue(&self) -> f64 {
+        self.levels().iter().skip(1).enumerate().map(|(waiting, p)| waiting as f64 * p).sum()
+    }
+
+    /// The transforms of the service and of the wait.
+    fn transforms(&self, s: f64) -> (f64, f64) {
+        let mut rest = vec![1.0];
+        for moves in &self.moves[1..] {
+            let out: f64 = moves.iter().map(|&(_, rate)| rate).sum();
+            rest.push(moves.iter().map(|&(to, rate)| rate / (out + s) * rest[to]).sum());
+        }
+        let (service, mut wait) = (*rest.last().unwrap(), self.p_empty);
+        for (row, waiting) in self.p[..self.p.len() - 1].iter().zip(0..) {
+            let found: f64 = row.iter().zip(&rest[1..]).map(|(p, rest)| p * rest).sum();
+            wait += found * service.powi(waiting);
+        }
+        (service, wait / self.admitted())
+    }
+}
+
+/// Grassmann, Taksar and Heyman's elimination, which subtracts nothing. No move spans over `band`.
+fn stationary(mut q: Vec<Vec<f64>>, band: usize) -> Vec<f64> {
+    let near = |k: usize| k.saturating_sub(band)..k;
+    for k in (1..q.len()).rev() {
+        let out: f64 = q[k][near(k)].iter().sum();
+        for i in near(k) {
+            q[i][k] /= out;
+            for j in near(k) {
+                q[i][j] += q[i][k] * q[k][j];
+            }
+        }
+    }
+    let mut p = vec![1.0];
+    while p.len() < q.len() {
+        let k = p.len();
+        p.push(near(k).map(|i| p[i] * q[i][k]).sum());
+        let total: f64 = p.iter().sum();
+        if total > 1e20 {
+            p.iter_mut().for_each(|p| *p /= total);
+        }
+    }
+    let total: f64 = p.iter().sum();
+    p.iter().map(|p| p / total).collect()
+}
+
+/// The worst error of any result, in epsilons for each of 16 + capacity + servers.
+fn worst_against_chain<T: Precision>(chain: &Chain, rates: &[f64], s: f64) -> f64 {
+    let (capacity, servers, narrow_rates) = (chain.p.len(), rates.len(), narrowed::<T>(rates));
+    let system = model(T::narrow(chain.arrival_rate), &narrow_rates, capacity as u32);
+    let (work, mut worst) = (&mut work(), 0_f64);
+    let mut check = |name: &str, got: &[T], want: &[f64]| {
+        assert_eq!(got.len(), want.len());
+        for (at, (&got, &want)) in got.iter().zip(want).enumerate() {
+            worst = worst.max(error(got, want) / (16 + capacity + servers) as f64);
+            assert!(worst < 16.0, "{name}[{at}] is {got:?}, not {want:e}: {system:?}, s = {s}");
+        }
+    };
+    let (levels, busy, in_queue) = (chain.levels(), chain.busy(), chain.in_queue());
+    let (m, throughput) = (system.steady(work).unwrap(), chain.arrival_rate * chain.admitted());
+    let held: f64 = levels[1..].iter().sum();
+    let parts: f64 = busy.iter().enumerate().map(|(j, p)| j as f64 * p).sum();
+    check(
+        "shares",
+        &[m.p_empty, m.p_wait, m.p_block, m.utilization],
+        &[levels[0], levels[1..capacity].iter().sum(), levels[capacity], parts / servers as f64],
+    );
+    check(
+        "counts",
+        &[m.mean_in_queue, m.mean_in_system, m.throughput],
+        &[in_queue, in_queue + held, throughput],
+    );
+    check(
+        "times",
+        &[m.mean_wait, m.mean_service, m.mean_response],
+        &[in_queue, held, in_queue + held].map(|count| count / throughput),
+    );
+    let mut p = vec![T::default(); capacity + 1];
+    system.distribution(&mut p, work).unwrap();
+    check("levels", &p, &levels);
+    p.resize(servers + 1, T::default());
+    system.busy_distribution(&mut p, work).unwrap();
+    check("busy", &p, &busy);
+    if chain.moves.len() == servers + 1 {
+        p.resize(capacity * servers, T::default());
+        system.joint_distribution(&mut p, work).unwrap();
+        check("joint", &p, &chain.p.concat());
+    }
+    let (service, wait) = chain.transforms(s);
+    check("service transform", &[system.service_transform(T::narrow(s)).unwrap()], &[service]);
+    check("wait transform", &[system.wait_transform(T::narrow(s), work).unwrap()], &[wait]);
+    worst
+}
+
+#[test]
+fn every_result_matches_the_whole_chain() {
+    let cases = std::env::var("BDQ_CASES").map_or(120, |count| count.parse().unwrap());
+    let (rng, mut worst) = (&mut fastrand::Rng::with_seed(3), [0_f64; 2]);
+    // Inputs that both precisions hold exactly share one chain.
+    let short = |x: f64| f64::from(x as f32);
+    for case in 0..cases {
+        let rates: Vec<f64> = if case % 2 == 0 {
+            vec![short(spread(rng, 0.1, 10.0)); spread(rng, 1.0, 40.0) as usize]
+        } else {
+            let widest = [1.01, 10.0, 1e6][rng.usize(..3)];
+            (0..rng.usize(2..=5)).map(|_| short(spread(rng, 1.0, widest))).collect()
+        };
+        let phases = if case % 2 == 0 { rates.len() } else { (1 << rates.len()) - 1 };
+        let capacity = spread(rng, 1.0, 2400.0 / phases as f64) as usize;
+        let mean = steady(0.0, &rates, 1).mean_service;
+        let reach = [1.05, 3.0, 20.0, 1e4][rng.usize(..4)];
+        let chain = Chain::solve(short(spread(rng, 1.0 / reach, reach) / mean), &rates, capacity);
+        let s = short(spread(rng, 1e-4, 1e3) / mean);
+        worst[0] = worst[0].max(worst_against_chain::<f64>(&chain, &rates, s));
+        worst[1] = worst[1].max(worst_against_chain::<f32>(&chain, &rates, s));
+    }
+    println!("chain: {:.1} eps, f32 {:.1} eps, times 16 + capacity + servers", worst[0], worst[1]);
+}
+
+#[test]
+fn one_server_is_the_plain_queue() {
+    for capacity in [1, 2, 17, 1000, MAX_CAPACITY, UNBOUNDED] {
+        for load in [0.0, 1e-150, 0.3, 0.999, 1.0, 1.001, 2.0, 1e150] {
+            let Ok(queue) = Queue::new(mmcn(4.0 * load, 4.0, 1, capacity)) else { continue };
+            let (got, want) = (steady(4.0 * load, &[4.0], capacity), queue.steady().unwrap());
+            for (got, want) in [
+                (got.p_block, want.p_block),
+                (got.p_wait, want.p_wait),
+                (got.p_empty, want.p_empty),
+                (got.mean_in_system, want.mean_in_system),
+                (got.mean_wait, want.mean_wait),
+                (got.throughput, want.throughput),
+                (got.utilization, want.utilization),
+            ] {
+                assert!(error(got, want) < 1e4, "{got:e}, not {want:e}: {load}, {capacity}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_papers_formulas_hold_for_many_servers() {
+    for servers in [3, 1024, MAX_SPLIT_MERGE_SERVERS as usize] {
+        let (rates, mut busy) = (vec![2.0; servers], vec![0.0; servers + 1]);
+        model(0.1, &rates, UNBOUNDED).busy_distribution(&mut busy, &mut work()).unwrap();
+        let harmonic: f64 = (1..=servers).rev().map(|j| 1.0 / j as f64).sum();
+        assert_near(busy[0], 1.0 - 0.05 * harmonic, 1e-14);
+        (1..=servers).for_each(|j| assert_near(busy[j], 0.05 / j as f64, 1e-14));
+    }
+}
+
+/// The unbounded means and transform come from formulas that share nothing with the levels.
+#[test]
+fn a_long_buffer_is_as_good_as_none() {
+    let unequal: Vec<f64> = (0..16).map(|i| 1.0 + 0.25 * f64::from(i)).collect();
+    for rates in [&[1.0; 1024][..], &unequal] {
+        let arrival_rate = 0.9 / steady(0.0, rates, 1).mean_service;
+        let [long, endless] = [MAX_CAPACITY, UNBOUNDED].map(|n| model(arrival_rate, rates, n));
+        let work = &mut work();
+        let [got, want] = [long, endless].map(|system| system.steady(work).unwrap());
+        assert_near(got.p_empty, want.p_empty, 1e-12);
+        assert_near(got.mean_wait, want.mean_wait, 1e-12);
+        let [got, transform] = [long, endless].map(|m| m.wait_transform(0.03, work).unwrap());
+        assert_near(got, transform, 1e-12);
+
+        let mut p = [0.0; 400];
+        endless.distribution(&mut p, work).unwrap();
+        assert_near(p.iter().sum::<f64>(), 1.0, 1e-12);
+        let mean: f64 = p.iter().zip(0..).map(|(p, n)| p * f64::from(n)).sum();
+        assert_near(mean, want.mean_in_system, 1e-12);
+    }
+}
+
+#[test]
+fn an_unbounded_joint_law_fills_whole_rows() {
+    let (rates, mut p) = ([1.0; 3], [-1.0; 14]);
+    model(0.2, &rates, UNBOUNDED).joint_distribution(&mut p, &mut work()).unwrap();
+    let want = Chain::solve(0.2, &rates, 80).p.concat();
+    p[..12].iter().zip(want).for_each(|(&got, want)| assert_near(got, want, 1e-14));
+    assert_eq!(p[12..], [-1.0; 2]);
+}
+
+/// One rate a bit off sends the servers through the quadrature, at sizes too large for the chain.
+#[test]
+fn nearly_equal_servers_match_equal_ones() {
+    for servers in [16, 64] {
+        let (equal, mut unequal) = (vec![1.0; servers], vec![1.0; servers]);
+        unequal[3] += f64::EPSILON;
+        for (arrival_rate, capacity) in [(0.01, 100), (0.2, 40), (0.3, 2), (9.0, 5)] {
+            let [got, want] = [&unequal, &equal].map(|rates| {
+                let (system, work) = (model(arrival_rate, rates, capacity), &mut work());
+                let (mut levels, mut busy) = ([0.0; 101], [0.0; 65]);
+                system.distribution(&mut levels, work).unwrap();
+                system.busy_distribution(&mut busy, work).unwrap();
+                let times = [system.service_within(0.5), system.service_over(30.0)];
+                [&levels[..], &busy, &times.map(Result::unwrap)].concat()
+            });
+            got.iter().zip(want).for_each(|(&got, want)| assert_near(got, want, 1e-12));
+        }
+    }
+}
+
+#[test]
+fn the_service_time_is_the_slowest_part() {
+    let system = model(0.0, &[1.0, 2.0], 1);
+    assert_near(system.service_within(1e-100).unwrap(), 2e-200, 1e-15);
+    assert_near(system.service_within(2_f64.ln()).unwrap(), 0.375, 1e-15);
+    assert_near(system.service_over(2_f64.ln()).unwrap(), 0.625, 1e-15);
+    assert_near(system.service_over(600.0).unwrap(), (-600_f64).exp(), 1e-15);
+    assert_eq!((system.service_within(0.0), system.service_over(0.0)), (Ok(0.0), Ok(1.0)));
+}
+
+#[test]
+fn extreme_loads_and_units_are_ordinary() {
+    // The mean service and half its mean square, at rates of 1 and 2, and at 1 and 1.
+    for (fast, mean, half_square) in [(2.0, 7.0 / 6.0, 41.0 / 36.0), (1.0, 1.5, 1.75)] {
+        for unit in [1e-200, 1.0, 1e200] {
+            let rates = [unit, fast * unit];
+            let light = steady(1e-100 * unit, &rates, 50);
+            assert_near(light.mean_wait, 1e-100 * half_square / unit, 1e-14);
+            for (arrival_rate, capacity) in [(3.0 * unit, MAX_CAPACITY), (1e300, 1000)] {
+                let heavy = steady(arrival_rate, &rates, capacity);
+                assert_near(heavy.p_block, 1.0 - unit / mean / arrival_rate, 1e-14);
+                assert_near(heavy.throughput, unit / mean, 1e-14);
+                assert_near(heavy.mean_response, f64::from(capacity) * mean / unit, 1e-7);
+            }
+        }
+    }
+    let (lopsided, alone) = (steady(5e-201, &[1e200, 1e-200], 9), steady(5e-201, &[1e-200], 9));
+    assert_near(lopsided.p_block, alone.p_block, 1e-13);
+}
+
+fn any_bits_give_probabilities<T: Precision>(widest: f64) {
+    let (rng, work) = (&mut fastrand::Rng::with_seed(5), &mut work::<T>());
+    for _ in 0..150 {
+        let reach = [2.0, 1e10, widest][rng.usize(..3)];
+        let [arrival_rate, s, a, b] = [(); 4].map(|()| T::narrow(spread(rng, 1.0 / reach, reach)));
+        let service_rates = &[a, if rng.bool() { a } else { b }, a];
+        let capacity = [1, 2, 40, MAX_CAPACITY, UNBOUNDED][rng.usize(..5)];
+        let params = SplitMergeParams { arrival_rate, service_rates, capacity };
+        let Ok(system) = SplitMerge::new(params) else { continue };
+        let mut p = vec![T::default(); 4];
+        system.busy_distribution(&mut p, work).unwrap();
+        assert_near(p.iter().map(|&p| p.into()).sum::<f64>(), 1.0, 100.0 * T::EPS);
+        let m = system.steady(work).unwrap_or_default();
+        p.extend([m.p_block, m.p_wait, m.p_empty, m.utilization]);
+        p.extend([system.service_within(s), system.service_over(s)].map(Result::unwrap));
+        p.extend([system.service_transform(s), system.wait_transform(s, work)].map(Result::unwrap));
+        assert!(p.iter().all(|&p| (0.0..=1.0).contains(&p.into())), "{p:?} from {params:?}");
+        assert!(m.mean_in_system.into().is_finite(), "{m:?} from {params:?}");
+    }
+}
+
+#[test]
+fn rates_of_any_size_give_probabilities() {
+    any_bits_give_probabilities::<f64>(1e308);
+    any_bits_give_probabilities::<f32>(3e38);
+}
+
+#[test]
+fn each_refusal_names_its_cause() {
+    let refusal = |arrival_rate: f64, service_rates: &[f64], capacity| {
+        SplitMerge::new(SplitMergeParams { arrival_rate, service_rates, capacity }).unwrap_err()
+    };
+    for bad in [-1.0, f64::NAN, f64::INFINITY] {
+        assert_eq!(refusal(bad, &[1.0], 1), Error::ArrivalRate);
+        assert_eq!(refusal(1.0, &[1.0, bad], 1), Error::ServiceRates);
+        let system = model(1.0, &[1.0], 1);
+        assert_eq!(system.service_within(bad), Err(Error::Time));
+        assert_eq!(system.service_over(bad), Err(Error::Time));
+        assert_eq!(system.service_transform(bad), Err(Error::TransformPoint));
+        assert_eq!(system.wait_transform(bad, &mut work()), Err(Error::TransformPoint));
+    }
+    assert_eq!(refusal(1.0, &[0.0], 1), Error::ServiceRates);
+    assert_eq!(refusal(1.0, &[], 1), Error::NoServers);
+    assert_eq!(refusal(1.0, &vec![1.0; 65_537], 1), Error::TooManyServers);
+    assert_eq!(refusal(1.0, &[&[1.0; 64][..], &[2.0]].concat(), 1), Error::TooManyUnequalServers);
+    assert_eq!(refusal(1.0, &[1.0], 0), Error::NoRoomForTask);
+    assert_eq!(refusal(1.0, &[1.0], MAX_CAPACITY + 1), Error::CapacityTooLarge);
+    assert_eq!(refusal(2.0, &[3.0, 3.0], UNBOUNDED), Error::Unstable);
+    assert_eq!(refusal(0.86, &[1.0, 2.0], UNBOUNDED), Error::Unstable);
+
+    let (system, work, mut p) = (model(1.0, &[1.0; 3], 3), &mut work(), [-1.0; 8]);
+    assert_eq!(system.distribution(&mut p[..3], work), Err(Error::ShortBuffer));
+    assert_eq!(system.busy_distribution(&mut p[..3], work), Err(Error::ShortBuffer));
+    assert_eq!(system.joint_distribution(&mut p, work), Err(Error::ShortBuffer));
+    assert_eq!(system.distribution(&mut p, &mut work[1..]), Err(Error::ShortWork));
+    let unequal = model(1.0, &[1.0, 2.0], 1);
+    assert_eq!(unequal.joint_distribution(&mut p, work), Err(Error::UnequalServers));
+    assert_eq!(p, [-1.0; 8]);
+    assert_eq!(model(1.0, &[1e-308], 9).steady(work), Err(Error::Overflow));
+}
