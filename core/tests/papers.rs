@@ -2,7 +2,11 @@
 
 mod common;
 
-use bdq::{Balancer, BalancerParams, Metrics, Queue, QueueParams, UNBOUNDED, transient_work_len};
+use bdq::{
+    Balancer, BalancerParams, ErlangService, ErlangServiceParams, Metrics, Queue, QueueParams,
+    SPLIT_MERGE_WORK_LEN, SplitMerge, SplitMergeParams, UNBOUNDED, erlang_service_work_len,
+    transient_work_len,
+};
 use common::{PAPER, assert_near, mmcn};
 
 /// Whether `got` rounds or truncates to `digits`: the papers do both.
@@ -102,5 +106,65 @@ fn resource_sharing_tables_1_and_2() {
             [one.throughput, five.throughput, one.mean_wait, five.mean_wait, one_busy, five_busy],
             row,
         );
+    }
+}
+
+/// Ls, Lq, Ws and Wq.
+#[test]
+fn erlang_service_tables() {
+    for (phases, arrival_rate, service_rate, row) in [
+        (1, 20.0, 40.0, "1 0.5 0.05 0.025"),
+        (1, 60.0, 70.0, "6 5.14 0.1 0.085"),
+        (1, 120.0, 122.0, "60 59 0.5 0.492"),
+        (4, 20.0, 40.0, "0.8125 0.3125 0.0875->0.040625 0.0625->0.015625"),
+        (4, 60.0, 70.0, "3.714->4.0714 2.857->3.2143 0.0683->0.067857 0.054"),
+        (4, 120.0, 122.0, "37.868 36.885 0.3156 0.3074"),
+        (5, 20.0, 40.0, "0.8 0.3 0.04 0.015"),
+        (5, 60.0, 70.0, "3.942 3.085 0.066 0.0514"),
+        (5, 120.0, 122.0, "36.393 35.409 0.3033 0.2951"),
+    ] {
+        let params =
+            ErlangServiceParams { arrival_rate, service_rate, phases, capacity: UNBOUNDED };
+        let m = ErlangService::new(params)
+            .unwrap()
+            .steady(&mut [0.0; erlang_service_work_len(5)])
+            .unwrap();
+        assert_row([m.mean_in_system, m.mean_in_queue, m.mean_response, m.mean_wait], row);
+
+        // Some cells have one digit, so hold the model to the paper's formula too.
+        let (k, load) = (f64::from(phases), arrival_rate / service_rate);
+        assert_near(
+            m.mean_wait,
+            (k + 1.0) / (2.0 * k) * load / (service_rate - arrival_rate),
+            1e-13,
+        );
+        assert_near(m.p_empty, 1.0 - load, 1e-13);
+    }
+}
+
+fn split_merge(service_rates: &[f64], capacity: u32) -> SplitMerge<'_, f64> {
+    SplitMerge::new(SplitMergeParams { arrival_rate: 0.3, service_rates, capacity }).unwrap()
+}
+
+#[test]
+fn split_merge_busy_servers() {
+    let (mut busy, mut work) = ([0.0; 4], [0.0; SPLIT_MERGE_WORK_LEN]);
+    split_merge(&[1.0; 3], UNBOUNDED).busy_distribution(&mut busy, &mut work).unwrap();
+    let equation_6 = [1.0 - 0.3 * (1.0 + 1.0 / 2.0 + 1.0 / 3.0), 0.3, 0.3 / 2.0, 0.3 / 3.0];
+    busy.into_iter().zip(equation_6).for_each(|(got, want)| assert_near(got, want, 1e-13));
+
+    // A buffer of r = 0 is a capacity of 1: Erlang B, with a mean service time of 11/6.
+    let no_buffer = split_merge(&[1.0; 3], 1).steady(&mut work).unwrap();
+    assert_near(no_buffer.p_block, 0.55 / 1.55, 1e-13);
+}
+
+#[test]
+fn split_merge_service_transform() {
+    for j in 1..=6_u32 {
+        let rates = vec![2.0; j as usize];
+        for s in [0.0, 0.5, 7.0] {
+            let product = (1..=j).map(|i| f64::from(2 * i) / (s + f64::from(2 * i))).product();
+            assert_near(split_merge(&rates, 1).service_transform(s).unwrap(), product, 1e-13);
+        }
     }
 }

@@ -1,8 +1,10 @@
 //! Redraws the figures and tables of the papers in `docs/figures`. `docs/papers.md` explains them.
 
+mod erlang;
 mod load_balancing;
 mod reneging;
 mod resource_sharing;
+mod split_merge;
 
 use anyhow::{Context, Result};
 use bdq::{Metrics, Queue, QueueParams, UNBOUNDED};
@@ -28,6 +30,8 @@ fn files() -> Result<Vec<(PathBuf, String)>> {
         ("reneging", reneging::figures()?),
         ("load-balancing", load_balancing::figures()?),
         ("resource-sharing", resource_sharing::figures()?),
+        ("erlang", erlang::figures()?),
+        ("split-merge", split_merge::figures()?),
     ];
     let files = papers.into_iter().flat_map(|(paper, figures)| {
         figures
