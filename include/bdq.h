@@ -246,6 +246,24 @@
 /** s must be finite and not negative */
 #define BDQ_ERR_TRANSFORM_POINT 94
 
+/** timeout must be 0 or more; for no timeout use infinity */
+#define BDQ_ERR_TIMEOUT 110
+
+/** timeout lets the unbounded line grow beyond the range of the floating-point type; shorten it or bound the capacity */
+#define BDQ_ERR_TIMEOUT_TOO_LONG 111
+
+/** the total arrival rate may be at most 1e290 (f32: 1e30) times service_rate */
+#define BDQ_ERR_LOAD_TOO_HIGH 112
+
+/** sources must be at least 1 */
+#define BDQ_ERR_NO_SOURCES 113
+
+/** sources may be at most BDQ_MAX_CAPACITY */
+#define BDQ_ERR_TOO_MANY_SOURCES 114
+
+/** servers must be finite and above 0 */
+#define BDQ_ERR_FRACTIONAL_SERVERS 115
+
 /** balancer_rate must be finite and positive */
 #define BDQ_ERR_BALANCER_RATE 130
 
@@ -336,6 +354,105 @@ typedef struct bdq_erlang_service_metrics {
   /** The share of time that the server is busy. */
   double utilization;
 } bdq_erlang_service_metrics;
+
+/**
+ * Sources that each have at most one task out, identical exponential servers, and one line.
+ * A source is idle again once its task is served or turned away. Both rates share one unit of time.
+ */
+typedef struct bdq_finite_source {
+  /** The rate at which ONE idle source sends a task: 1 over its mean think time. */
+  double arrival_rate;
+  /** Services that one busy server completes per unit of time (mu). */
+  double service_rate;
+  /** The number of sources, at most `BDQ_MAX_CAPACITY`. */
+  uint32_t sources;
+  /** The number of servers (c). */
+  uint32_t servers;
+  /**
+   * The most tasks in the system, those in service included: `servers` for Engset's loss
+   * system, `BDQ_UNBOUNDED` for machine repair.
+   */
+  uint32_t capacity;
+} bdq_finite_source;
+
+/**
+ * The steady state of a queue with finite sources. Arrivals slow as the system fills, so shares of
+ * arrivals differ from shares of time. `p_block`, `p_wait` and `p_immediate` sum to 1.
+ */
+typedef struct bdq_finite_source_metrics {
+  /** The share of arrivals that are turned away: call congestion. */
+  double p_block;
+  /** The share of arrivals that are admitted and have to queue. */
+  double p_wait;
+  /** The share of arrivals that start service at once. */
+  double p_immediate;
+  /** The share of time with `capacity` tasks in the system: time congestion. */
+  double p_full;
+  /** The share of time with every server busy. */
+  double p_all_busy;
+  /** The share of time with no task in the system. */
+  double p_empty;
+  /** The mean number of tasks in the system, L. */
+  double mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  double mean_in_queue;
+  /** The mean number of sources with no task out: the machines that are running. */
+  double mean_idle_sources;
+  /** The mean time that an admitted task spends waiting. */
+  double mean_wait;
+  /** The mean time that an admitted task spends in the system. */
+  double mean_response;
+  /** Tasks served per unit of time. */
+  double throughput;
+  /** The mean number of busy servers over `servers`. */
+  double utilization;
+} bdq_finite_source_metrics;
+
+/**
+ * Poisson arrivals, identical exponential servers, and one first-come, first-served line that
+ * drops a task once it has waited `timeout`. Rates and the timeout share one unit of time.
+ */
+typedef struct bdq_fixed_timeout {
+  /** Tasks offered per unit of time (lambda). */
+  double arrival_rate;
+  /** Services that one busy server completes per unit of time (mu). */
+  double service_rate;
+  /** The number of servers (c). */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included (N); or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /**
+   * The longest wait for a server; service itself is never cut short.
+   * With 0, a task that cannot start at once leaves. For no timeout, use infinity.
+   */
+  double timeout;
+} bdq_fixed_timeout;
+
+/** The steady state of a queue with a fixed timeout. `p_block`, `p_wait` and `p_immediate` sum to 1. */
+typedef struct bdq_fixed_timeout_metrics {
+  /** The chance that an arrival is turned away because the system is full. */
+  double p_block;
+  /** The chance that an arrival is admitted and finds every server busy. */
+  double p_wait;
+  /** The chance that an arrival starts service at once. */
+  double p_immediate;
+  /** The chance that the system holds no task. */
+  double p_empty;
+  /** The share of all arrivals that are admitted and time out. */
+  double p_abandon;
+  /** The mean number of tasks in the system, L. */
+  double mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  double mean_in_queue;
+  /** The mean time that an admitted task spends waiting, whether it is served or times out. */
+  double mean_wait;
+  /** The mean time that an admitted task spends in the system, whether it is served or times out. */
+  double mean_response;
+  /** Tasks served per unit of time. */
+  double throughput;
+  /** The mean number of busy servers over `servers`. */
+  double utilization;
+} bdq_fixed_timeout_metrics;
 
 /** One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time. */
 typedef struct bdq_priority_class {
@@ -616,6 +733,96 @@ typedef struct bdq_erlang_service_metrics_f32 {
   float utilization;
 } bdq_erlang_service_metrics_f32;
 
+/** `bdq_finite_source` in single precision. */
+typedef struct bdq_finite_source_f32 {
+  /** The rate at which ONE idle source sends a task: 1 over its mean think time. */
+  float arrival_rate;
+  /** Services that one busy server completes per unit of time (mu). */
+  float service_rate;
+  /** The number of sources, at most `BDQ_MAX_CAPACITY`. */
+  uint32_t sources;
+  /** The number of servers (c). */
+  uint32_t servers;
+  /**
+   * The most tasks in the system, those in service included: `servers` for Engset's loss
+   * system, `BDQ_UNBOUNDED` for machine repair.
+   */
+  uint32_t capacity;
+} bdq_finite_source_f32;
+
+/** `bdq_finite_source_metrics` in single precision. */
+typedef struct bdq_finite_source_metrics_f32 {
+  /** The share of arrivals that are turned away: call congestion. */
+  float p_block;
+  /** The share of arrivals that are admitted and have to queue. */
+  float p_wait;
+  /** The share of arrivals that start service at once. */
+  float p_immediate;
+  /** The share of time with `capacity` tasks in the system: time congestion. */
+  float p_full;
+  /** The share of time with every server busy. */
+  float p_all_busy;
+  /** The share of time with no task in the system. */
+  float p_empty;
+  /** The mean number of tasks in the system, L. */
+  float mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  float mean_in_queue;
+  /** The mean number of sources with no task out: the machines that are running. */
+  float mean_idle_sources;
+  /** The mean time that an admitted task spends waiting. */
+  float mean_wait;
+  /** The mean time that an admitted task spends in the system. */
+  float mean_response;
+  /** Tasks served per unit of time. */
+  float throughput;
+  /** The mean number of busy servers over `servers`. */
+  float utilization;
+} bdq_finite_source_metrics_f32;
+
+/** `bdq_fixed_timeout` in single precision. */
+typedef struct bdq_fixed_timeout_f32 {
+  /** Tasks offered per unit of time (lambda). */
+  float arrival_rate;
+  /** Services that one busy server completes per unit of time (mu). */
+  float service_rate;
+  /** The number of servers (c). */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included (N); or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /**
+   * The longest wait for a server; service itself is never cut short.
+   * With 0, a task that cannot start at once leaves. For no timeout, use infinity.
+   */
+  float timeout;
+} bdq_fixed_timeout_f32;
+
+/** `bdq_fixed_timeout_metrics` in single precision. */
+typedef struct bdq_fixed_timeout_metrics_f32 {
+  /** The chance that an arrival is turned away because the system is full. */
+  float p_block;
+  /** The chance that an arrival is admitted and finds every server busy. */
+  float p_wait;
+  /** The chance that an arrival starts service at once. */
+  float p_immediate;
+  /** The chance that the system holds no task. */
+  float p_empty;
+  /** The share of all arrivals that are admitted and time out. */
+  float p_abandon;
+  /** The mean number of tasks in the system, L. */
+  float mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  float mean_in_queue;
+  /** The mean time that an admitted task spends waiting, whether it is served or times out. */
+  float mean_wait;
+  /** The mean time that an admitted task spends in the system, whether it is served or times out. */
+  float mean_response;
+  /** Tasks served per unit of time. */
+  float throughput;
+  /** The mean number of busy servers over `servers`. */
+  float utilization;
+} bdq_fixed_timeout_metrics_f32;
+
 /** `bdq_priority_class` in single precision. */
 typedef struct bdq_priority_class_f32 {
   /** Tasks of this class offered per unit of time (lambda). */
@@ -869,6 +1076,20 @@ bdq_status bdq_erlang_service_distribution(const bdq_erlang_service *model,
                                            double *work,
                                            size_t work_len);
 
+/** Every steady-state measure of a queue with finite sources: machine repair, or Engset. */
+bdq_status bdq_finite_source_steady(const bdq_finite_source *model,
+                                    bdq_finite_source_metrics *metrics);
+
+/** Every steady-state measure of a queue whose tasks leave after waiting exactly `timeout`. */
+bdq_status bdq_fixed_timeout_steady(const bdq_fixed_timeout *model,
+                                    bdq_fixed_timeout_metrics *metrics);
+
+/** Erlang B, continued to any number of `servers` above 0. */
+bdq_status bdq_erlang_b_fractional(double load, double servers, double *p_block);
+
+/** Erlang C, continued to any number of `servers` above `load`. */
+bdq_status bdq_erlang_c_fractional(double load, double servers, double *p_wait);
+
 /**
  * Writes to `metrics[i]` the steady-state measures of class i. `len` is at least `count`.
  * The total load must be under 1; past that, see `bdq_priority_class_steady`.
@@ -1114,6 +1335,20 @@ bdq_status bdq_erlang_service_distribution_f32(const bdq_erlang_service_f32 *mod
                                                size_t len,
                                                float *work,
                                                size_t work_len);
+
+/** `bdq_finite_source_steady` in single precision. */
+bdq_status bdq_finite_source_steady_f32(const bdq_finite_source_f32 *model,
+                                        bdq_finite_source_metrics_f32 *metrics);
+
+/** `bdq_fixed_timeout_steady` in single precision. */
+bdq_status bdq_fixed_timeout_steady_f32(const bdq_fixed_timeout_f32 *model,
+                                        bdq_fixed_timeout_metrics_f32 *metrics);
+
+/** `bdq_erlang_b_fractional` in single precision. */
+bdq_status bdq_erlang_b_fractional_f32(float load, float servers, float *p_block);
+
+/** `bdq_erlang_c_fractional` in single precision. */
+bdq_status bdq_erlang_c_fractional_f32(float load, float servers, float *p_wait);
 
 /** `bdq_priority_steady` in single precision. */
 bdq_status bdq_priority_steady_f32(const bdq_priority_f32 *model,

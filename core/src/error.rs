@@ -110,6 +110,12 @@ errors! {
     OrbitCapacity = 87: "orbit_capacity must be bounded, and at most BDQ_MAX_CAPACITY",
     OrbitTooLarge = 88: "orbit_capacity times the cube of phases asks for more work than one call may do",
     RateSpread = 89: "service_rate or retry_rate is too far below the fastest rate for this precision",
+    Timeout = 110: "timeout must be 0 or more; for no timeout use infinity",
+    TimeoutTooLong = 111: "timeout lets the unbounded line grow beyond the range of the floating-point type; shorten it or bound the capacity",
+    LoadTooHigh = 112: "the total arrival rate may be at most 1e290 (f32: 1e30) times service_rate",
+    NoSources = 113: "sources must be at least 1",
+    TooManySources = 114: "sources may be at most BDQ_MAX_CAPACITY",
+    FractionalServers = 115: "servers must be finite and above 0",
 }
 
 impl Error {

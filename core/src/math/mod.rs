@@ -2,7 +2,7 @@
 
 pub(crate) mod gamma;
 pub(crate) mod lanes;
-mod polynomial;
+pub(crate) mod polynomial;
 pub(crate) mod quadrature;
 mod real;
 pub(crate) mod search;

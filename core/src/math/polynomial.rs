@@ -4,7 +4,7 @@ use super::Real;
 
 /// The polynomial with these coefficients, lowest first, at `x`.
 #[inline(always)]
-pub(super) fn evaluate<T: Real, const N: usize>(coefficients: [f64; N], x: T) -> T {
+pub(crate) fn evaluate<T: Real, const N: usize>(coefficients: [f64; N], x: T) -> T {
     // Even and odd powers form two chains, which halves the latency of Horner's rule.
     let square = x * x;
     let chain = |start: usize| {

@@ -2,6 +2,8 @@
 
 mod balancer;
 mod erlang_service;
+mod finite_source;
+mod fixed_timeout;
 mod priority;
 mod queue;
 mod retrial;
@@ -11,7 +13,10 @@ pub use balancer::{Balancer, BalancerMetrics, BalancerParams};
 pub use erlang_service::{
     ErlangService, ErlangServiceMetrics, ErlangServiceParams, erlang_service_work_len,
 };
+pub use finite_source::{FiniteSource, FiniteSourceMetrics, FiniteSourceParams};
+pub use fixed_timeout::{FixedTimeout, FixedTimeoutMetrics, FixedTimeoutParams};
 pub use priority::{Priority, PriorityClass, PriorityMetrics};
 pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c, fill_work_len};
+pub use queue::{erlang_b_fractional, erlang_c_fractional};
 pub use retrial::{Retrial, RetrialMetrics, RetrialParams, retrial_work_len};
 pub use split_merge::{SplitMerge, SplitMergeMetrics, SplitMergeParams};

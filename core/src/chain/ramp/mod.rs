@@ -72,6 +72,12 @@ pub(crate) fn lift<T: Real>() -> T {
     if T::SINGLE { T::of(1e20) } else { T::of(1e250) }
 }
 
+/// The greatest load whose inverse leaves a probability room for all its digits.
+#[inline(always)]
+pub(crate) fn greatest_load<T: Real>() -> T {
+    if T::SINGLE { T::of(1e30) } else { T::of(1e290) }
+}
+
 /// A weight, relative to the largest, from which a whole tail cannot add up to a rounding error.
 #[inline(always)]
 pub(crate) fn negligible<T: Real>() -> T {

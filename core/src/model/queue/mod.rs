@@ -3,6 +3,7 @@
 mod distribution;
 mod erlang;
 mod fill;
+mod fractional;
 mod given;
 mod metrics;
 mod progress;
@@ -12,7 +13,9 @@ mod wait;
 
 pub use erlang::{erlang_b, erlang_c};
 pub use fill::fill_work_len;
+pub use fractional::{erlang_b_fractional, erlang_c_fractional};
 pub use metrics::{Metrics, TransientMetrics};
+pub(super) use steady::shape;
 
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};

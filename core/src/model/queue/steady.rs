@@ -32,7 +32,7 @@ impl<T: Real> Halves<T> {
 
 /// One copy of the methods for every caller.
 #[inline(never)]
-pub(super) fn shape<T: Real>(ramp: &Ramp<T>, need: Need<T>) -> Shape<T> {
+pub(in crate::model) fn shape<T: Real>(ramp: &Ramp<T>, need: Need<T>) -> Shape<T> {
     ramp.shape(need)
 }
 
