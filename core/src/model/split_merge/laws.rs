@@ -93,7 +93,7 @@ impl<T: Real> SplitMerge<'_, T> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     pub fn joint_distribution(&self, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
-        ensure(self.service.is_equal, Error::UnequalServers)?;
+        ensure(self.service.is_equal(), Error::UnequalServers)?;
         let (servers, capacity) = (self.service.servers() as usize, self.params.capacity);
         let rows = self.rows(p.len().checked_div(servers).unwrap_or(0), capacity)?;
         let law = self.law(work)?;

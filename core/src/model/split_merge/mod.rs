@@ -4,12 +4,13 @@
 //! Inside this folder, the unit of time is the slowest server's mean part.
 
 mod equal;
+mod few;
 mod laws;
 mod levels;
+mod many;
 mod service;
 mod steady;
 mod transform;
-mod unequal;
 
 pub use steady::SplitMergeMetrics;
 

@@ -1,4 +1,4 @@
-//! The service time of unequal servers, by quadrature.
+//! The service time of any number of unequal servers, by quadrature.
 //!
 //! The exact forms have a term for each subset of the servers. Here every quantity is instead an
 //! integral over time of something positive, which costs one exponential for each server and node.
@@ -8,13 +8,13 @@ use crate::math::Real;
 use crate::math::quadrature::half_line;
 
 #[derive(Clone, Copy)]
-pub(super) struct Unequal<'a, T> {
+pub(super) struct Many<'a, T> {
     pub rates: &'a [T],
     /// The slowest rate.
     pub unit: T,
 }
 
-impl<T: Real> Unequal<'_, T> {
+impl<T: Real> Many<'_, T> {
     fn rates(self) -> impl Iterator<Item = T> {
         self.rates.iter().map(move |&rate| relative(rate, self.unit))
     }
@@ -49,11 +49,6 @@ impl<T: Real> Unequal<'_, T> {
             let term = weight * self.running(t);
             (mean + term, square + (t + t) * term)
         })
-    }
-
-    pub(super) fn mean_part(self) -> T {
-        let total = self.rates().fold(T::ZERO, |total, rate| total + T::ONE / rate);
-        total / T::from_u32(self.rates.len() as u32)
     }
 
     pub(super) fn transform(self, s: T) -> T {

@@ -1,11 +1,14 @@
 //! Split-merge, against its table, its whole Markov chain, and the models that it reduces to.
 
+mod chain;
+#[path = "../common/mod.rs"]
 mod common;
 
 use bdq::{
     Error, MAX_CAPACITY, MAX_SPLIT_MERGE_SERVERS, Queue, SPLIT_MERGE_WORK_LEN as WORK_LEN,
     SplitMerge, SplitMergeMetrics, SplitMergeParams, UNBOUNDED,
 };
+use chain::Chain;
 use common::{Precision, assert_near, mmcn, spread, table};
 
 fn model<T: Precision>(arrival_rate: T, service_rates: &[T], capacity: u32) -> SplitMerge<'_, T> {
@@ -53,111 +56,6 @@ fn worst_in_table<T: Precision>() -> f64 {
 #[test]
 fn the_table_holds() {
     println!("table: {:.0} eps, f32 {:.0} eps", worst_in_table::<f64>(), worst_in_table::<f32>());
-}
-
-/// The whole Markov chain. A phase is the set of running parts, or for equal servers their count.
-struct Chain {
-    arrival_rate: f64,
-    /// For each phase, its moves to lower phases. A service starts in the last and ends in 0.
-    moves: Vec<Vec<(usize, f64)>>,
-    running: Vec<usize>,
-    p_empty: f64,
-    /// By waiting tasks, then by phase from 1.
-    p: Vec<Vec<f64>>,
-}
-
-impl Chain {
-    fn solve(arrival_rate: f64, rates: &[f64], capacity: usize) -> Self {
-        let servers = rates.len();
-        let (moves, running): (Vec<Vec<_>>, Vec<_>) = if rates.iter().all(|&r| r == rates[0]) {
-            (0..=servers).map(|j| (vec![(j.max(1) - 1, j as f64 * rates[0])], j)).unzip()
-        } else {
-            let ends = |set: usize| (0..servers).filter(move |i| set >> i & 1 == 1);
-            (0..1 << servers)
-                .map(|set| {
-                    (ends(set).map(|i| (set ^ 1 << i, rates[i])).collect(), ends(set).count())
-                })
-                .unzip()
-        };
-        let phases = moves.len() - 1;
-        let state = |waiting: usize, phase: usize| waiting * phases + phase;
-        let mut q = vec![vec![0.0; capacity * phases + 1]; capacity * phases + 1];
-        q[0][phases] = arrival_rate;
-        for waiting in 0..capacity {
-            for (phase, moves) in moves.iter().enumerate().skip(1) {
-                let from = &mut q[state(waiting, phase)];
-                if waiting + 1 < capacity {
-                    from[state(waiting + 1, phase)] = arrival_rate;
-                }
-                // Phase 0 of a row is the last phase of the row below, or the empty system.
-                moves.iter().for_each(|&(to, rate)| from[state(waiting, to)] += rate);
-            }
-        }
-        let p = stationary(q, phases);
-        let rows = p[1..].chunks(phases).map(<[f64]>::to_vec).collect();
-        Self { arrival_rate, moves, running, p_empty: p[0], p: rows }
-    }
-
-    fn levels(&self) -> Vec<f64> {
-        [self.p_empty].into_iter().chain(self.p.iter().map(|row| row.iter().sum())).collect()
-    }
-
-    fn busy(&self) -> Vec<f64> {
-        let mut law = vec![0.0; self.running.last().unwrap() + 1];
-        law[0] = self.p_empty;
-        for row in &self.p {
-            row.iter().zip(&self.running[1..]).for_each(|(p, &j)| law[j] += p);
-        }
-        law
-    }
-
-    fn admitted(&self) -> f64 {
-        self.levels().iter().rev().skip(1).sum()
-    }
-
-    fn in_queue(&self) -> f64 {
-        self.levels().iter().skip(1).enumerate().map(|(waiting, p)| waiting as f64 * p).sum()
-    }
-
-    /// The transforms of the service and of the wait.
-    fn transforms(&self, s: f64) -> (f64, f64) {
-        let mut rest = vec![1.0];
-        for moves in &self.moves[1..] {
-            let out: f64 = moves.iter().map(|&(_, rate)| rate).sum();
-            rest.push(moves.iter().map(|&(to, rate)| rate / (out + s) * rest[to]).sum());
-        }
-        let (service, mut wait) = (*rest.last().unwrap(), self.p_empty);
-        for (row, waiting) in self.p[..self.p.len() - 1].iter().zip(0..) {
-            let found: f64 = row.iter().zip(&rest[1..]).map(|(p, rest)| p * rest).sum();
-            wait += found * service.powi(waiting);
-        }
-        (service, wait / self.admitted())
-    }
-}
-
-/// Grassmann, Taksar and Heyman's elimination, which subtracts nothing. No move spans over `band`.
-fn stationary(mut q: Vec<Vec<f64>>, band: usize) -> Vec<f64> {
-    let near = |k: usize| k.saturating_sub(band)..k;
-    for k in (1..q.len()).rev() {
-        let out: f64 = q[k][near(k)].iter().sum();
-        for i in near(k) {
-            q[i][k] /= out;
-            for j in near(k) {
-                q[i][j] += q[i][k] * q[k][j];
-            }
-        }
-    }
-    let mut p = vec![1.0];
-    while p.len() < q.len() {
-        let k = p.len();
-        p.push(near(k).map(|i| p[i] * q[i][k]).sum());
-        let total: f64 = p.iter().sum();
-        if total > 1e20 {
-            p.iter_mut().for_each(|p| *p /= total);
-        }
-    }
-    let total: f64 = p.iter().sum();
-    p.iter().map(|p| p / total).collect()
 }
 
 /// The worst error of any result, in epsilons for each of 16 + capacity + servers.
@@ -219,7 +117,7 @@ fn every_result_matches_the_whole_chain() {
             vec![short(spread(rng, 0.1, 10.0)); spread(rng, 1.0, 40.0) as usize]
         } else {
             let widest = [1.01, 10.0, 1e6][rng.usize(..3)];
-            (0..rng.usize(2..=5)).map(|_| short(spread(rng, 1.0, widest))).collect()
+            (0..rng.usize(2..=7)).map(|_| short(spread(rng, 1.0, widest))).collect()
         };
         let phases = if case % 2 == 0 { rates.len() } else { (1 << rates.len()) - 1 };
         let capacity = spread(rng, 1.0, 2400.0 / phases as f64) as usize;
@@ -316,6 +214,22 @@ fn nearly_equal_servers_match_equal_ones() {
     }
 }
 
+/// Parts that take no time change nothing, but five more of them call for the quadrature.
+#[test]
+fn instant_servers_change_nothing() {
+    let rates = [1.0, 1.5, 1e30, 1e30, 1e30, 1e30, 1e30];
+    for (arrival_rate, capacity) in [(0.1, 290), (0.75, 200), (2.0, 200), (0.5, UNBOUNDED)] {
+        let [got, want] = [&rates[..], &rates[..2]].map(|rates| {
+            let (system, work) = (model(arrival_rate, rates, capacity), &mut work());
+            let mut results = vec![0.0; 291];
+            system.distribution(&mut results, work).unwrap();
+            results.push(system.wait_transform(0.01, work).unwrap());
+            results
+        });
+        got.iter().zip(want).for_each(|(&got, want)| assert_near(got, want, 1e-12));
+    }
+}
+
 #[test]
 fn the_service_time_is_the_slowest_part() {
     let system = model(0.0, &[1.0, 2.0], 1);
@@ -351,11 +265,11 @@ fn any_bits_give_probabilities<T: Precision>(widest: f64) {
     for _ in 0..150 {
         let reach = [2.0, 1e10, widest][rng.usize(..3)];
         let [arrival_rate, s, a, b] = [(); 4].map(|()| T::narrow(spread(rng, 1.0 / reach, reach)));
-        let service_rates = &[a, if rng.bool() { a } else { b }, a];
+        let service_rates = &[a, if rng.bool() { a } else { b }, a, a, a, a][..rng.usize(5..=6)];
         let capacity = [1, 2, 40, MAX_CAPACITY, UNBOUNDED][rng.usize(..5)];
         let params = SplitMergeParams { arrival_rate, service_rates, capacity };
         let Ok(system) = SplitMerge::new(params) else { continue };
-        let mut p = vec![T::default(); 4];
+        let mut p = vec![T::default(); service_rates.len() + 1];
         system.busy_distribution(&mut p, work).unwrap();
         assert_near(p.iter().map(|&p| p.into()).sum::<f64>(), 1.0, 100.0 * T::EPS);
         let m = system.steady(work).unwrap_or_default();
