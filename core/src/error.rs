@@ -95,27 +95,28 @@ errors! {
     AgeingRate = 73: "ageing_rate must be finite and not negative",
     AgeingOrder = 74: "classes run from the highest priority down, so no ageing_rate may exceed the one before it",
 
+    RetryRate = 85: "retry_rate must be finite and positive",
+    NegativeRate = 86: "negative_rate must be finite and not negative",
+    OrbitCapacity = 87: "orbit_capacity must be bounded, and at most BDQ_MAX_CAPACITY",
+    OrbitTooLarge = 88: "orbit_capacity times the cube of phases asks for more work than one call may do",
+    RateSpread = 89: "service_rate or retry_rate is too far below the fastest rate for this precision",
+
     ServiceRates = 90: "every one of service_rates must be finite and positive",
     NoRoomForTask = 91: "capacity counts the task in service, so it must be at least 1; for no limit use BDQ_UNBOUNDED",
     TooManyUnequalServers = 92: "service_rates differ, so servers must be at most BDQ_MAX_SPLIT_MERGE_UNEQUAL_SERVERS",
     UnequalServers = 93: "the joint distribution needs service_rates that are all equal",
     TransformPoint = 94: "s must be finite and not negative",
 
-    BalancerRate = 130: "balancer_rate must be finite and positive",
-    BalancerUnstable = 131: "the balancer never settles: arrival_rate must be less than balancer_rate",
-    PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",
-
-    RetryRate = 85: "retry_rate must be finite and positive",
-    NegativeRate = 86: "negative_rate must be finite and not negative",
-    OrbitCapacity = 87: "orbit_capacity must be bounded, and at most BDQ_MAX_CAPACITY",
-    OrbitTooLarge = 88: "orbit_capacity times the cube of phases asks for more work than one call may do",
-    RateSpread = 89: "service_rate or retry_rate is too far below the fastest rate for this precision",
     Timeout = 110: "timeout must be 0 or more; for no timeout use infinity",
     TimeoutTooLong = 111: "timeout lets the unbounded line grow beyond the range of the floating-point type; shorten it or bound the capacity",
     LoadTooHigh = 112: "the total arrival rate may be at most 1e290 (f32: 1e30) times service_rate",
     NoSources = 113: "sources must be at least 1",
     TooManySources = 114: "sources may be at most BDQ_MAX_CAPACITY",
     FractionalServers = 115: "servers must be finite and above 0",
+
+    BalancerRate = 130: "balancer_rate must be finite and positive",
+    BalancerUnstable = 131: "the balancer never settles: arrival_rate must be less than balancer_rate",
+    PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",
 }
 
 impl Error {
