@@ -51,7 +51,7 @@
 /** The most phases that an Erlang service time may have. */
 #define BDQ_MAX_PHASES 1024
 
-/** The most priority classes that may share a server. */
+/** The most priority classes that a model or a gate may have. */
 #define BDQ_MAX_CLASSES 256
 
 /** The most servers of a split-merge system, when their rates are all equal. */
@@ -273,8 +273,96 @@
 /** the pool never settles: arrival_rate must be less than servers times service_rate */
 #define BDQ_ERR_POOL_UNSTABLE 132
 
+/** deadline must be at least 1 tick */
+#define BDQ_ERR_NO_DEADLINE 140
+
+/** deadline may be at most a quarter of the clock's range, and times servers at most 2^56; use longer ticks */
+#define BDQ_ERR_DEADLINE_TOO_LONG 141
+
+/** on_time must be above 0 and less than 1 */
+#define BDQ_ERR_ON_TIME 142
+
+/** classes may be at most BDQ_MAX_CLASSES */
+#define BDQ_ERR_GATE_CLASSES 143
+
+/** clock_bits must be from 8 to 64, or 0 for 64 */
+#define BDQ_ERR_CLOCK_BITS 144
+
+/** reserved must be all zeros */
+#define BDQ_ERR_RESERVED 145
+
+/** the gate has not been set up by bdq_gate_init */
+#define BDQ_ERR_NO_GATE 146
+
+/** refreshed must be a copy of the gate */
+#define BDQ_ERR_NOT_A_COPY 147
+
 /** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
 typedef int32_t bdq_status;
+
+/**
+ * An admission gate: 512 opaque bytes with no pointer in them, so it may be copied, or live in
+ * shared memory. It takes no lock: callers that share one must take turns.
+ */
+typedef struct bdq_gate {
+  /** Not for the caller to read or write. */
+  uint64_t opaque[64];
+} bdq_gate;
+
+/** The promise that a gate keeps, and what is known of its backend. Time is in the caller's ticks. */
+typedef struct bdq_gate_config {
+  /** The longest time from admission to completion that counts as on time. */
+  uint64_t deadline;
+  /** The share of admitted requests that must be on time, such as 0.99. */
+  float on_time;
+  /** How many requests the backend serves at once, to within a factor of two. */
+  uint32_t servers;
+  /** The most requests ever in flight; at least `servers`, or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /** The number of priority classes. 0 means 4. */
+  uint32_t classes;
+  /** The width of the tick counter, if it wraps: 8 to 64. 0 means 64. */
+  uint32_t clock_bits;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[9];
+} bdq_gate_config;
+
+/** A gate's state. Counts are up to the moment; estimates are those of the last refresh. */
+typedef struct bdq_gate_metrics {
+  /** Requests let in. */
+  uint64_t admitted;
+  /** Requests turned away. */
+  uint64_t rejected;
+  /** Requests that the backend served. */
+  uint64_t completed;
+  /** Requests that ended unserved. */
+  uint64_t abandoned;
+  /** Requests that ended after the deadline, served or not. */
+  uint64_t late;
+  /**
+   * When a rejected client might try again: the ticks that the requests now in flight will take.
+   * At least 1 tick, and at most 8 deadlines.
+   */
+  uint64_t retry_after;
+  /** The most requests that may be in flight, besides the lost ones. */
+  uint32_t limit;
+  /** Requests admitted and not yet ended. */
+  uint32_t in_flight;
+  /** Those of them that are so old that they no longer count against `limit`. */
+  uint32_t lost;
+  /** Requests offered per tick. */
+  float arrival_rate;
+  /** Requests that one busy server completes per tick. */
+  float service_rate;
+  /** The share of requests that the queue model expects the gate to turn away. */
+  float p_block;
+  /** The mean ticks that the queue model expects an admitted request to wait for a server. */
+  float mean_wait;
+  /** The share of recent requests that were late. */
+  float p_late;
+  /** Room for later fields. */
+  uint32_t reserved[12];
+} bdq_gate_metrics;
 
 /**
  * Poisson arrivals pass through one balancer, then share one line for a pool of identical servers.
@@ -1018,6 +1106,50 @@ typedef struct bdq_split_merge_metrics_f32 {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/** Sets up `gate`. Until its first refresh, it lets in twice `servers` and a few more. */
+bdq_status bdq_gate_init(bdq_gate *gate, const bdq_gate_config *config);
+
+/**
+ * Whether to let in a request of the highest class. If so, end it with one call to
+ * `bdq_gate_complete` or `bdq_gate_abandon`. Constant time, integers only.
+ * A gate that is NULL or not set up admits nothing.
+ */
+bool bdq_gate_admit(bdq_gate *gate, uint64_t now);
+
+/**
+ * `bdq_gate_admit` for a request of class `priority`. Class 0 is the highest and is shed last;
+ * any number past the last class means the last.
+ */
+bool bdq_gate_admit_class(bdq_gate *gate, uint32_t priority, uint64_t now);
+
+/**
+ * Ends a request that the backend served. Constant time, integers only.
+ * With nothing in flight, it does nothing.
+ */
+void bdq_gate_complete(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
+
+/**
+ * Ends a request that was not served: the client left, or the backend failed. It says nothing of
+ * the backend's speed, and counts as late if the deadline had passed.
+ */
+void bdq_gate_abandon(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
+
+/**
+ * Learns from the events so far, and sets the limit. Call it about four times a deadline.
+ * Within an eighth of a deadline of the last one, it returns at once.
+ */
+bdq_status bdq_gate_refresh(bdq_gate *gate, uint64_t now);
+
+/**
+ * Takes over what `refreshed`, a copy of `gate`, learned in a refresh, and keeps every event since
+ * the copy was made. So a lock, or a mask on interrupts, need cover only the copying and this
+ * call. Constant time, integers only.
+ */
+bdq_status bdq_gate_adopt(bdq_gate *gate, const bdq_gate *refreshed);
+
+/** The gate's state and estimates, for monitoring. */
+bdq_status bdq_gate_snapshot(const bdq_gate *gate, bdq_gate_metrics *metrics);
 
 /** Every steady-state measure of a balancer (M/M/1) and the pool behind it (M/M/m). */
 bdq_status bdq_balancer_steady(const bdq_balancer *balancer,

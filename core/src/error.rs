@@ -117,6 +117,15 @@ errors! {
     BalancerRate = 130: "balancer_rate must be finite and positive",
     BalancerUnstable = 131: "the balancer never settles: arrival_rate must be less than balancer_rate",
     PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",
+
+    NoDeadline = 140: "deadline must be at least 1 tick",
+    DeadlineTooLong = 141: "deadline may be at most a quarter of the clock's range, and times servers at most 2^56; use longer ticks",
+    OnTime = 142: "on_time must be above 0 and less than 1",
+    GateClasses = 143: "classes may be at most BDQ_MAX_CLASSES",
+    ClockBits = 144: "clock_bits must be from 8 to 64, or 0 for 64",
+    Reserved = 145: "reserved must be all zeros",
+    NoGate = 146: "the gate has not been set up by bdq_gate_init",
+    NotACopy = 147: "refreshed must be a copy of the gate",
 }
 
 impl Error {

@@ -5,6 +5,7 @@
 #![deny(unsafe_code, missing_docs)]
 
 pub mod chain;
+mod control;
 mod error;
 mod limits;
 mod math;
@@ -12,6 +13,7 @@ mod model;
 mod plan;
 
 pub use chain::transient_work_len;
+pub use control::*;
 pub use error::Error;
 pub use limits::*;
 pub use math::Real;

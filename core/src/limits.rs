@@ -12,7 +12,7 @@ pub const MAX_CAPACITY: u32 = 33_554_432;
 /// The most phases that an Erlang service time may have.
 pub const MAX_PHASES: u32 = 1_024;
 
-/// The most priority classes that may share a server.
+/// The most priority classes that a model or a gate may have.
 pub const MAX_CLASSES: u32 = 256;
 
 /// The most servers of a split-merge system, when their rates are all equal.

@@ -8,6 +8,7 @@
 #[macro_use]
 mod work_len;
 
+mod gate;
 #[cfg(not(panic = "unwind"))]
 mod panic;
 mod pointer;

@@ -8,4 +8,5 @@ mod real;
 pub(crate) mod search;
 pub(crate) mod sum;
 
+pub(crate) use real::Float;
 pub use real::Real;

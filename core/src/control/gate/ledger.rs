@@ -1,0 +1,140 @@
+//! The integer side of a gate: what the events add up.
+
+use super::config::Settings;
+
+/// Running totals. They wrap, and only their differences are used.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Totals {
+    /// The caller's ticks, made to run only forward.
+    pub clock: u64,
+    /// The integral of busy servers over the clock, less the servers now busy times the clock.
+    /// In this form an event changes it without a multiplication.
+    pub busy: u64,
+    pub admitted: u64,
+    pub rejected: u64,
+    pub completed: u64,
+    pub abandoned: u64,
+    pub late: u64,
+    /// The sum of the changes in response time from one completion to the next.
+    pub jitter: u64,
+    /// Rejections that would have met the highest class too.
+    pub at_limit: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Ledger {
+    pub in_flight: u32,
+    /// Requests in flight for so long that they are taken to be lost, and hold no place.
+    pub lost: u32,
+    /// Requests in flight since before `mark`, the lost ones included.
+    old: u32,
+    pub totals: Totals,
+    /// The caller's latest tick.
+    latest: u64,
+    /// The time from admission of the latest completion.
+    pub response: u64,
+    /// When, on the clock, `old` was counted; and when `lost` was.
+    mark: u64,
+    earlier_mark: u64,
+}
+
+impl Ledger {
+    /// The requests that hold a place.
+    #[inline(always)]
+    pub(super) fn live(&self) -> u32 {
+        self.in_flight.wrapping_sub(self.lost)
+    }
+
+    /// Threads that read one clock report slightly out of order, so a small step back is ignored.
+    /// After a large one, time goes on from the new tick.
+    #[inline(always)]
+    pub(super) fn advance(&mut self, settings: &Settings, now: u64) {
+        if let Some(ticks) = settings.between(self.latest, now) {
+            self.totals.clock = self.totals.clock.wrapping_add(ticks);
+        } else if self.latest.wrapping_sub(now) & settings.mask <= settings.shortest_window() {
+            return;
+        }
+        self.latest = now;
+    }
+
+    #[inline(always)]
+    pub(super) fn enter(&mut self, settings: &Settings, now: u64) {
+        self.advance(settings, now);
+        if self.live() < settings.servers {
+            self.totals.busy = self.totals.busy.wrapping_sub(self.totals.clock);
+        }
+        self.in_flight = self.in_flight.wrapping_add(1);
+        count(&mut self.totals.admitted, 1);
+    }
+
+    #[inline(always)]
+    pub(super) fn reject(&mut self, at_limit: bool) {
+        count(&mut self.totals.rejected, 1);
+        self.totals.at_limit = self.totals.at_limit.wrapping_add(at_limit.into());
+    }
+
+    #[inline(always)]
+    pub(super) fn leave(&mut self, settings: &Settings, admitted_at: u64, now: u64, served: bool) {
+        if self.in_flight == 0 {
+            return;
+        }
+        self.advance(settings, now);
+        // Across a step back of the clock, the last response is the best guess at this one.
+        let guess = self.response.min(settings.deadline);
+        let response = settings.between(admitted_at, now).unwrap_or(guess);
+        let totals = &mut self.totals;
+        count(&mut totals.late, (response > settings.deadline).into());
+        if served {
+            count(&mut totals.completed, 1);
+            count(&mut totals.jitter, response.abs_diff(self.response).min(settings.deadline));
+            self.response = response;
+        } else {
+            count(&mut totals.abandoned, 1);
+        }
+
+        let live = self.live();
+        self.in_flight -= 1;
+        if self.old > 0 {
+            let predates = |mark: u64| response > self.totals.clock.wrapping_sub(mark);
+            let (was_old, was_lost) = (predates(self.mark), predates(self.earlier_mark));
+            self.old = (self.old - u32::from(was_old)).min(self.in_flight);
+            self.lost = self.lost.saturating_sub(was_lost.into()).min(self.old);
+        }
+        if self.live() < live && live <= settings.servers {
+            count(&mut self.totals.busy, self.totals.clock);
+        }
+    }
+
+    /// Moves the clock on to that of `copy`, if it is behind.
+    pub(super) fn catch_up(&mut self, settings: &Settings, copy: &Self) {
+        if settings.between(self.latest, copy.latest).is_some() {
+            self.advance(settings, copy.latest);
+        }
+    }
+
+    /// The totals, with `busy` as the whole integral.
+    pub(super) fn read(&self, settings: &Settings) -> Totals {
+        Totals { busy: self.totals.busy.wrapping_add(self.open_busy(settings)), ..self.totals }
+    }
+
+    /// Once in each `patience`, writes off the requests that have been in flight for all of it.
+    pub(super) fn write_off(&mut self, settings: &Settings, patience: u64) {
+        if self.totals.clock.wrapping_sub(self.mark) >= patience {
+            let busy = self.read(settings).busy;
+            (self.lost, self.old) = (self.old, self.in_flight);
+            (self.earlier_mark, self.mark) = (self.mark, self.totals.clock);
+            self.totals.busy = busy.wrapping_sub(self.open_busy(settings));
+        }
+    }
+
+    fn open_busy(&self, settings: &Settings) -> u64 {
+        self.totals.clock.wrapping_mul(self.live().min(settings.servers).into())
+    }
+}
+
+#[inline(always)]
+fn count(total: &mut u64, more: u64) {
+    *total = total.wrapping_add(more);
+}

@@ -1,0 +1,131 @@
+//! The admission gate. Events keep an integer ledger; a refresh reads it and sets the limit.
+
+mod config;
+mod estimate;
+mod ledger;
+mod metrics;
+mod plan;
+mod policy;
+mod window;
+
+pub use config::GateConfig;
+pub use metrics::GateMetrics;
+
+use crate::error::{Error, ensure};
+use config::Settings;
+use ledger::Ledger;
+use plan::Plan;
+
+/// Admits as many requests as the backend can finish by a deadline, and learns how many that is.
+///
+/// A gate reads no clock, takes no lock and holds no pointer. Threads share one under their own
+/// lock. No order of calls, and no value of time, makes it panic or exceed its `capacity`.
+///
+/// ```
+/// use bdq::{Gate, GateConfig};
+///
+/// // Ticks are milliseconds here: 99% of the admitted requests are to end within 200.
+/// let config = GateConfig { deadline: 200, on_time: 0.99, servers: 4, capacity: 500, ..Default::default() };
+/// let mut gate = Gate::new(config)?;
+/// if gate.admit(1000) {
+///     gate.complete(1000, 1020);
+/// }
+/// gate.refresh(1050);
+/// assert_eq!(gate.snapshot().completed, 1);
+/// # Ok::<(), bdq::Error>(())
+/// ```
+// Every field is a number, so any bytes are a valid gate: the C ABI relies on that. The fields that
+// `admit` reads come first, within the short offsets of a Cortex-M0.
+#[derive(Clone, Debug)]
+#[repr(C)]
+pub struct Gate {
+    ledger: Ledger,
+    settings: Settings,
+    plan: Plan,
+}
+
+impl Gate {
+    /// Checks the config. Until its first refresh, the gate lets in twice `servers` and a few more.
+    #[inline]
+    pub fn new(config: GateConfig) -> Result<Self, Error> {
+        let settings = Settings::new(config)?;
+        Ok(Self { ledger: Ledger::default(), settings, plan: Plan::cold(&settings) })
+    }
+
+    /// Whether to let in a request of the highest class. If so, end it with one call to
+    /// [`complete`](Self::complete) or [`abandon`](Self::abandon). Constant time, integers only.
+    #[inline(always)]
+    #[must_use]
+    pub fn admit(&mut self, now: u64) -> bool {
+        self.admit_under(self.plan.limit, now)
+    }
+
+    /// [`admit`](Self::admit) for a request of class `priority`. Class 0 is the highest and is shed
+    /// last; any number past the last class means the last.
+    #[inline(always)]
+    #[must_use]
+    pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
+        let below = priority.min(self.settings.classes.wrapping_sub(1));
+        let reserved = below.wrapping_mul(self.plan.class_step);
+        self.admit_under(self.plan.limit.saturating_sub(reserved).max(1), now)
+    }
+
+    #[inline(always)]
+    fn admit_under(&mut self, limit: u32, now: u64) -> bool {
+        let live = self.ledger.live();
+        let admitted = live < limit && self.ledger.in_flight < self.settings.capacity;
+        if admitted {
+            self.ledger.enter(&self.settings, now);
+        } else {
+            self.ledger.reject(live >= self.plan.limit);
+        }
+        admitted
+    }
+
+    /// Ends a request that the backend served. Constant time, integers only.
+    /// With nothing in flight, it does nothing.
+    #[inline(always)]
+    pub fn complete(&mut self, admitted_at: u64, now: u64) {
+        self.ledger.leave(&self.settings, admitted_at, now, true);
+    }
+
+    /// Ends a request that was not served: the client left, or the backend failed. It says nothing
+    /// of the backend's speed, and counts as late if the deadline had passed.
+    #[inline(always)]
+    pub fn abandon(&mut self, admitted_at: u64, now: u64) {
+        self.ledger.leave(&self.settings, admitted_at, now, false);
+    }
+
+    /// Learns from the events so far, and sets the limit. Call it about four times a deadline.
+    /// Within an eighth of a deadline of the last one, it returns at once.
+    pub fn refresh(&mut self, now: u64) {
+        self.ledger.advance(&self.settings, now);
+        self.plan.revise(&self.settings, &self.ledger);
+        self.ledger.write_off(&self.settings, self.plan.patience);
+    }
+
+    /// Takes over what a copy of this gate learned in a [`refresh`](Self::refresh), and keeps every
+    /// event since the copy was made. So a lock, or a mask on interrupts, need cover only the copying
+    /// and this call, both in constant time and integers only.
+    ///
+    /// ```
+    /// # let config = bdq::GateConfig { deadline: 200, on_time: 0.99, servers: 4, capacity: 500, ..Default::default() };
+    /// let gate = std::sync::Mutex::new(bdq::Gate::new(config)?);
+    /// let mut copy = gate.lock().unwrap().clone();
+    /// copy.refresh(50);
+    /// gate.lock().unwrap().adopt(&copy)?;
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn adopt(&mut self, refreshed: &Self) -> Result<(), Error> {
+        ensure(self.settings.same_as(&refreshed.settings), Error::NotACopy)?;
+        self.ledger.catch_up(&self.settings, &refreshed.ledger);
+        self.plan = refreshed.plan;
+        self.ledger.write_off(&self.settings, self.plan.patience);
+        Ok(())
+    }
+
+    /// The gate's state and estimates, for monitoring.
+    pub fn snapshot(&self) -> GateMetrics {
+        GateMetrics::of(&self.settings, &self.ledger, &self.plan)
+    }
+}

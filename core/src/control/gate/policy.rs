@@ -1,0 +1,178 @@
+//! From the estimates to a limit. Time is in deadlines.
+//!
+//! The constants were fitted to simulated traffic, and `make bench-gate` shows what they achieve.
+
+use super::config::Settings;
+use super::estimate::Estimate;
+use super::window::Window;
+use crate::math::Float;
+
+/// The part of the late budget that the correction aims to spend. The rest is kept for slowdowns,
+/// which make late whatever is in flight.
+const AIM: f32 = 0.5;
+/// Where the correction starts: the model has every request take the last place, and few do.
+const NEUTRAL: f32 = 0.7;
+/// The share of the limit that a standing line gives up in each deadline, and how far that goes.
+const TRIM_RATE: f32 = 0.03;
+const TRIM_FLOOR: f32 = 0.4;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Policy {
+    /// How far past its mean a time's late tail starts, in standard deviations, squared:
+    /// for one exponential service, and for a long wait, which is nearly normal.
+    reach: [f32; 2],
+    /// What the late share says that the model's margin must be multiplied by.
+    correction: f32,
+    /// How much the correction has seen. Its steps shrink as this grows.
+    lessons: f32,
+    /// From 0 at light load, where the last places are too rarely taken to need a margin, to 1.
+    pressure: f32,
+    /// How long a line has stood.
+    standing: f32,
+    /// The places that the trim took from the last limit.
+    trimmed: f32,
+    /// How much longer late requests are the fault of a slowdown, and not of the model.
+    excused: f32,
+    /// A service time at which requests were late with no line at all; 0 once it is faster.
+    hopeless: f32,
+}
+
+#[inline(always)]
+fn within(x: f32, low: f32, high: f32) -> f32 {
+    Float::min(Float::max(x, low), high)
+}
+
+impl Policy {
+    #[inline(always)]
+    pub(super) fn new(budget: f32) -> Self {
+        Self {
+            reach: reach(AIM * budget),
+            correction: NEUTRAL,
+            lessons: 8.0,
+            pressure: 0.0,
+            standing: 0.0,
+            trimmed: 0.0,
+            excused: 0.0,
+            hopeless: 0.0,
+        }
+    }
+
+    /// The next limit, after a `window` under the `last` one.
+    pub(super) fn limit(
+        &mut self,
+        settings: &Settings,
+        estimate: &Estimate,
+        window: &Window,
+        last: u32,
+    ) -> u32 {
+        let servers = settings.servers as f32;
+        // What the backend finishes in one deadline.
+        let places = servers / estimate.service_time();
+
+        let felt = window.rejected + if self.hopeless > 0.0 { 0.0 } else { window.late };
+        let remembered = self.pressure / (1.0 + window.time / 64.0) + felt / 32.0;
+        let load = estimate.arrival_rate() / places;
+        self.pressure = within(Float::max(remembered, (load - 0.7) / 0.3), 0.0, 1.0);
+        self.correct(settings.budget, window, places);
+
+        let spread = self.correction * self.pressure * estimate.variation();
+        let full = places - margin(self.reach, spread, servers, places, estimate.evidence());
+        let floor = self.floor(servers, estimate, window, last as f32);
+        (Float::max(self.trim(full, servers, places, window), floor) + 0.85).to_u32().max(1)
+    }
+
+    /// Each class leaves an equal part of the line to those above it, and less at light load.
+    pub(super) fn class_step(&self, settings: &Settings, limit: u32) -> u32 {
+        let line = limit.saturating_sub(settings.servers) as f32;
+        (line * (0.25 + 0.75 * self.pressure) / settings.classes as f32).to_u32().max(1)
+    }
+
+    /// Widens the margin for each late request, and narrows it for each that might have been.
+    fn correct(&mut self, budget: f32, window: &Window, places: f32) {
+        let backlog = window.live / places;
+        self.excused = if backlog > 1.5 { 1.0 + backlog } else { self.excused - window.time };
+        let late = if self.excused > 0.0 { 0.1 * window.late } else { window.late };
+
+        // A limit that turned nobody away has not been tested, and earns no extra trust.
+        let tested = window.at_limit > 0.0 && self.trimmed <= 0.0;
+        let excess = late - AIM * budget * window.ended;
+        if excess > 0.0 || tested || self.correction > NEUTRAL {
+            self.lessons += Float::min(excess.abs(), 1.0);
+            let step = excess * (0.012 + 1.0 / self.lessons) / (1.0 + budget * window.ended);
+            self.correction = within(self.correction * (1.0 + within(step, -0.1, 0.09)), 0.25, 3.0);
+        }
+    }
+
+    /// A line that never drains adds no throughput, and is all late if the backend slows.
+    /// So it shrinks, slowly enough that a burst keeps its room.
+    fn trim(&mut self, full: f32, servers: f32, places: f32, window: &Window) -> f32 {
+        self.standing = if window.live > 2.0 * servers { self.standing + window.time } else { 0.0 };
+        let enough = Float::max(TRIM_FLOOR * places, 2.0 * servers + 13.0);
+        let limit = Float::min(full, Float::max(full * (1.0 - TRIM_RATE * self.standing), enough));
+        self.trimmed = full - limit;
+        limit
+    }
+
+    /// The limit under which servers would idle, and no request would be any less late.
+    fn floor(&mut self, servers: f32, estimate: &Estimate, window: &Window, last: f32) -> f32 {
+        let service = estimate.service_time();
+        let no_line = last <= 0.5 * servers + 1.0;
+        if service > 2.0 || no_line && service > 0.7 && window.late > 0.25 * window.ended {
+            self.hopeless = service;
+        } else if service < 0.75 * self.hopeless {
+            self.hopeless = 0.0;
+        }
+        // Responses that scatter by a service time show that about this many servers are at work.
+        let at_work = Float::min(estimate.variation() * (1.5 * servers + 2.5), 2.0 * servers + 2.0);
+        let calm = (1.0 - self.pressure) * (servers + 6.0);
+        Float::max(at_work, if self.hopeless > 0.0 { servers + calm } else { 0.5 * servers })
+    }
+}
+
+/// See [`Policy::reach`], for a tail that holds `share` of the requests.
+fn reach(share: f32) -> [f32; 2] {
+    let exponential = -Float::ln(share);
+    // Abramowitz and Stegun 26.2.22.
+    let t = Float::sqrt(2.0 * exponential);
+    let normal = t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t));
+    [exponential - 1.0, normal].map(|x| Float::max(x, 0.3)).map(|x| x * x)
+}
+
+/// How many of the `places` to leave empty, so that the last one taken is seldom late.
+///
+/// Count time in completions. A request with k ahead of it takes one service, of mean `servers`,
+/// and k + 1 completions; each scatters by `spread` times its mean. The two tails, and the error of
+/// a rate drawn from `evidence` samples, add as squares. That makes a quadratic in the margin.
+fn margin(reach: [f32; 2], spread: f32, servers: f32, places: f32, evidence: f32) -> f32 {
+    let line = Float::max(places - servers, 0.0);
+    let [own, each] = reach.map(|reach| reach * spread * spread);
+    let square = own * servers * servers + each * line * (1.0 + line / evidence);
+    Float::sqrt(0.25 * each * each + square) - 0.5 * each
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Queue, QueueParams, UNBOUNDED};
+
+    /// With exponential service and no correction, the quadratic stands in for the exact tail.
+    #[test]
+    fn the_last_place_of_m_m_c_is_late_about_as_often_as_asked() {
+        for (servers, service_rate) in [(2, 12.0), (8, 10.0), (8, 40.0), (40, 15.0)] {
+            let places = servers as f32 * service_rate;
+            let limit = places - margin(reach(0.01), 1.0, servers as f32, places, f32::MAX);
+            let service_rate = f64::from(service_rate);
+            let params =
+                QueueParams { service_rate, servers, capacity: UNBOUNDED, ..Default::default() };
+            let queue = Queue::new(params).unwrap();
+            // Late if the wait is over what the request's own service leaves of the deadline.
+            let late_after = |quantile: f64| {
+                let left = 1.0 + (1.0 - quantile).ln() / service_rate;
+                queue.wait_over_given(limit.round() as u32 - 1, left.max(0.0)).unwrap()
+            };
+            let late =
+                (0..20_000).map(|i| late_after((f64::from(i) + 0.5) / 2e4)).sum::<f64>() / 2e4;
+            assert!((0.005..0.015).contains(&late), "{late} with {servers} servers");
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Admission control and dispatch.
+
+mod gate;
+
+pub use gate::{Gate, GateConfig, GateMetrics};

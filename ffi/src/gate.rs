@@ -1,0 +1,101 @@
+//! The admission gate.
+
+use crate::pointer::{Span, answer, check, output, read};
+use crate::status::{Status, status};
+use bdq::{Error, GateConfig, GateMetrics};
+
+/// An admission gate: 512 opaque bytes with no pointer in them, so it may be copied, or live in
+/// shared memory. It takes no lock: callers that share one must take turns.
+#[repr(C)]
+pub struct Gate {
+    /// Not for the caller to read or write.
+    opaque: [u64; 64],
+}
+
+/// What the opaque bytes hold. Any bytes are a valid `bdq::Gate`.
+#[repr(C)]
+struct Contents {
+    /// [`TAG`], once set up. It changes with the layout.
+    tag: u32,
+    gate: bdq::Gate,
+}
+
+const TAG: u32 = u32::from_be_bytes(*b"bdq1");
+const _: () = assert!(size_of::<Contents>() <= size_of::<Gate>());
+const _: () = assert!(align_of::<Contents>() <= align_of::<Gate>());
+
+#[inline(always)]
+unsafe fn view<'a>(gate: *const Gate) -> Result<&'a bdq::Gate, Error> {
+    check(gate)?;
+    let contents = unsafe { &*gate.cast::<Contents>() };
+    if contents.tag == TAG { Ok(&contents.gate) } else { Err(Error::NoGate) }
+}
+
+#[inline(always)]
+unsafe fn open<'a>(gate: *mut Gate) -> Result<&'a mut bdq::Gate, Error> {
+    unsafe { view(gate).map(|_| &mut (*gate.cast::<Contents>()).gate) }
+}
+
+/// Sets up `gate`. Until its first refresh, it lets in twice `servers` and a few more.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_init(gate: *mut Gate, config: *const GateConfig) -> Status {
+    let contents = || Ok(Contents { tag: TAG, gate: bdq::Gate::new(unsafe { read(config) }?)? });
+    unsafe { answer(gate.cast(), contents) }
+}
+
+/// Whether to let in a request of the highest class. If so, end it with one call to
+/// `bdq_gate_complete` or `bdq_gate_abandon`. Constant time, integers only.
+/// A gate that is NULL or not set up admits nothing.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_admit(gate: *mut Gate, now: u64) -> bool {
+    unsafe { open(gate) }.is_ok_and(|gate| gate.admit(now))
+}
+
+/// `bdq_gate_admit` for a request of class `priority`. Class 0 is the highest and is shed last;
+/// any number past the last class means the last.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_admit_class(gate: *mut Gate, priority: u32, now: u64) -> bool {
+    unsafe { open(gate) }.is_ok_and(|gate| gate.admit_class(priority, now))
+}
+
+/// Ends a request that the backend served. Constant time, integers only.
+/// With nothing in flight, it does nothing.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_complete(gate: *mut Gate, admitted_at: u64, now: u64) {
+    if let Ok(gate) = unsafe { open(gate) } {
+        gate.complete(admitted_at, now);
+    }
+}
+
+/// Ends a request that was not served: the client left, or the backend failed. It says nothing of
+/// the backend's speed, and counts as late if the deadline had passed.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_abandon(gate: *mut Gate, admitted_at: u64, now: u64) {
+    if let Ok(gate) = unsafe { open(gate) } {
+        gate.abandon(admitted_at, now);
+    }
+}
+
+/// Learns from the events so far, and sets the limit. Call it about four times a deadline.
+/// Within an eighth of a deadline of the last one, it returns at once.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_refresh(gate: *mut Gate, now: u64) -> Status {
+    status(|| unsafe { open(gate) }.map(|gate| gate.refresh(now)))
+}
+
+/// Takes over what `refreshed`, a copy of `gate`, learned in a refresh, and keeps every event since
+/// the copy was made. So a lock, or a mask on interrupts, need cover only the copying and this
+/// call. Constant time, integers only.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_adopt(gate: *mut Gate, refreshed: *const Gate) -> Status {
+    status(|| unsafe {
+        output(gate, 1, &[Span::of(refreshed, 1)?])?;
+        open(gate)?.adopt(view(refreshed)?)
+    })
+}
+
+/// The gate's state and estimates, for monitoring.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bdq_gate_snapshot(gate: *const Gate, metrics: *mut GateMetrics) -> Status {
+    unsafe { answer(metrics, || Ok(view(gate)?.snapshot())) }
+}
