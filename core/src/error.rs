@@ -126,6 +126,16 @@ errors! {
     Reserved = 145: "reserved must be all zeros",
     NoGate = 146: "the gate has not been set up by bdq_gate_init",
     NotACopy = 147: "refreshed must be a copy of the gate",
+
+    NoBackend = 150: "no backend can take the request: all are full or disabled, or there are none",
+    BackendIndex = 151: "index names no backend",
+    NoFreeSlot = 152: "every slot holds a backend already",
+    TooManyBackends = 153: "the count of slots may be at most BDQ_MAX_BACKENDS",
+    NothingInFlight = 154: "the backend has no request in flight to release",
+    BackendBusy = 155: "the backend has requests in flight; disable it, and remove it once they are released",
+    BackendFull = 156: "in_flight must be less than capacity and BDQ_MAX_CAPACITY",
+    Policy = 157: "policy must be one of the BDQ_POLICY_ constants",
+    DispatchDeadline = 158: "deadline must be finite and positive",
 }
 
 impl Error {

@@ -15,6 +15,9 @@ pub const MAX_PHASES: u32 = 1_024;
 /// The most priority classes that a model or a gate may have.
 pub const MAX_CLASSES: u32 = 256;
 
+/// The most backends that requests may be dispatched among.
+pub const MAX_BACKENDS: u32 = 65_536;
+
 /// The most servers of a split-merge system, when their rates are all equal.
 pub const MAX_SPLIT_MERGE_SERVERS: u32 = 65_536;
 

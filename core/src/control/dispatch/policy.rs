@@ -1,0 +1,89 @@
+//! The rules that choose a backend.
+
+use super::BackendSlot;
+use crate::error::{Error, ensure};
+use crate::math::Real;
+
+/// How a backend is chosen from those that are enabled and not full.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Policy<T> {
+    /// Each in turn.
+    #[default]
+    RoundRobin,
+    /// The one with the lowest index.
+    Throttled,
+    /// The one with the fewest requests in flight per server. Equals take turns.
+    EquallySpread,
+    /// The one most likely to finish the request within this time, in the unit of `service_rate`.
+    /// At equal odds the faster one wins, then the less loaded, and then they take turns.
+    Deadline(T),
+}
+
+impl<T: Real> Policy<T> {
+    pub(super) fn check(self) -> Result<(), Error> {
+        match self {
+            Self::Deadline(deadline) => ensure(deadline.is_positive(), Error::DispatchDeadline),
+            _ => Ok(()),
+        }
+    }
+
+    /// The index of a slot with room. The search starts at `turn`, and the first of equals wins.
+    #[inline]
+    pub(super) fn choose(self, slots: &mut [BackendSlot<T>], turn: usize) -> Option<usize> {
+        let first = |slots: &[BackendSlot<T>]| slots.iter().position(BackendSlot::has_room);
+        match self {
+            Self::Throttled => first(slots),
+            Self::RoundRobin => {
+                slots.get(turn..).and_then(first).map(|ahead| turn + ahead).or_else(|| first(slots))
+            }
+            Self::EquallySpread => best(slots, turn, |slot| Load::of(slot), Load::is_below),
+            Self::Deadline(deadline) => best(
+                slots,
+                turn,
+                |slot| ((slot.odds(deadline), slot.service_rate), Load::of(slot)),
+                |new, old| new.0 > old.0 || (new.0 == old.0 && new.1.is_below(old.1)),
+            ),
+        }
+    }
+}
+
+/// Requests in flight per server, as an exact fraction.
+#[derive(Clone, Copy)]
+struct Load {
+    in_flight: u32,
+    servers: u32,
+}
+
+impl Load {
+    fn of<T>(slot: &BackendSlot<T>) -> Self {
+        Self { in_flight: slot.in_flight, servers: slot.servers }
+    }
+
+    fn is_below(self, other: Self) -> bool {
+        u64::from(self.in_flight) * u64::from(other.servers)
+            < u64::from(other.in_flight) * u64::from(self.servers)
+    }
+}
+
+/// The slot with room whose key `beats` all those before it, going round from `turn`.
+#[inline(always)]
+fn best<T: Real, K: Copy>(
+    slots: &mut [BackendSlot<T>],
+    turn: usize,
+    key: impl Fn(&mut BackendSlot<T>) -> K,
+    beats: impl Fn(K, K) -> bool,
+) -> Option<usize> {
+    let turn = turn.min(slots.len());
+    let (before, after) = slots.split_at_mut_checked(turn)?;
+    let mut leader = None;
+    for (start, part) in [(turn, after), (0, before)] {
+        for (offset, slot) in part.iter_mut().enumerate().filter(|(_, slot)| slot.has_room()) {
+            let key = key(slot);
+            if leader.is_none_or(|(_, best)| beats(key, best)) {
+                leader = Some((start + offset, key));
+            }
+        }
+    }
+    leader.map(|(index, _)| index)
+}
