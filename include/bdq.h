@@ -54,6 +54,9 @@
 /** The most priority classes that a model or a gate may have. */
 #define BDQ_MAX_CLASSES 256
 
+/** The most backends that requests may be dispatched among. */
+#define BDQ_MAX_BACKENDS 65536
+
 /** The most servers of a split-merge system, when their rates are all equal. */
 #define BDQ_MAX_SPLIT_MERGE_SERVERS 65536
 
@@ -296,6 +299,60 @@
 
 /** refreshed must be a copy of the gate */
 #define BDQ_ERR_NOT_A_COPY 147
+
+/** no backend can take the request: all are full or disabled, or there are none */
+#define BDQ_ERR_NO_BACKEND 150
+
+/** index names no backend */
+#define BDQ_ERR_BACKEND_INDEX 151
+
+/** every slot holds a backend already */
+#define BDQ_ERR_NO_FREE_SLOT 152
+
+/** the count of slots may be at most BDQ_MAX_BACKENDS */
+#define BDQ_ERR_TOO_MANY_BACKENDS 153
+
+/** the backend has no request in flight to release */
+#define BDQ_ERR_NOTHING_IN_FLIGHT 154
+
+/** the backend has requests in flight; disable it, and remove it once they are released */
+#define BDQ_ERR_BACKEND_BUSY 155
+
+/** in_flight must be less than capacity and BDQ_MAX_CAPACITY */
+#define BDQ_ERR_BACKEND_FULL 156
+
+/** policy must be one of the BDQ_POLICY_ constants */
+#define BDQ_ERR_POLICY 157
+
+/** deadline must be finite and positive */
+#define BDQ_ERR_DISPATCH_DEADLINE 158
+
+/** a distribution's mean and deviation must be finite and not negative, with at least 1 phase; a lognormal's mean must be above 0 */
+#define BDQ_ERR_DISTRIBUTION 160
+
+/** class_shares must not be negative, and their sum must be finite and above 0 */
+#define BDQ_ERR_CLASS_SHARES 161
+
+/** each task's arrival must be finite, not negative, and no earlier than the one before it */
+#define BDQ_ERR_TASK_ARRIVAL 162
+
+/** each task's work must be finite and not negative */
+#define BDQ_ERR_TASK_WORK 163
+
+/** speeds and their times must be finite and not negative, in order of time, and the last speed above 0 */
+#define BDQ_ERR_SPEEDS 164
+
+/** refresh_every must be 0, or long enough to reach the next event in 2^30 steps of the clock */
+#define BDQ_ERR_REFRESH_PERIOD 165
+
+/** there are more servers or classes than the simulator's type has room for */
+#define BDQ_ERR_SIMULATOR_TOO_SMALL 166
+
+/** more tasks wait than the simulator's type has room for; enlarge it, bound the capacity or lower the load */
+#define BDQ_ERR_SIMULATOR_FULL 167
+
+/** a measurement needs a finite window that is not empty, at least 2 replications, and finite results */
+#define BDQ_ERR_MEASUREMENT 168
 
 /** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
 typedef int32_t bdq_status;

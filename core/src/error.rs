@@ -136,6 +136,16 @@ errors! {
     BackendFull = 156: "in_flight must be less than capacity and BDQ_MAX_CAPACITY",
     Policy = 157: "policy must be one of the BDQ_POLICY_ constants",
     DispatchDeadline = 158: "deadline must be finite and positive",
+
+    Distribution = 160: "a distribution's mean and deviation must be finite and not negative, with at least 1 phase; a lognormal's mean must be above 0",
+    ClassShares = 161: "class_shares must not be negative, and their sum must be finite and above 0",
+    TaskArrival = 162: "each task's arrival must be finite, not negative, and no earlier than the one before it",
+    TaskWork = 163: "each task's work must be finite and not negative",
+    Speeds = 164: "speeds and their times must be finite and not negative, in order of time, and the last speed above 0",
+    RefreshPeriod = 165: "refresh_every must be 0, or long enough to reach the next event in 2^30 steps of the clock",
+    SimulatorTooSmall = 166: "there are more servers or classes than the simulator's type has room for",
+    SimulatorFull = 167: "more tasks wait than the simulator's type has room for; enlarge it, bound the capacity or lower the load",
+    Measurement = 168: "a measurement needs a finite window that is not empty, at least 2 replications, and finite results",
 }
 
 impl Error {

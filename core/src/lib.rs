@@ -11,6 +11,8 @@ mod limits;
 mod math;
 mod model;
 mod plan;
+#[cfg(feature = "sim")]
+pub mod sim;
 
 pub use chain::transient_work_len;
 pub use control::*;

@@ -1,0 +1,67 @@
+//! Things that are due at a time.
+
+use super::task::Task;
+use crate::error::{Error, ensure};
+use core::cmp::Ordering;
+
+/// An item of a heap whose top is the one that is due first.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Due<T> {
+    /// Never negative and never NaN, so that its bits order as it does.
+    pub at: f64,
+    pub item: T,
+}
+
+impl<T> Ord for Due<T> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.at.to_bits() as i64).cmp(&(other.at.to_bits() as i64))
+    }
+}
+
+impl<T> PartialOrd for Due<T> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T> PartialEq for Due<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<T> Eq for Due<T> {}
+
+/// The most refreshes between two other events. It stops a run whose period is in the wrong unit.
+const MOST_IN_A_ROW: f64 = (1 << 30) as f64;
+
+/// When the admission control is next refreshed.
+#[derive(Debug)]
+pub(super) struct Refreshes {
+    next: f64,
+    period: f64,
+}
+
+impl Refreshes {
+    /// Every `period` from the first arrival on; never, if it is 0.
+    pub(super) fn new(period: f64, first: Option<Task>) -> Result<Self, Error> {
+        ensure(period >= 0.0, Error::RefreshPeriod)?;
+        let first = first.filter(|_| period > 0.0);
+        Ok(Self { next: first.map_or(f64::INFINITY, |task| task.arrival + period), period })
+    }
+
+    /// Makes every refresh that is due by `time`.
+    #[inline]
+    pub(super) fn until(&mut self, time: f64, mut refresh: impl FnMut(f64)) -> Result<(), Error> {
+        while self.next <= time {
+            let after = self.next + self.period;
+            let ends = after > self.next && time - self.next <= MOST_IN_A_ROW * self.period;
+            ensure(ends, Error::RefreshPeriod)?;
+            refresh(self.next);
+            self.next = after;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! A seeded, task-level simulator that allocates nothing. Needs the cargo feature `sim`.
+//!
+//! [`Task`]s come from any iterator: a trace, or [`Traffic`]. A [`Simulator`] runs them through an
+//! [`Admission`] control and a [`Pool`] of servers, and reports each one's [`Fate`]. A [`Tally`] sums
+//! fates up after a warm-up, and [`replicate`] gives confidence intervals.
+//!
+//! ```
+//! use bdq::sim::{AdmitAll, Pool, Simulator, Tally, Traffic, replicate};
+//!
+//! // M/M/2 at half load, where the mean response is 4/3.
+//! let mut simulator = Simulator::<2, 100>::new();
+//! let [response] = replicate(20, 1, |seed| {
+//!     let tasks = Traffic::poisson(1.0, 1.0).tasks(seed)?.take_while(|task| task.arrival < 5000.0);
+//!     let mut tally = Tally::new(100.0..5000.0)?;
+//!     let pool = Pool { servers: 2, seed, ..Default::default() };
+//!     simulator.run(&pool, tasks, &mut AdmitAll, |fate| tally.record(fate))?;
+//!     Ok([tally.metrics().mean_response])
+//! })?;
+//! assert!((response.mean() - 4.0 / 3.0).abs() < response.half_width(0.999)?);
+//! # Ok::<(), bdq::Error>(())
+//! ```
+
+mod admission;
+mod clock;
+mod estimate;
+mod pool;
+mod random;
+mod tally;
+mod task;
+mod traffic;
+
+pub use admission::{Admission, AdmitAll};
+pub use estimate::{Estimate, replicate};
+pub use pool::{Pool, Simulator};
+pub use random::Distribution;
+pub use tally::{Tally, TallyMetrics};
+pub use task::{Fate, Outcome, Task};
+pub use traffic::Traffic;

@@ -1,0 +1,108 @@
+//! The tasks that wait, in one line for each class.
+
+use crate::error::Error;
+use crate::sim::{Fate, Outcome, Task};
+use heapless::Deque;
+
+/// A task that is in the system.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Job {
+    pub task: Task,
+    /// When its present stretch of waiting began.
+    pub joined: f64,
+    /// Its earlier stretches.
+    pub wait: f64,
+    /// When its first service began; infinite until then.
+    pub start: f64,
+}
+
+impl Job {
+    #[inline]
+    pub(super) fn new(task: Task) -> Self {
+        Self { task, joined: task.arrival, wait: 0.0, start: f64::INFINITY }
+    }
+
+    /// Ends a stretch of waiting.
+    #[inline]
+    pub(super) fn waited_until(self, now: f64) -> Self {
+        Self { joined: now, wait: self.wait + (now - self.joined), ..self }
+    }
+
+    #[inline]
+    pub(super) fn fate(self, outcome: Outcome, end: f64) -> Fate {
+        let start = self.start.is_finite().then_some(self.start);
+        Fate { task: self.task, outcome, start, end, wait: self.wait, backend: None }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Line<const PLACES: usize, const CLASSES: usize> {
+    classes: [Deque<Job, PLACES>; CLASSES],
+    len: usize,
+}
+
+impl<const PLACES: usize, const CLASSES: usize> Line<PLACES, CLASSES> {
+    pub(super) const fn new() -> Self {
+        Self { classes: [const { Deque::new() }; CLASSES], len: 0 }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.classes.iter_mut().for_each(Deque::clear);
+        self.len = 0;
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, job: Job, ageing_rates: &[f64]) -> Result<(), Error> {
+        let class = (job.task.class as usize).min(ageing_rates.len().saturating_sub(1));
+        let line = self.classes.get_mut(class).ok_or(Error::SimulatorTooSmall)?;
+        line.push_back(job).map_err(|_| Error::SimulatorFull)?;
+        self.len += 1;
+        Ok(())
+    }
+
+    /// Takes the job whose turn it is.
+    #[inline]
+    pub(super) fn pop_next(&mut self, now: f64, ageing_rates: &[f64]) -> Option<Job> {
+        let (mut chosen, mut highest) = (0, -1.0);
+        for (class, (line, rate)) in self.classes.iter().zip(ageing_rates).enumerate() {
+            let priority = line.front().map_or(-1.0, |job| rate * (now - job.joined));
+            if priority > highest {
+                (chosen, highest) = (class, priority);
+            }
+        }
+        self.pop(chosen)
+    }
+
+    /// The class of the job that has waited longest, and when it joined.
+    #[inline]
+    pub(super) fn oldest(&self) -> Option<(usize, f64)> {
+        let fronts = self.classes.iter().enumerate();
+        fronts
+            .filter_map(|(class, line)| Some((class, line.front()?.joined)))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self, class: usize) -> Option<Job> {
+        let job = self.classes.get_mut(class)?.pop_front()?;
+        self.len -= 1;
+        Some(job)
+    }
+
+    /// Takes the job at `index`, counting through the classes. Those ahead of it each move one place.
+    pub(super) fn remove(&mut self, mut index: usize) -> Option<Job> {
+        for (class, line) in self.classes.iter_mut().enumerate() {
+            if index < line.len() {
+                (0..index).rev().for_each(|ahead| line.swap(ahead, ahead + 1));
+                return self.pop(class);
+            }
+            index -= line.len();
+        }
+        None
+    }
+}

@@ -1,0 +1,90 @@
+//! The measures of one run.
+
+use super::task::{Fate, Outcome};
+use crate::error::{Error, ensure};
+use core::ops::Range;
+
+/// Sums up the fates of the tasks that arrive within a window of time. What comes before it is the warm-up.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tally {
+    window: Range<f64>,
+    arrived: u64,
+    turned_away: u64,
+    waited: u64,
+    served: u64,
+    wait: f64,
+    response: f64,
+}
+
+/// What a [`Tally`] saw, named as the models name it. A share or a mean of no tasks is 0.
+///
+/// A mean over time is the time that the window's tasks spent, over the window's length.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TallyMetrics {
+    /// The tasks that arrived in the window.
+    pub arrived: u64,
+    /// The share of arrivals that were rejected or blocked.
+    pub p_block: f64,
+    /// The share of arrivals that were let in and did not start at once.
+    pub p_wait: f64,
+    /// The share of arrivals that were let in and left unserved.
+    pub p_abandon: f64,
+    /// The mean number of tasks in the system.
+    pub mean_in_system: f64,
+    /// The mean number of tasks in line or in the orbit.
+    pub mean_in_queue: f64,
+    /// The mean time in line or in the orbit, of the tasks let in.
+    pub mean_wait: f64,
+    /// The mean time in the system, of the tasks let in.
+    pub mean_response: f64,
+    /// Tasks served per unit of time.
+    pub throughput: f64,
+    /// The mean number of busy servers.
+    pub mean_busy: f64,
+}
+
+impl Tally {
+    /// An empty tally. The window is finite and not empty, and the traffic should last to its end.
+    pub fn new(window: Range<f64>) -> Result<Self, Error> {
+        let length = window.end - window.start;
+        ensure(length > 0.0 && length.is_finite(), Error::Measurement)?;
+        Ok(Self { window, ..Default::default() })
+    }
+
+    /// Counts a fate, if its task arrived within the window.
+    #[inline]
+    pub fn record(&mut self, fate: Fate) {
+        if !self.window.contains(&fate.task.arrival) {
+            return;
+        }
+        self.arrived += 1;
+        if matches!(fate.outcome, Outcome::Rejected | Outcome::Blocked) {
+            self.turned_away += 1;
+            return;
+        }
+        self.waited += u64::from(fate.start != Some(fate.task.arrival));
+        self.served += u64::from(fate.outcome == Outcome::Served);
+        self.wait += fate.wait;
+        self.response += fate.response();
+    }
+
+    /// The measures so far.
+    pub fn metrics(&self) -> TallyMetrics {
+        let length = self.window.end - self.window.start;
+        let entered = self.arrived - self.turned_away;
+        let share = |count: u64| count as f64 / self.arrived.max(1) as f64;
+        TallyMetrics {
+            arrived: self.arrived,
+            p_block: share(self.turned_away),
+            p_wait: share(self.waited),
+            p_abandon: share(entered - self.served),
+            mean_in_system: self.response / length,
+            mean_in_queue: self.wait / length,
+            mean_wait: self.wait / entered.max(1) as f64,
+            mean_response: self.response / entered.max(1) as f64,
+            throughput: self.served as f64 / length,
+            mean_busy: (self.response - self.wait).max(0.0) / length,
+        }
+    }
+}
