@@ -57,6 +57,18 @@
 /** The most backends that requests may be dispatched among. */
 #define BDQ_MAX_BACKENDS 65536
 
+/** The C code of the dispatch policy that takes each backend in turn. */
+#define BDQ_POLICY_ROUND_ROBIN 0
+
+/** The C code of the dispatch policy that takes the first backend with a free place. */
+#define BDQ_POLICY_THROTTLED 1
+
+/** The C code of the dispatch policy that takes the backend with the fewest requests per server. */
+#define BDQ_POLICY_EQUALLY_SPREAD 2
+
+/** The C code of the dispatch policy that takes the backend most likely to meet the deadline. */
+#define BDQ_POLICY_DEADLINE 3
+
 /** The most servers of a split-merge system, when their rates are all equal. */
 #define BDQ_MAX_SPLIT_MERGE_SERVERS 65536
 
@@ -466,6 +478,44 @@ typedef struct bdq_chain {
   size_t states;
 } bdq_chain;
 
+/**
+ * Opaque storage for one backend, with no pointer in it. Start an array of them as all zeros,
+ * which is free. Calls take no lock: callers that share an array must take turns.
+ */
+typedef struct bdq_backend_slot {
+  /** Not for the caller to read or write. */
+  double opaque_reals[4];
+  /** Not for the caller to read or write. */
+  uint32_t opaque_words[8];
+} bdq_backend_slot;
+
+/** A backend that requests are dispatched to: equal servers behind one first-come line. */
+typedef struct bdq_backend {
+  /**
+   * The requests that one busy server finishes per unit of time. Only the deadline policy uses
+   * it; under the others any positive number will do.
+   */
+  double service_rate;
+  /** How many requests the backend serves at once. */
+  uint32_t servers;
+  /** It is not picked with this many in flight; at least `servers`, or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[8];
+} bdq_backend;
+
+/** How `bdq_dispatch_pick` chooses. Any field may be changed between picks. */
+typedef struct bdq_dispatch {
+  /** For `BDQ_POLICY_DEADLINE`: the time that a request may take, in the unit of `service_rate`. */
+  double deadline;
+  /** One of the `BDQ_POLICY_` constants. 0 is round robin. */
+  uint32_t policy;
+  /** The index that the rotation goes on from. Each pick moves it; it may start anywhere. */
+  uint32_t turn;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[8];
+} bdq_dispatch;
+
 /** Poisson arrivals at one first-come, first-served server with Erlang service times. */
 typedef struct bdq_erlang_service {
   /** Tasks offered per unit of time (lambda). */
@@ -843,6 +893,41 @@ typedef struct bdq_chain_f32 {
   /** The number of states. */
   size_t states;
 } bdq_chain_f32;
+
+/** `bdq_backend_slot` in single precision. */
+typedef struct bdq_backend_slot_f32 {
+  /** Not for the caller to read or write. */
+  float opaque_reals[4];
+  /** Not for the caller to read or write. */
+  uint32_t opaque_words[8];
+} bdq_backend_slot_f32;
+
+/** `bdq_backend` in single precision. */
+typedef struct bdq_backend_f32 {
+  /**
+   * The requests that one busy server finishes per unit of time. Only the deadline policy uses
+   * it; under the others any positive number will do.
+   */
+  float service_rate;
+  /** How many requests the backend serves at once. */
+  uint32_t servers;
+  /** It is not picked with this many in flight; at least `servers`, or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[8];
+} bdq_backend_f32;
+
+/** `bdq_dispatch` in single precision. */
+typedef struct bdq_dispatch_f32 {
+  /** For `BDQ_POLICY_DEADLINE`: the time that a request may take, in the unit of `service_rate`. */
+  float deadline;
+  /** One of the `BDQ_POLICY_` constants. 0 is round robin. */
+  uint32_t policy;
+  /** The index that the rotation goes on from. Each pick moves it; it may start anywhere. */
+  uint32_t turn;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[8];
+} bdq_dispatch_f32;
 
 /** `bdq_erlang_service` in single precision. */
 typedef struct bdq_erlang_service_f32 {
@@ -1244,6 +1329,60 @@ bdq_status bdq_chain_transient(const bdq_chain *chain,
                                double *work,
                                size_t work_len);
 
+/** Adds `backend` in the first free one of `count` slots, and gives its index. */
+bdq_status bdq_dispatch_add(bdq_backend_slot *slots,
+                            size_t count,
+                            const bdq_backend *backend,
+                            size_t *index);
+
+/** Changes a backend. Its requests stay in flight, even above a lowered capacity. */
+bdq_status bdq_dispatch_set(bdq_backend_slot *slots,
+                            size_t count,
+                            size_t index,
+                            const bdq_backend *backend);
+
+/** Takes a backend out of service. Its requests stay in flight until they are released. */
+bdq_status bdq_dispatch_disable(bdq_backend_slot *slots, size_t count, size_t index);
+
+/** Puts a backend back in service. */
+bdq_status bdq_dispatch_enable(bdq_backend_slot *slots, size_t count, size_t index);
+
+/** Frees the slot of a backend that has nothing in flight. No other index changes. */
+bdq_status bdq_dispatch_remove(bdq_backend_slot *slots, size_t count, size_t index);
+
+/**
+ * Chooses a backend, and counts a request as in flight there until `bdq_dispatch_release`.
+ * If all are full or disabled, the status is `BDQ_ERR_NO_BACKEND`.
+ */
+bdq_status bdq_dispatch_pick(bdq_backend_slot *slots,
+                             size_t count,
+                             bdq_dispatch *dispatch,
+                             size_t *index);
+
+/** Ends a request. With none in flight there, the status is `BDQ_ERR_NOTHING_IN_FLIGHT`. */
+bdq_status bdq_dispatch_release(bdq_backend_slot *slots, size_t count, size_t index);
+
+/** The backend as it was last set. */
+bdq_status bdq_dispatch_backend(const bdq_backend_slot *slots,
+                                size_t count,
+                                size_t index,
+                                bdq_backend *backend);
+
+/** The backend's requests that are picked and not yet released. */
+bdq_status bdq_dispatch_in_flight(const bdq_backend_slot *slots,
+                                  size_t count,
+                                  size_t index,
+                                  uint32_t *in_flight);
+
+/**
+ * ln(on time / late), of the chances that a request that finds `in_flight` others at `backend`
+ * does and does not finish within `deadline`. `BDQ_POLICY_DEADLINE` picks the highest.
+ */
+bdq_status bdq_backend_log_odds(const bdq_backend *backend,
+                                uint32_t in_flight,
+                                double deadline,
+                                double *log_odds);
+
 /**
  * Every steady-state measure of a server with Erlang service.
  * `work_len` is at least `BDQ_ERLANG_SERVICE_WORK_LEN(phases)`.
@@ -1511,6 +1650,54 @@ bdq_status bdq_chain_transient_f32(const bdq_chain_f32 *chain,
                                    size_t len,
                                    float *work,
                                    size_t work_len);
+
+/** `bdq_dispatch_add` in single precision. */
+bdq_status bdq_dispatch_add_f32(bdq_backend_slot_f32 *slots,
+                                size_t count,
+                                const bdq_backend_f32 *backend,
+                                size_t *index);
+
+/** `bdq_dispatch_set` in single precision. */
+bdq_status bdq_dispatch_set_f32(bdq_backend_slot_f32 *slots,
+                                size_t count,
+                                size_t index,
+                                const bdq_backend_f32 *backend);
+
+/** `bdq_dispatch_disable` in single precision. */
+bdq_status bdq_dispatch_disable_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
+
+/** `bdq_dispatch_enable` in single precision. */
+bdq_status bdq_dispatch_enable_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
+
+/** `bdq_dispatch_remove` in single precision. */
+bdq_status bdq_dispatch_remove_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
+
+/** `bdq_dispatch_pick` in single precision. */
+bdq_status bdq_dispatch_pick_f32(bdq_backend_slot_f32 *slots,
+                                 size_t count,
+                                 bdq_dispatch_f32 *dispatch,
+                                 size_t *index);
+
+/** `bdq_dispatch_release` in single precision. */
+bdq_status bdq_dispatch_release_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
+
+/** `bdq_dispatch_backend` in single precision. */
+bdq_status bdq_dispatch_backend_f32(const bdq_backend_slot_f32 *slots,
+                                    size_t count,
+                                    size_t index,
+                                    bdq_backend_f32 *backend);
+
+/** `bdq_dispatch_in_flight` in single precision. */
+bdq_status bdq_dispatch_in_flight_f32(const bdq_backend_slot_f32 *slots,
+                                      size_t count,
+                                      size_t index,
+                                      uint32_t *in_flight);
+
+/** `bdq_backend_log_odds` in single precision. */
+bdq_status bdq_backend_log_odds_f32(const bdq_backend_f32 *backend,
+                                    uint32_t in_flight,
+                                    float deadline,
+                                    float *log_odds);
 
 /** `bdq_erlang_service_steady` in single precision. */
 bdq_status bdq_erlang_service_steady_f32(const bdq_erlang_service_f32 *model,

@@ -40,7 +40,7 @@ fn convolved(rate: f64, servers: u32, in_flight: u32, deadline: f64) -> f64 {
         const STEPS: u32 = 20_000;
         let step = width / f64::from(STEPS);
         let term = |i: u32| {
-            let weight = if i % STEPS == 0 { 1.0 } else { f64::from(2 + 2 * (i % 2)) };
+            let weight = if i.is_multiple_of(STEPS) { 1.0 } else { f64::from(2 + 2 * (i % 2)) };
             let wait = from + width * (f64::from(i) / f64::from(STEPS));
             (weight * step / 3.0).ln() + ln_density(wait) + ln_factor(wait)
         };

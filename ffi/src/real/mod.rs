@@ -4,6 +4,7 @@ use super::Real;
 
 mod balancer;
 mod chain;
+mod dispatch;
 mod erlang_service;
 mod finite_source;
 mod fixed_timeout;
