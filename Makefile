@@ -5,6 +5,7 @@
 # make header   rewrite include/bdq.h from the Rust source
 # make bench    time the library against its rivals (needs Boost)
 # make figures  redraw docs/figures
+# make nginx-module, test-nginx, bench-nginx   see docs/nginx.md (needs nginx and nginx-dev)
 
 CARGO ?= cargo
 CFLAGS ?= -O2
