@@ -142,7 +142,7 @@ errors! {
     TaskArrival = 162: "each task's arrival must be finite, not negative, and no earlier than the one before it",
     TaskWork = 163: "each task's work must be finite and not negative",
     Speeds = 164: "speeds and their times must be finite and not negative, in order of time, and the last speed above 0",
-    RefreshPeriod = 165: "refresh_every must be 0, or long enough to reach the next event in 2^30 steps of the clock",
+    RefreshPeriod = 165: "refresh_every must be 0, or long enough to reach the next event in at most 2^30 refreshes",
     SimulatorTooSmall = 166: "there are more servers or classes than the simulator's type has room for",
     SimulatorFull = 167: "more tasks wait than the simulator's type has room for; enlarge it, bound the capacity or lower the load",
     Measurement = 168: "a measurement needs a finite window that is not empty, at least 2 replications, and finite results",

@@ -2,6 +2,7 @@
 
 mod common;
 
+use bdq::sim::{AdmitAll, Distribution, Fate, Pool, Simulator, Task, Traffic};
 use bdq::{Balancer, BalancerMetrics, BalancerParams, Error, MAX_SERVERS, Queue, UNBOUNDED};
 use common::{Precision, assert_near, mmcn, spread};
 
@@ -88,20 +89,23 @@ fn matches_the_textbook_formulas_in_any_unit() {
 #[test]
 fn matches_a_simulation() {
     const TASKS: u32 = 2_000_000;
-    let mut rng = fastrand::Rng::with_seed(2);
-    let mut draw = |rate: f64| -(1.0 - rng.f64()).ln() / rate;
-    let (mut now, mut passed, mut free) = (0.0_f64, 0.0_f64, [0.0_f64; SITE.servers as usize]);
-    let mut sums = [0.0; 4];
-    for _ in 0..TASKS {
-        now += draw(SITE.arrival_rate);
-        let taken = passed.max(now);
-        passed = taken + draw(SITE.balancer_rate);
-        free.sort_by(f64::total_cmp);
-        let started = free[0].max(passed);
-        free[0] = started + draw(SITE.service_rate);
-        let times = [passed - now, free[0] - passed, free[0] - now, taken - now + started - passed];
-        sums.iter_mut().zip(times).for_each(|(sum, time)| *sum += time);
-    }
+    let (mut simulator, mut passed) = (Simulator::<3, 1000>::new(), Vec::new());
+    let (mut balancer, mut pool, mut wait) = (0.0, 0.0, 0.0);
+    let tasks = Traffic::poisson(SITE.arrival_rate, SITE.balancer_rate).tasks(2).unwrap();
+    let at_balancer = |fate: Fate| {
+        (balancer, wait) = (balancer + fate.response(), wait + fate.wait);
+        passed.push(fate.end);
+    };
+    simulator
+        .run(&Pool::default(), tasks.take(TASKS as usize), &mut AdmitAll, at_balancer)
+        .unwrap();
+    let works = Distribution::Exponential { mean: 1.0 / SITE.service_rate }.samples(2).unwrap();
+    let tasks =
+        passed.into_iter().zip(works).map(|(arrival, work)| Task { arrival, work, class: 0 });
+    let at_pool = |fate: Fate| (pool, wait) = (pool + fate.response(), wait + fate.wait);
+    let servers = Pool { servers: SITE.servers, ..Default::default() };
+    simulator.run(&servers, tasks, &mut AdmitAll, at_pool).unwrap();
+    let sums = [balancer, pool, balancer + pool, wait];
     for (got, sum) in fields(steady::<f64>(SITE).unwrap()).into_iter().zip(sums) {
         assert_near(got, sum / f64::from(TASKS), 0.02);
     }

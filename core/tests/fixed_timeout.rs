@@ -2,10 +2,10 @@
 
 mod common;
 
+use bdq::sim::{AdmitAll, Pool, Simulator, Tally, Traffic};
 use bdq::{Error, FixedTimeout, FixedTimeoutMetrics, FixedTimeoutParams, Queue};
 use bdq::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
 use common::{Precision, assert_near, mmcn, near, spread, table};
-use std::collections::VecDeque;
 
 type Params = FixedTimeoutParams<f64>;
 
@@ -194,32 +194,19 @@ fn the_unit_of_time_does_not_matter() {
 
 #[test]
 fn a_simulation_agrees() {
-    let (p, tasks) = (model(3.5, 3, 7, 0.9), 1_000_000);
-    let mut rng = fastrand::Rng::with_seed(2);
-    let mut draw = |rate: f64| -(1.0 - rng.f64()).ln() / rate;
-    // When each server is next free, and when each waiting task leaves the line.
-    let (mut free, mut line) = ([0.0_f64; 3], VecDeque::new());
-    let (mut now, mut blocked, mut late, mut waited) = (0.0, 0, 0, 0.0);
-    for _ in 0..tasks {
-        now += draw(p.arrival_rate);
-        line.retain(|&leaves| leaves > now);
-        free.sort_by(f64::total_cmp);
-        let wait = (free[0] - now).max(0.0);
-        if line.len() == 4 {
-            blocked += 1;
-            continue;
-        } else if wait > p.timeout {
-            late += 1;
-        } else {
-            free[0] = now + wait + draw(p.service_rate);
-        }
-        waited += wait.min(p.timeout);
-        line.push_back(now + wait.min(p.timeout));
-    }
-    let m = steady::<f64>(p).unwrap();
-    assert_near(m.p_block, f64::from(blocked) / f64::from(tasks), 0.02);
-    assert_near(m.p_abandon, f64::from(late) / f64::from(tasks), 0.02);
-    assert_near(m.mean_wait, waited / f64::from(tasks - blocked), 0.02);
+    let (p, end) = (model(3.5, 3, 7, 0.9), 300_000.0);
+    let Params { arrival_rate, service_rate, servers, capacity, timeout } = p;
+    let pool = Pool { servers, capacity, timeout, ..Default::default() };
+    let tasks = Traffic::poisson(arrival_rate, service_rate).tasks(2).unwrap();
+    let tasks = tasks.take_while(|task| task.arrival < end);
+    let mut tally = Tally::new(0.0..end).unwrap();
+    Simulator::<3, 4>::new().run(&pool, tasks, &mut AdmitAll, |fate| tally.record(fate)).unwrap();
+    let (m, simulated) = (steady::<f64>(p).unwrap(), tally.metrics());
+    assert_near(m.p_block, simulated.p_block, 0.02);
+    assert_near(m.p_wait, simulated.p_wait, 0.02);
+    assert_near(m.p_abandon, simulated.p_abandon, 0.02);
+    assert_near(m.mean_wait, simulated.mean_wait, 0.02);
+    assert_near(m.mean_in_system, simulated.mean_in_system, 0.02);
 }
 
 #[test]

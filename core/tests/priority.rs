@@ -2,12 +2,13 @@
 
 mod common;
 
+use bdq::sim::{AdmitAll, Distribution, Pool, Simulator, Tally, Task, Traffic};
 use bdq::{
     ErlangService, ErlangServiceParams, Error, MAX_CLASSES, MAX_PHASES, Priority, PriorityClass,
     PriorityMetrics, UNBOUNDED,
 };
 use common::*;
-use std::collections::VecDeque;
+use std::sync::Mutex;
 
 type Class = PriorityClass<f64>;
 
@@ -50,34 +51,26 @@ fn shared_wait(classes: &[Class]) -> f64 {
     classes.iter().map(residual).sum::<f64>() / (1.0 - classes.iter().map(load).sum::<f64>())
 }
 
-/// Each class's mean wait over a million services.
+/// Each class's mean wait, in a run so long that a million tasks are served.
 fn simulate(classes: &[Class]) -> Vec<f64> {
-    let mut rng = fastrand::Rng::with_seed(11);
-    let mut draw = |rate: f64| -(1.0 - rng.f64()).ln() / rate;
-    let mut next: Vec<f64> = classes.iter().map(|c| draw(c.arrival_rate)).collect();
-    let mut lines = vec![VecDeque::new(); classes.len()];
-    let (mut now, mut totals) = (0.0, vec![(0.0, 0.0); classes.len()]);
-    for _ in 0..1_000_000 {
-        if lines.iter().all(VecDeque::is_empty) {
-            now = next.iter().copied().fold(f64::INFINITY, f64::min).max(now);
-        }
-        let (mut chosen, mut highest) = (0, -1.0);
-        for (i, class) in classes.iter().enumerate() {
-            while next[i] <= now {
-                lines[i].push_back(next[i]);
-                next[i] += draw(class.arrival_rate);
-            }
-            let priority = lines[i].front().map_or(-1.0, |since| class.ageing_rate * (now - since));
-            if priority > highest {
-                (chosen, highest) = (i, priority);
-            }
-        }
-        totals[chosen].0 += now - lines[chosen].pop_front().unwrap();
-        totals[chosen].1 += 1.0;
-        let Class { service_rate, phases, .. } = classes[chosen];
-        now += (0..phases).map(|_| draw(service_rate * f64::from(phases))).sum::<f64>();
-    }
-    totals.iter().map(|(waited, served)| waited / served).collect()
+    // A saturated class's line grows all through the run.
+    static SIMULATOR: Mutex<Simulator<1, { 1 << 18 }, 4>> = Mutex::new(Simulator::new());
+    const END: f64 = 600_000.0;
+    let shares: Vec<f64> = classes.iter().map(|c| c.arrival_rate).collect();
+    let ageing: Vec<f64> = classes.iter().map(|c| c.ageing_rate).collect();
+    let law = |c: &Class| Distribution::Erlang { mean: 1.0 / c.service_rate, phases: c.phases };
+    let mut works: Vec<_> =
+        classes.iter().zip(0..).map(|(c, seed)| law(c).samples(seed).unwrap()).collect();
+    let traffic = Traffic { class_shares: &shares, ..Traffic::poisson(shares.iter().sum(), 1.0) };
+    let tasks = traffic.tasks(11).unwrap().take_while(|task| task.arrival < END);
+    let tasks = tasks.map(|task| Task { work: works[task.class as usize].next().unwrap(), ..task });
+    let mut tallies = vec![Tally::new(0.0..END).unwrap(); classes.len()];
+    let pool = Pool { ageing_rates: &ageing, ..Default::default() };
+    let mut simulator = SIMULATOR.lock().unwrap();
+    simulator
+        .run(&pool, tasks, &mut AdmitAll, |f| tallies[f.task.class as usize].record(f))
+        .unwrap();
+    tallies.iter().map(|tally| tally.metrics().mean_wait).collect()
 }
 
 #[test]

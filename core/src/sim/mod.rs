@@ -1,7 +1,8 @@
 //! A seeded, task-level simulator that allocates nothing. Needs the cargo feature `sim`.
 //!
 //! [`Task`]s come from any iterator: a trace, or [`Traffic`]. A [`Simulator`] runs them through an
-//! [`Admission`] control and a [`Pool`] of servers, and reports each one's [`Fate`]. A [`Tally`] sums
+//! [`Admission`] control and a [`Pool`] of servers, and reports each one's [`Fate`]; a
+//! [`ClusterSimulator`] does the same for backends behind a dispatcher. A [`Tally`] sums
 //! fates up after a warm-up, and [`replicate`] gives confidence intervals.
 //!
 //! ```
@@ -22,7 +23,9 @@
 
 mod admission;
 mod clock;
+mod cluster;
 mod estimate;
+mod job;
 mod pool;
 mod random;
 mod tally;
@@ -30,6 +33,7 @@ mod task;
 mod traffic;
 
 pub use admission::{Admission, AdmitAll};
+pub use cluster::{Cluster, ClusterSimulator};
 pub use estimate::{Estimate, replicate};
 pub use pool::{Pool, Simulator};
 pub use random::Distribution;

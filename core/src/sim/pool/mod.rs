@@ -9,10 +9,11 @@ pub use params::Pool;
 
 use super::admission::Admission;
 use super::clock::Due;
+use super::job::Job;
 use super::task::{Fate, Task};
 use crate::error::Error;
 use heapless::binary_heap::{BinaryHeap, Min};
-use line::{Job, Line};
+use line::Line;
 
 /// The storage in which a [`Pool`] is simulated: room for `SERVERS` tasks in service, `LINE` that wait
 /// in each of `CLASSES` lines, and `ORBIT` that retry. A place that waits takes 48 bytes, so keep a

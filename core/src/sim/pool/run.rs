@@ -1,10 +1,10 @@
 //! The event loop of a pool.
 
-use super::line::Job;
 use super::speed::WorkClock;
 use super::{Pool, Simulator};
 use crate::error::{Error, ensure};
 use crate::sim::clock::{Due, Refreshes};
+use crate::sim::job::Job;
 use crate::sim::random::{Random, Sampler, Stream};
 use crate::sim::{Admission, Fate, Outcome, Task};
 

@@ -1,4 +1,4 @@
-//! Shrivastava and Goswami: figure 3. Their other figures come from simulation.
+//! Shrivastava and Goswami: figure 3. Their other figures are in `ten_machines`.
 
 use crate::{Figures, curve, sweep};
 use anyhow::Result;

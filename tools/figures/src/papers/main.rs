@@ -1,10 +1,14 @@
 //! Redraws the figures and tables of the papers in `docs/figures`. `docs/papers.md` explains them.
 
+mod combined;
 mod erlang;
 mod load_balancing;
 mod reneging;
 mod resource_sharing;
+mod simulated;
 mod split_merge;
+mod ten_machines;
+mod unequal_backends;
 
 use anyhow::{Context, Result};
 use bdq::{Metrics, Queue, QueueParams, UNBOUNDED};
@@ -29,8 +33,11 @@ fn files() -> Result<Vec<(PathBuf, String)>> {
     let papers = [
         ("reneging", reneging::figures()?),
         ("load-balancing", load_balancing::figures()?),
+        ("load-balancing", ten_machines::figures()?),
+        ("load-balancing", unequal_backends::figures()?),
         ("resource-sharing", resource_sharing::figures()?),
         ("erlang", erlang::figures()?),
+        ("erlang", combined::figures()?),
         ("split-merge", split_merge::figures()?),
     ];
     let files = papers.into_iter().flat_map(|(paper, figures)| {

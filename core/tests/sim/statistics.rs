@@ -1,0 +1,104 @@
+//! Distributions, traffic, tallies and confidence intervals.
+
+use crate::common::assert_near;
+use crate::{agrees, fates, trace};
+use bdq::Error;
+use bdq::sim::Distribution::*;
+use bdq::sim::*;
+use std::f64::consts::FRAC_2_PI;
+
+#[test]
+fn each_distribution_has_its_first_two_moments() {
+    for (law, mean, square) in [
+        (Constant(2.0), 2.0, 4.0),
+        (Exponential { mean: 2.0 }, 2.0, 8.0),
+        (Erlang { mean: 2.0, phases: 1 }, 2.0, 8.0),
+        (Erlang { mean: 2.0, phases: 4 }, 2.0, 5.0),
+        (Normal { mean: 6.0, deviation: 1.0 }, 6.0, 37.0),
+        (Normal { mean: 0.0, deviation: 2.0 }, 2.0 * FRAC_2_PI.sqrt(), 4.0),
+        (Lognormal { mean: 2.0, deviation: 2.0 }, 2.0, 8.0),
+    ] {
+        agrees([mean, square], |seed| {
+            let draws = law.samples(seed)?.take(20_000);
+            Ok(draws.fold([0.0; 2], |[a, b], x| [a + x, b + x * x]).map(|sum| sum / 20_000.0))
+        });
+    }
+}
+
+#[test]
+fn classes_come_in_their_shares() {
+    let traffic =
+        Traffic { class_shares: &[1.0, 0.0, 3.0, 4.0, 0.0], ..Traffic::poisson(1.0, 1.0) };
+    agrees([1000.0, 0.0, 3000.0, 4000.0, 0.0], |seed| {
+        let mut counts = [0.0; 5];
+        traffic.tasks(seed)?.take(8000).for_each(|task| counts[task.class as usize] += 1.0);
+        Ok(counts)
+    });
+}
+
+#[test]
+fn a_tally_counts_only_what_arrives_in_its_window() {
+    let tasks = trace(&[(0.0, 3.0), (1.0, 2.0), (2.0, 9.0), (6.0, 4.0), (11.0, 1.0)]);
+    let mut tally = Tally::new(1.0..11.0).unwrap();
+    assert_eq!(tally.metrics(), TallyMetrics::default());
+    let pool = Pool { capacity: 2, ..Default::default() };
+    fates(&pool, tasks).unwrap().into_iter().for_each(|fate| tally.record(fate));
+    let m = tally.metrics();
+    assert_eq!((m.arrived, m.p_block, m.p_wait), (3, 1.0 / 3.0, 1.0 / 3.0));
+    assert_eq!([m.mean_wait, m.mean_response, m.throughput, m.mean_busy], [1.0, 4.0, 0.2, 0.6]);
+}
+
+/// The runs give 1 to n, whose mean has the variance (n + 1) / 12. The quantiles are SciPy's.
+#[test]
+fn intervals_are_students() {
+    for (runs, confidence, t) in [
+        (2, 0.95, 12.7062047362),
+        (3, 0.95, 4.3026527297),
+        (4, 0.99, 5.8409093097),
+        (5, 0.5, 0.7406970841),
+        (20, 0.9999, 4.8974615889),
+        (50, 0.95, 2.0095752371),
+        (1001, 0.95, 1.9623390808),
+    ] {
+        for unit in [1e-200, 1.0, 1e200] {
+            let mut values = (1..).map(|n| Ok([f64::from(n) * unit]));
+            let [estimate] = replicate(runs, 0, |_| values.next().unwrap()).unwrap();
+            let width = t * (f64::from(runs + 1) / 12.0).sqrt();
+            assert_near(estimate.mean(), f64::from(runs + 1) / 2.0 * unit, 1e-12);
+            assert_near(estimate.half_width(confidence).unwrap(), width * unit, 1e-8);
+        }
+    }
+}
+
+#[test]
+fn a_95_percent_interval_covers_the_mean_that_often() {
+    let law = Normal { mean: 9.0, deviation: 1.0 };
+    let covers = |&seed: &u64| {
+        let [e] = replicate(4, seed, |seed| Ok([law.samples(seed)?.take(1).sum()])).unwrap();
+        (e.mean() - 9.0).abs() <= e.half_width(0.95).unwrap()
+    };
+    assert_near((0..10_000).filter(covers).count() as f64, 9500.0, 0.008);
+}
+
+#[test]
+fn each_bad_input_names_its_cause() {
+    for law in [
+        Constant(-1.0),
+        Exponential { mean: f64::INFINITY },
+        Erlang { mean: 1.0, phases: 0 },
+        Normal { mean: -9.0, deviation: 1.0 },
+        Normal { mean: 1.0, deviation: f64::NAN },
+        Lognormal { mean: 0.0, deviation: 0.0 },
+    ] {
+        assert_eq!(law.samples(0).err(), Some(Error::Distribution), "{law:?}");
+    }
+    for class_shares in [[0.0, 0.0], [2.0, -1.0], [f64::NAN, 1.0]] {
+        let traffic = Traffic { class_shares: &class_shares, ..Traffic::poisson(1.0, 1.0) };
+        assert_eq!(traffic.tasks(0).err(), Some(Error::ClassShares));
+    }
+    assert_eq!(Tally::new(1.0..1.0), Err(Error::Measurement));
+    assert_eq!(Tally::new(0.0..f64::INFINITY), Err(Error::Measurement));
+    assert_eq!(replicate(1, 0, |_| Ok([1.0])), Err(Error::Measurement));
+    assert_eq!(replicate(2, 0, |_| Ok([f64::NAN])), Err(Error::Measurement));
+    assert_eq!(replicate(2, 0, |_| Ok([1.0])).unwrap()[0].half_width(1.0), Err(Error::Probability));
+}
