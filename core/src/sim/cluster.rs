@@ -1,13 +1,13 @@
 //! Backends behind a dispatcher, each with a line of its own.
 
 use super::admission::Admission;
-use super::clock::{Due, Refreshes};
+use super::calendar::Calendar;
 use super::job::Job;
+use super::refreshes::Refreshes;
 use super::task::{Fate, Outcome, Task};
 use crate::control::Dispatcher;
-use crate::error::{Error, ensure};
+use crate::error::Error;
 use heapless::Deque;
-use heapless::binary_heap::{BinaryHeap, Min};
 
 /// Backends behind a dispatcher. Each is as the dispatcher describes it: first come, first served,
 /// with `service_rate` as the speed of each of its `servers`. So the mean work should be 1.
@@ -45,7 +45,7 @@ pub struct Cluster<const BACKENDS: usize> {
 #[derive(Debug)]
 pub struct ClusterSimulator<const BACKENDS: usize, const SERVERS: usize, const LINE: usize> {
     /// Each job in service, with its backend.
-    serving: BinaryHeap<Due<(usize, Job)>, Min, SERVERS>,
+    serving: Calendar<(usize, Job), SERVERS>,
     stations: [Station<LINE>; BACKENDS],
     held: Deque<Job, LINE>,
 }
@@ -63,7 +63,7 @@ impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize>
     /// Empty storage, which serves any number of runs. `LINE` is at least 1.
     pub const fn new() -> Self {
         let stations = [const { Station { speed: 0.0, idle: 0, line: Deque::new() } }; BACKENDS];
-        Self { serving: BinaryHeap::new(), stations, held: Deque::new() }
+        Self { serving: Calendar::new(), stations, held: Deque::new() }
     }
 
     /// As [`Simulator::run`](super::Simulator::run). An admitted task goes to the backend that the
@@ -82,7 +82,7 @@ impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize>
         let mut coming = next_task(0.0)?;
         let mut refreshes = Refreshes::new(cluster.refresh_every, coming)?;
         loop {
-            let first_end = self.serving.peek().map_or(f64::INFINITY, |due| due.at);
+            let first_end = self.serving.first_due();
             if let Some(task) = coming.filter(|task| task.arrival < first_end) {
                 let now = task.arrival;
                 refreshes.until(now, |now| admission.refresh(now))?;
@@ -93,7 +93,8 @@ impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize>
                     report(Fate::turned_away(task, Outcome::Blocked));
                 }
                 coming = next_task(now)?;
-            } else if let Some(Due { at: now, item: (backend, job) }) = self.serving.pop() {
+            } else if let Some((backend, job)) = self.serving.pop() {
+                let now = first_end;
                 refreshes.until(now, |now| admission.refresh(now))?;
                 admission.complete(job.task.arrival, now);
                 report(Fate { backend: Some(backend), ..job.fate(Outcome::Served, now) });
@@ -105,7 +106,6 @@ impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize>
     }
 
     fn reset(&mut self, dispatcher: &Dispatcher<f64, BACKENDS>) -> Result<(), Error> {
-        self.serving.clear();
         self.held.clear();
         let mut servers = 0;
         for (index, station) in self.stations.iter_mut().enumerate() {
@@ -114,7 +114,7 @@ impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize>
             station.line.clear();
             servers += u64::from(backend.servers);
         }
-        ensure(servers <= SERVERS as u64, Error::SimulatorTooSmall)
+        self.serving.reset(servers)
     }
 
     /// Whether the task found a place.
@@ -141,10 +141,8 @@ impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize>
             return station.line.push_back(job).map_err(|_| Error::SimulatorFull);
         }
         station.idle -= 1;
-        let at = now + job.task.work / station.speed;
-        ensure(at.is_finite(), Error::Overflow)?;
         let item = (backend, Job { start: now, ..job.waited_until(now) });
-        self.serving.push(Due { at, item }).map_err(|_| Error::SimulatorTooSmall)
+        self.serving.push(now + job.task.work / station.speed, item)
     }
 
     fn release(

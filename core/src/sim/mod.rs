@@ -22,12 +22,13 @@
 //! ```
 
 mod admission;
-mod clock;
+mod calendar;
 mod cluster;
 mod estimate;
 mod job;
 mod pool;
 mod random;
+mod refreshes;
 mod tally;
 mod task;
 mod traffic;

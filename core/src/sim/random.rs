@@ -86,12 +86,12 @@ impl Sampler {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw(&self, random: &mut Random) -> f64 {
         match *self {
             Self::Constant(time) => time,
             Self::Exponential { mean } => mean * random.exponential(),
-            Self::Erlang { phase_mean, sum } => phase_mean * sum.sample(&mut random.0),
+            Self::Erlang { phase_mean, sum } => phase_mean * random.gamma(&sum),
             Self::Normal { mean, deviation } => loop {
                 let time = mean + deviation * random.normal();
                 if time >= 0.0 {
@@ -150,6 +150,12 @@ impl Random {
     #[inline]
     pub(super) fn exponential(&mut self) -> f64 {
         Exp1.sample(&mut self.0)
+    }
+
+    /// Long, so kept out of the loop that draws.
+    #[inline(never)]
+    fn gamma(&mut self, law: &Gamma<f64>) -> f64 {
+        law.sample(&mut self.0)
     }
 
     #[inline]

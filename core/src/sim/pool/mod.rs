@@ -8,11 +8,10 @@ mod speed;
 pub use params::Pool;
 
 use super::admission::Admission;
-use super::clock::Due;
+use super::calendar::Calendar;
 use super::job::Job;
 use super::task::{Fate, Task};
 use crate::error::Error;
-use heapless::binary_heap::{BinaryHeap, Min};
 use line::Line;
 
 /// The storage in which a [`Pool`] is simulated: room for `SERVERS` tasks in service, `LINE` that wait
@@ -45,8 +44,8 @@ pub struct Simulator<
     const CLASSES: usize = 1,
     const ORBIT: usize = 0,
 > {
-    /// Each is due when the pool's work clock reads `at`.
-    serving: BinaryHeap<Due<Job>, Min, SERVERS>,
+    /// Due by the work clock.
+    serving: Calendar<Job, SERVERS>,
     line: Line<LINE, CLASSES>,
     orbit: heapless::Vec<Job, ORBIT>,
 }
@@ -56,7 +55,7 @@ impl<const SERVERS: usize, const LINE: usize, const CLASSES: usize, const ORBIT:
 {
     /// Empty storage, which serves any number of runs. `LINE` and `CLASSES` are at least 1.
     pub const fn new() -> Self {
-        Self { serving: BinaryHeap::new(), line: Line::new(), orbit: heapless::Vec::new() }
+        Self { serving: Calendar::new(), line: Line::new(), orbit: heapless::Vec::new() }
     }
 
     /// Starts from an empty pool, and runs until the last task has left. `report` gets each task's
@@ -71,8 +70,8 @@ impl<const SERVERS: usize, const LINE: usize, const CLASSES: usize, const ORBIT:
         admission: &mut (impl Admission + ?Sized),
         report: impl FnMut(Fate),
     ) -> Result<(), Error> {
-        pool.check(SERVERS, CLASSES)?;
-        self.serving.clear();
+        pool.check(CLASSES)?;
+        self.serving.reset(pool.servers.into())?;
         self.line.clear();
         self.orbit.clear();
         run::Run::new(self, pool, admission, report)?.finish(tasks.into_iter())

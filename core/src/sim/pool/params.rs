@@ -65,12 +65,11 @@ impl Default for Pool<'_> {
 }
 
 impl Pool<'_> {
-    /// Checks the fields, for a simulator with room for so many servers and classes.
-    pub(super) fn check(&self, servers: usize, classes: usize) -> Result<(), Error> {
+    /// Checks the fields, for a simulator with room for so many classes.
+    pub(super) fn check(&self, classes: usize) -> Result<(), Error> {
         ensure(self.servers > 0, Error::NoServers)?;
         ensure(self.capacity >= self.servers, Error::CapacityBelowServers)?;
-        let fits = self.servers as usize <= servers && self.ageing_rates.len().max(1) <= classes;
-        ensure(fits, Error::SimulatorTooSmall)?;
+        ensure(self.ageing_rates.len().max(1) <= classes, Error::SimulatorTooSmall)?;
         ensure(self.timeout >= 0.0, Error::Timeout)?;
         ensure(self.renege_rate.is_nonnegative(), Error::RenegeRate)?;
         ensure((0.0..=1.0).contains(&self.resubmit), Error::Resubmit)?;

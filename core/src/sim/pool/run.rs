@@ -3,9 +3,9 @@
 use super::speed::WorkClock;
 use super::{Pool, Simulator};
 use crate::error::{Error, ensure};
-use crate::sim::clock::{Due, Refreshes};
 use crate::sim::job::Job;
 use crate::sim::random::{Random, Sampler, Stream};
+use crate::sim::refreshes::Refreshes;
 use crate::sim::{Admission, Fate, Outcome, Task};
 
 enum Event {
@@ -81,8 +81,7 @@ where
     /// The earliest event. Of two at one time, it is the one offered first.
     #[inline]
     fn next_event(&mut self, coming: Option<Task>) -> Result<(f64, Event), Error> {
-        let first_end = self.store.serving.peek().map(|due| self.work_clock.time_of(due.at));
-        let mut next = (first_end.unwrap_or(f64::INFINITY), Event::Completion);
+        let mut next = (self.work_clock.time_of(self.store.serving.first_due()), Event::Completion);
         let mut offer = |time, event| {
             if time < next.0 {
                 next = (time, event);
@@ -159,14 +158,12 @@ where
         } else if let Some(sampler) = &self.feedback_work {
             work = sampler.draw(&mut self.random);
         }
-        let at = self.work_clock.read(self.now) + work;
-        ensure(at.is_finite(), Error::Overflow)?;
-        self.store.serving.push(Due { at, item }).map_err(|_| Error::SimulatorTooSmall)
+        self.store.serving.push(self.work_clock.read(self.now) + work, item)
     }
 
     #[inline]
     fn complete(&mut self) -> Result<(), Error> {
-        let Some(Due { item: job, .. }) = self.store.serving.pop() else { return Ok(()) };
+        let Some(job) = self.store.serving.pop() else { return Ok(()) };
         if self.random.chance(self.pool.feedback) {
             self.store.line.push(Job { joined: self.now, ..job }, self.pool.ageing_rates)?;
         } else {

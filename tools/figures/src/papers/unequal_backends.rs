@@ -21,7 +21,9 @@ pub fn figures() -> Result<Figures> {
         ("throttled, slowest first", Policy::Throttled, SLOW_FIRST, SERVERS),
         ("throttled, fastest first", Policy::Throttled, FAST_FIRST, SERVERS),
         ("equally spread", Policy::EquallySpread, FAST_FIRST, 32),
+        ("equally spread, capacity 8", Policy::EquallySpread, FAST_FIRST, 8),
         ("deadline", Policy::Deadline(DEADLINE), FAST_FIRST, 32),
+        ("deadline, capacity 8", Policy::Deadline(DEADLINE), FAST_FIRST, 8),
     ] {
         let mut dispatcher = Dispatcher::new(policy)?;
         for service_rate in rates {

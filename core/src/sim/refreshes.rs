@@ -1,38 +1,7 @@
-//! Things that are due at a time.
+//! The periodic refreshes of the admission control.
 
 use super::task::Task;
 use crate::error::{Error, ensure};
-use core::cmp::Ordering;
-
-/// An item of a heap whose top is the one that is due first.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Due<T> {
-    /// Never negative and never NaN, so that its bits order as it does.
-    pub at: f64,
-    pub item: T,
-}
-
-impl<T> Ord for Due<T> {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        (self.at.to_bits() as i64).cmp(&(other.at.to_bits() as i64))
-    }
-}
-
-impl<T> PartialOrd for Due<T> {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> PartialEq for Due<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<T> Eq for Due<T> {}
 
 /// The most refreshes between two other events. It stops a run whose period is in the wrong unit.
 const MOST_IN_A_ROW: f64 = (1 << 30) as f64;
