@@ -354,7 +354,7 @@
 /** speeds and their times must be finite and not negative, in order of time, and the last speed above 0 */
 #define BDQ_ERR_SPEEDS 164
 
-/** refresh_every must be 0, or long enough to reach the next event in 2^30 steps of the clock */
+/** refresh_every must be 0, or long enough to reach the next event in at most 2^30 refreshes */
 #define BDQ_ERR_REFRESH_PERIOD 165
 
 /** there are more servers or classes than the simulator's type has room for */

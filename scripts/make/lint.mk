@@ -10,7 +10,7 @@ lint-rust:
 	$(CARGO) fmt --all --check
 	rustfmt --edition 2024 --check ffi/tests/seal/fixture.rs
 	$(CARGO) clippy --workspace --all-targets -- -D warnings
-	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --no-deps
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --features bdq/sim --no-deps
 
 lint-scripts:
 	shellcheck $(SHELL_SCRIPTS)
