@@ -3,7 +3,6 @@
 use super::config::Settings;
 use super::window::Window;
 use crate::math::Float;
-use core::f32::consts::LN_2;
 
 /// A sum of some quantity over a count of events.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,7 +30,7 @@ pub(super) struct Estimate {
     /// Busy time over completions. If `servers` is wrong, this is wrong in step with it while the
     /// backend is full, and their ratio is still the backend's true throughput.
     service: Mean,
-    /// The run of windows that best suggests that service has become twice as slow, or as fast.
+    /// The run of windows that best suggests that service has become slower, or faster.
     suspects: [Mean; 2],
     /// The mean gap between two successive response times, over the service time: 1 if service is
     /// exponential and near 0 if it is constant. Neighbours wait alike, so the line cancels out.
@@ -76,17 +75,19 @@ impl Estimate {
 
     pub(super) fn learn(&mut self, window: &Window, settings: &Settings) {
         let servers = settings.servers as f32;
-        let (before, variation) = (self.service_time(), self.variation());
-        self.service.add(window.busy, window.completed, 1000.0 + 16.0 * servers);
+        let (before, variation) = (self.service_time(), Float::min(self.variation(), 1.0));
+        self.service.add(window.busy, window.completed, 1500.0 + 16.0 * servers);
 
-        // Page's cumulative sums: the log likelihood ratio of each change, for Poisson completions.
-        // Servers that finish in step can shift a whole round of completions between two windows.
-        let alarm = 8.0 * variation * variation + 1.0 + 0.7 * servers;
-        for (suspect, (gain, per_completion)) in
-            self.suspects.iter_mut().zip([(0.5, -LN_2), (-1.0, LN_2)])
-        {
+        // Page's cumulative sums, of how far completions fall short of or pass the estimate. A larger
+        // backend gives more samples, so it looks for a smaller shift. Servers that finish in step
+        // can move a whole round of completions from one window to the next.
+        let shift = Float::min(Float::max(4.0 * Float::sqrt(before / servers), 0.33), 0.7);
+        let alarm = 6.0 * variation / shift + 2.0 + servers;
+        for (suspect, sign) in self.suspects.iter_mut().zip([1.0, -1.0]) {
             suspect.add(window.busy, window.completed, f32::INFINITY);
-            let score = gain * suspect.sum / before + per_completion * suspect.count;
+            let expected = suspect.sum / before;
+            let allowance = 0.25 * shift * variation * (expected + suspect.count);
+            let score = sign * (expected - suspect.count) - allowance;
             if score > alarm {
                 self.service = Mean { sum: suspect.sum + before, count: suspect.count + 1.0 };
             }

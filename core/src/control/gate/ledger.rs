@@ -18,8 +18,6 @@ pub(super) struct Totals {
     pub late: u64,
     /// The sum of the changes in response time from one completion to the next.
     pub jitter: u64,
-    /// Rejections that would have met the highest class too.
-    pub at_limit: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,9 +68,8 @@ impl Ledger {
     }
 
     #[inline(always)]
-    pub(super) fn reject(&mut self, at_limit: bool) {
+    pub(super) fn reject(&mut self) {
         count(&mut self.totals.rejected, 1);
-        self.totals.at_limit = self.totals.at_limit.wrapping_add(at_limit.into());
     }
 
     #[inline(always)]

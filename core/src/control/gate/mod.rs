@@ -72,12 +72,11 @@ impl Gate {
 
     #[inline(always)]
     fn admit_under(&mut self, limit: u32, now: u64) -> bool {
-        let live = self.ledger.live();
-        let admitted = live < limit && self.ledger.in_flight < self.settings.capacity;
+        let admitted = self.ledger.live() < limit && self.ledger.in_flight < self.settings.capacity;
         if admitted {
             self.ledger.enter(&self.settings, now);
         } else {
-            self.ledger.reject(live >= self.plan.limit);
+            self.ledger.reject();
         }
         admitted
     }

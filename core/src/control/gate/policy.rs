@@ -7,11 +7,6 @@ use super::estimate::Estimate;
 use super::window::Window;
 use crate::math::Float;
 
-/// The part of the late budget that the correction aims to spend. The rest is kept for slowdowns,
-/// which make late whatever is in flight.
-const AIM: f32 = 0.5;
-/// Where the correction starts: the model has every request take the last place, and few do.
-const NEUTRAL: f32 = 0.7;
 /// The share of the limit that a standing line gives up in each deadline, and how far that goes.
 const TRIM_RATE: f32 = 0.03;
 const TRIM_FLOOR: f32 = 0.4;
@@ -21,18 +16,17 @@ pub(super) struct Policy {
     /// How far past its mean a time's late tail starts, in standard deviations, squared:
     /// for one exponential service, and for a long wait, which is nearly normal.
     reach: [f32; 2],
-    /// What the late share says that the model's margin must be multiplied by.
-    correction: f32,
-    /// How much the correction has seen. Its steps shrink as this grows.
-    lessons: f32,
+    /// The share of the late budget that recent requests used, and the budget that this rests on.
+    spent: f32,
+    earned: f32,
     /// From 0 at light load, where the last places are too rarely taken to need a margin, to 1.
     pressure: f32,
     /// How long a line has stood.
     standing: f32,
-    /// The places that the trim took from the last limit.
-    trimmed: f32,
     /// How much longer late requests are the fault of a slowdown, and not of the model.
     excused: f32,
+    /// How long the limit has been too low for any line to form.
+    lean: f32,
     /// A service time at which requests were late with no line at all; 0 once it is faster.
     hopeless: f32,
 }
@@ -46,13 +40,14 @@ impl Policy {
     #[inline(always)]
     pub(super) fn new(budget: f32) -> Self {
         Self {
-            reach: reach(AIM * budget),
-            correction: NEUTRAL,
-            lessons: 8.0,
+            // Half the budget is kept for slowdowns, which make late whatever is in flight.
+            reach: reach(0.5 * budget),
+            spent: 0.65,
+            earned: 8.0,
             pressure: 0.0,
             standing: 0.0,
-            trimmed: 0.0,
             excused: 0.0,
+            lean: 0.0,
             hopeless: 0.0,
         }
     }
@@ -73,9 +68,9 @@ impl Policy {
         let remembered = self.pressure / (1.0 + window.time / 64.0) + felt / 32.0;
         let load = estimate.arrival_rate() / places;
         self.pressure = within(Float::max(remembered, (load - 0.7) / 0.3), 0.0, 1.0);
-        self.correct(settings.budget, window, places);
 
-        let spread = self.correction * self.pressure * estimate.variation();
+        let correction = self.correction(settings.budget, window, places);
+        let spread = correction * self.pressure * estimate.variation();
         let full = places - margin(self.reach, spread, servers, places, estimate.evidence());
         let floor = self.floor(servers, estimate, window, last as f32);
         (Float::max(self.trim(full, servers, places, window), floor) + 0.85).to_u32().max(1)
@@ -87,20 +82,18 @@ impl Policy {
         (line * (0.25 + 0.75 * self.pressure) / settings.classes as f32).to_u32().max(1)
     }
 
-    /// Widens the margin for each late request, and narrows it for each that might have been.
-    fn correct(&mut self, budget: f32, window: &Window, places: f32) {
+    /// What the model's margin is multiplied by. It is under 1 while the budget has room, since not
+    /// every request takes the last place, and rises steeply as the budget runs out.
+    fn correction(&mut self, budget: f32, window: &Window, places: f32) -> f32 {
         let backlog = window.live / places;
         self.excused = if backlog > 1.5 { 1.0 + backlog } else { self.excused - window.time };
-        let late = if self.excused > 0.0 { 0.1 * window.late } else { window.late };
+        let late = if self.excused > 0.0 { 0.25 * window.late } else { window.late };
 
-        // A limit that turned nobody away has not been tested, and earns no extra trust.
-        let tested = window.at_limit > 0.0 && self.trimmed <= 0.0;
-        let excess = late - AIM * budget * window.ended;
-        if excess > 0.0 || tested || self.correction > NEUTRAL {
-            self.lessons += Float::min(excess.abs(), 1.0);
-            let step = excess * (0.012 + 1.0 / self.lessons) / (1.0 + budget * window.ended);
-            self.correction = within(self.correction * (1.0 + within(step, -0.1, 0.09)), 0.25, 3.0);
-        }
+        let allowed = budget * window.ended;
+        self.earned = Float::min(self.earned, 40.0 + 20.0 * budget * places) + allowed;
+        self.spent = Float::min(self.spent + (late - self.spent * allowed) / self.earned, 1.5);
+        let square = self.spent * self.spent;
+        Float::min(0.6 + 0.1 * self.spent + 2.0 * square * square, 4.0)
     }
 
     /// A line that never drains adds no throughput, and is all late if the backend slows.
@@ -108,22 +101,20 @@ impl Policy {
     fn trim(&mut self, full: f32, servers: f32, places: f32, window: &Window) -> f32 {
         self.standing = if window.live > 2.0 * servers { self.standing + window.time } else { 0.0 };
         let enough = Float::max(TRIM_FLOOR * places, 2.0 * servers + 13.0);
-        let limit = Float::min(full, Float::max(full * (1.0 - TRIM_RATE * self.standing), enough));
-        self.trimmed = full - limit;
-        limit
+        Float::min(full, Float::max(full * (1.0 - TRIM_RATE * self.standing), enough))
     }
 
     /// The limit under which servers would idle, and no request would be any less late.
     fn floor(&mut self, servers: f32, estimate: &Estimate, window: &Window, last: f32) -> f32 {
         let service = estimate.service_time();
-        let no_line = last <= 0.5 * servers + 1.0;
-        if service > 2.0 || no_line && service > 0.7 && window.late > 0.25 * window.ended {
+        self.lean = if last <= 0.5 * servers + 1.0 { self.lean + window.time } else { 0.0 };
+        if service > 2.0 || self.lean > 8.0 && service > 0.7 && window.late > 0.25 * window.ended {
             self.hopeless = service;
         } else if service < 0.75 * self.hopeless {
             self.hopeless = 0.0;
         }
         // Responses that scatter by a service time show that about this many servers are at work.
-        let at_work = Float::min(estimate.variation() * (1.5 * servers + 2.5), 2.0 * servers + 2.0);
+        let at_work = Float::min(estimate.variation() * (1.5 * servers + 2.5), 3.0 * servers + 2.0);
         let calm = (1.0 - self.pressure) * (servers + 6.0);
         Float::max(at_work, if self.hopeless > 0.0 { servers + calm } else { 0.5 * servers })
     }

@@ -10,7 +10,6 @@ pub(super) struct Window {
     pub busy: f32,
     pub offered: f32,
     pub rejected: f32,
-    pub at_limit: f32,
     pub completed: f32,
     /// Completed or abandoned.
     pub ended: f32,
@@ -32,7 +31,6 @@ impl Window {
             busy: time(before.busy, after.busy).min(2.0 * (settings.servers as f32 + completed)),
             offered: count(before.admitted, after.admitted) + rejected,
             rejected,
-            at_limit: after.at_limit.wrapping_sub(before.at_limit) as f32,
             completed,
             ended: completed + count(before.abandoned, after.abandoned),
             late: count(before.late, after.late),

@@ -1,0 +1,267 @@
+//! The gate's behaviour. `make bench-gate` measures it against rivals.
+
+mod rig;
+
+use bdq::{Error, Gate, GateConfig, Queue, QueueParams};
+use rig::{DEADLINE, Rig, config};
+
+/// A rig for each size of backend, with `servers` right and wrong by two.
+fn rigs() -> impl Iterator<Item = Rig> {
+    [2, 8, 40]
+        .into_iter()
+        .flat_map(|c| [c / 2, c, 2 * c].map(|said| Rig::new(config(said), c as usize)))
+}
+
+#[test]
+fn light_load_is_never_rejected_from_cold_after_idle_or_after_overload() {
+    for mut rig in rigs() {
+        assert_eq!(rig.run(0.4, 100).rejections(), 0.0);
+        rig.run(0.0, 1000);
+        assert_eq!(rig.run(0.4, 20).rejections(), 0.0);
+        rig.run(2.5, 20);
+        rig.run(0.4, 2);
+        assert_eq!(rig.run(0.4, 100).rejections(), 0.0);
+    }
+}
+
+#[test]
+fn overload_from_cold_or_after_idle_fills_the_backend_on_time() {
+    for mut rig in rigs() {
+        rig.run(20.0, 30).assert_full_and_on_time();
+        rig.run(0.0, 1000);
+        rig.run(2.5, 60).assert_full_and_on_time();
+    }
+}
+
+#[test]
+fn the_limit_follows_a_backend_that_slows_and_recovers() {
+    for mut rig in rigs() {
+        for service in [0.03, 0.09, 0.03] {
+            rig.service = service;
+            rig.run(2.0, 5);
+            rig.run(2.0, 200).assert_full_and_on_time();
+        }
+    }
+}
+
+#[test]
+fn constant_service_may_take_most_of_the_deadline() {
+    for said in [10, 20, 40] {
+        let mut rig = Rig::new(config(said), 20);
+        (rig.service, rig.constant) = (0.6, true);
+        rig.run(2.0, 20);
+        rig.run(2.0, 300).assert_full_and_on_time();
+    }
+}
+
+#[test]
+fn a_deadline_that_cannot_be_met_leaves_the_backend_busy_and_its_line_short() {
+    for (service, constant) in [(0.5, false), (1.3, true), (3.0, false), (30.0, true)] {
+        let mut rig = Rig::new(config(8), 8);
+        (rig.service, rig.constant) = (service, constant);
+        rig.run(2.0, 300);
+        let counts = rig.run(2.0, 3000);
+        assert!(counts.served > 0.85 * counts.possible, "{service}: {counts:?}");
+        assert!(rig.gate.snapshot().in_flight <= 24, "{:?}", rig.gate.snapshot());
+        (rig.service, rig.constant) = (0.05, false);
+        rig.run(2.0, 50);
+        rig.run(2.0, 50).assert_full_and_on_time();
+    }
+}
+
+#[test]
+fn a_stalled_backend_is_probed_one_request_at_a_time_and_used_again() {
+    for mut rig in rigs() {
+        rig.run(1.5, 20);
+        rig.stalled = true;
+        rig.run(1.5, 40);
+        let counts = rig.run(1.5, 160);
+        let probes = counts.offered[0] - counts.rejected[0];
+        assert!((5.0..=20.0).contains(&probes), "{probes}");
+        rig.stalled = false;
+        rig.run(1.5, 8);
+        rig.run(1.5, 100).assert_full_and_on_time();
+    }
+}
+
+#[test]
+fn requests_that_never_end_give_up_their_places() {
+    let mut rig = Rig::new(config(8), 8);
+    rig.run(0.5, 10);
+    let leaked = (0..).take_while(|_| rig.gate.admit(rig.now)).count() as u32;
+    rig.run(0.5, 25);
+    assert_eq!(rig.gate.snapshot().lost, leaked);
+    assert_eq!(rig.run(0.5, 50).rejections(), 0.0);
+    rig.run(2.0, 50).assert_full_and_on_time();
+}
+
+#[test]
+fn lower_classes_are_shed_first() {
+    for classes in [2, 4] {
+        let mut rig = Rig::new(GateConfig { classes, ..config(8) }, 8);
+        rig.classes = classes;
+        assert_eq!(rig.run(0.5, 50).rejections(), 0.0);
+        let counts = rig.run(1.5, 100);
+        counts.assert_full_and_on_time();
+        let shed: Vec<f64> =
+            (0..classes as usize).map(|c| counts.rejected[c] / counts.offered[c]).collect();
+        assert!(shed.is_sorted() && shed[0] < 0.002 && shed[shed.len() - 1] > 0.6, "{shed:?}");
+    }
+}
+
+#[test]
+fn the_snapshot_agrees_with_the_backend() {
+    let mut rig = Rig::new(config(8), 8);
+    let counts = rig.run(2.0, 100);
+    let s = rig.gate.snapshot();
+    assert_eq!(
+        [s.rejected, s.completed, s.late].map(|n| n as f64),
+        [counts.rejected[0], counts.served, counts.late]
+    );
+    assert_eq!(s.admitted, s.completed + u64::from(s.in_flight));
+    let (arrival_rate, service_rate) = (320.0 / DEADLINE as f64, 20.0 / DEADLINE as f64);
+    let queue = QueueParams {
+        arrival_rate,
+        service_rate,
+        servers: 8,
+        capacity: s.limit,
+        ..Default::default()
+    };
+    let exact = Queue::new(queue).unwrap().steady().unwrap();
+    let drain = f64::from(s.in_flight) / (8.0 * service_rate);
+    let got = [s.arrival_rate, s.service_rate, s.p_block, s.mean_wait, s.retry_after as f32];
+    for (got, want) in
+        got.into_iter().zip([arrival_rate, service_rate, exact.p_block, exact.mean_wait, drain])
+    {
+        assert!((f64::from(got) / want - 1.0).abs() < 0.15, "{got} is not {want}");
+    }
+}
+
+#[test]
+fn a_clock_that_wraps_changes_nothing() {
+    let run = |clock_bits: u32, start: u64| {
+        let mut rig = Rig::new(GateConfig { clock_bits, ..config(8) }, 8);
+        rig.clock = Box::new(move |now| now.wrapping_add(start) & (u64::MAX >> (64 - clock_bits)));
+        rig.run(0.0, 1);
+        (rig.run(2.0, 100), rig.gate.snapshot().limit)
+    };
+    let plain = run(64, 0);
+    assert_eq!(run(64, u64::MAX - 50 * DEADLINE), plain);
+    assert_eq!(run(32, u64::from(u32::MAX) - 50 * DEADLINE), plain);
+    assert_eq!(run(20, 0), plain);
+}
+
+#[test]
+fn a_clock_that_misbehaves_is_soon_forgotten() {
+    const FAULT: u64 = 30 * DEADLINE;
+    let clocks: [fn(u64) -> u64; 6] = [
+        |now| now.min(FAULT) + now.saturating_sub(FAULT + 5 * DEADLINE),
+        |now| if now < FAULT { now } else { now - DEADLINE / 10 },
+        |now| if now < FAULT { now } else { now - FAULT },
+        |now| if now < FAULT { now } else { now + (1 << 60) },
+        // A 32-bit counter that the gate was not told of, and threads that report out of order.
+        |now| u64::from((now as u32).wrapping_sub(FAULT as u32)),
+        |now| now + now.wrapping_mul(0x9e37_79b9) % (DEADLINE / 20),
+    ];
+    for clock in clocks {
+        let mut rig = Rig::new(config(8), 8);
+        rig.clock = Box::new(clock);
+        rig.run(2.0, 40);
+        rig.run(2.0, 50).assert_full_and_on_time();
+        rig.run(0.0, 3);
+        let s = rig.gate.snapshot();
+        assert_eq!((s.in_flight, s.lost), (0, 0));
+    }
+}
+
+#[test]
+fn a_refreshed_copy_steers_the_gate_and_loses_no_event() {
+    let mut rig = Rig::new(config(8), 8);
+    rig.by_copy = true;
+    let counts = rig.run(2.0, 100);
+    counts.assert_full_and_on_time();
+    assert_eq!(rig.gate.snapshot().completed as f64, counts.served);
+    assert_eq!(rig.gate.adopt(&Gate::new(config(9)).unwrap()), Err(Error::NotACopy));
+}
+
+#[test]
+fn an_abandoned_request_frees_its_place_and_an_unknown_one_does_nothing() {
+    let mut gate = Gate::new(GateConfig { capacity: 1, ..config(1) }).unwrap();
+    let fresh = gate.snapshot();
+    gate.complete(0, 5);
+    gate.abandon(0, 5);
+    assert_eq!(gate.snapshot(), fresh);
+    assert!(gate.admit(10) && !gate.admit(10));
+    gate.abandon(10, 11 + DEADLINE);
+    let s = gate.snapshot();
+    assert_eq!((s.in_flight, s.completed, s.abandoned, s.late), (0, 0, 1, 1));
+    assert!(gate.admit(11 + DEADLINE));
+}
+
+#[test]
+fn no_order_of_events_breaks_the_ceiling_or_an_estimate() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for _ in 0..300 {
+        let servers = 1 + (rng.u32(..1 << 24) >> rng.u32(..25));
+        let (capacity, deadline) =
+            (servers + rng.u32(..40), 1 + (rng.u64(..1 << 32) >> rng.u32(..33)));
+        let on_time = [1e-30, 0.5, 0.99, 0.999_999_9][rng.usize(..4)];
+        let mut gate =
+            Gate::new(GateConfig { deadline, on_time, capacity, ..config(servers) }).unwrap();
+        let (mut now, mut in_flight) = (rng.u64(..), 0);
+        for _ in 0..1000 {
+            let mut span = || {
+                if rng.u8(..20) == 0 { rng.u64(..) >> rng.u32(..64) } else { rng.u64(..=deadline) }
+            };
+            now = now.wrapping_add(span());
+            let admitted_at = now.wrapping_sub(span());
+            match rng.u8(..6) {
+                0..=2 => in_flight += u32::from(gate.admit_class(rng.u32(..6), now)),
+                3 => gate.refresh(now),
+                kind => {
+                    [Gate::complete, Gate::abandon][usize::from(kind - 4)](
+                        &mut gate,
+                        admitted_at,
+                        now,
+                    );
+                    in_flight = in_flight.saturating_sub(1);
+                }
+            }
+            let s = gate.snapshot();
+            assert!(
+                s.in_flight == in_flight && s.lost <= in_flight && in_flight <= capacity,
+                "{s:?}"
+            );
+            assert!((1..=capacity).contains(&s.limit) && s.retry_after > 0, "{s:?}");
+            assert!([s.p_block, s.p_late].iter().all(|p| (0.0..=1.0).contains(p)), "{s:?}");
+            assert!(
+                [s.arrival_rate, s.service_rate, s.mean_wait]
+                    .iter()
+                    .all(|x| (0.0..f32::MAX).contains(x)),
+                "{s:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_bad_config_names_its_cause() {
+    let good = config(4);
+    for (config, error) in [
+        (GateConfig { deadline: 0, ..good }, Error::NoDeadline),
+        (GateConfig { deadline: u64::MAX, ..good }, Error::DeadlineTooLong),
+        (GateConfig { clock_bits: 16, ..good }, Error::DeadlineTooLong),
+        (GateConfig { on_time: 0.0, ..good }, Error::OnTime),
+        (GateConfig { on_time: 1.0, ..good }, Error::OnTime),
+        (GateConfig { on_time: f32::NAN, ..good }, Error::OnTime),
+        (GateConfig { servers: 0, ..good }, Error::NoServers),
+        (GateConfig { servers: u32::MAX, ..good }, Error::TooManyServers),
+        (GateConfig { capacity: 0, ..good }, Error::CapacityBelowServers),
+        (GateConfig { capacity: u32::MAX - 1, ..good }, Error::CapacityTooLarge),
+        (GateConfig { classes: 257, ..good }, Error::GateClasses),
+        (GateConfig { clock_bits: 65, ..good }, Error::ClockBits),
+        (GateConfig { reserved: [1; 9], ..good }, Error::Reserved),
+    ] {
+        assert_eq!(Gate::new(config).unwrap_err(), error);
+    }
+}

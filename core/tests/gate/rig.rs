@@ -1,0 +1,126 @@
+//! A gate before a first-come, first-served backend, with a clock that a test can bend.
+
+use bdq::{Gate, GateConfig};
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+pub const DEADLINE: u64 = 100_000;
+
+pub fn config(servers: u32) -> GateConfig {
+    GateConfig { deadline: DEADLINE, on_time: 0.99, servers, capacity: 5000, ..Default::default() }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Counts {
+    pub offered: [f64; 4],
+    pub rejected: [f64; 4],
+    pub served: f64,
+    pub late: f64,
+    /// What the backend could have served.
+    pub possible: f64,
+}
+
+impl Counts {
+    pub fn rejections(&self) -> f64 {
+        self.rejected.iter().sum()
+    }
+
+    #[track_caller]
+    pub fn assert_full_and_on_time(&self) {
+        assert!(self.served > 0.95 * self.possible && self.late < 0.01 * self.served, "{self:?}");
+    }
+}
+
+pub struct Rig {
+    pub gate: Gate,
+    /// From true time to the ticks that the gate is told.
+    pub clock: Box<dyn Fn(u64) -> u64>,
+    pub now: u64,
+    /// The mean service time, in deadlines.
+    pub service: f64,
+    pub constant: bool,
+    pub stalled: bool,
+    pub classes: u32,
+    /// Whether to refresh a copy, and adopt it a little later.
+    pub by_copy: bool,
+    servers: usize,
+    rng: fastrand::Rng,
+    /// Each request's true time of admission, and the tick that the gate was told.
+    line: VecDeque<(u64, u64)>,
+    running: BinaryHeap<Reverse<(u64, (u64, u64))>>,
+}
+
+impl Rig {
+    pub fn new(config: GateConfig, servers: usize) -> Self {
+        Self {
+            gate: Gate::new(config).unwrap(),
+            clock: Box::new(|now| now),
+            now: 0,
+            service: 0.05,
+            constant: false,
+            stalled: false,
+            classes: 1,
+            by_copy: false,
+            servers,
+            rng: fastrand::Rng::with_seed(7),
+            line: VecDeque::new(),
+            running: BinaryHeap::new(),
+        }
+    }
+
+    fn exponential(&mut self, mean: f64) -> u64 {
+        (-(1.0 - self.rng.f64()).ln() * mean * DEADLINE as f64).min(1e18) as u64
+    }
+
+    /// Offers `load` times what the backend can serve, for this many deadlines.
+    pub fn run(&mut self, load: f64, deadlines: u64) -> Counts {
+        let rate = self.servers as f64 / self.service;
+        let mut counts = Counts { possible: rate * deadlines as f64, ..Default::default() };
+        let mut arrival = self.now + self.exponential(1.0 / (load * rate));
+        for _ in 0..4 * deadlines {
+            let (end, mut copy) = (self.now + DEADLINE / 4, self.gate.clone());
+            copy.refresh((self.clock)(self.now));
+            if self.by_copy {
+                self.until(self.now + DEADLINE / 50, &mut arrival, load * rate, &mut counts);
+                self.gate.adopt(&copy).unwrap();
+            } else {
+                self.gate = copy;
+            }
+            self.until(end, &mut arrival, load * rate, &mut counts);
+        }
+        counts
+    }
+
+    fn until(&mut self, end: u64, arrival: &mut u64, rate: f64, counts: &mut Counts) {
+        while self.now < end {
+            while !self.stalled
+                && self.running.len() < self.servers
+                && let Some(request) = self.line.pop_front()
+            {
+                let random = self.exponential(self.service);
+                let time =
+                    if self.constant { (self.service * DEADLINE as f64) as u64 } else { random };
+                self.running.push(Reverse((self.now + time, request)));
+            }
+            let done =
+                self.running.peek().filter(|_| !self.stalled).map_or(u64::MAX, |next| next.0.0);
+            self.now = done.min(*arrival).min(end).max(self.now);
+            let tick = (self.clock)(self.now);
+            if done <= self.now {
+                let (admitted, told) = self.running.pop().unwrap().0.1;
+                self.gate.complete(told, tick);
+                counts.served += 1.0;
+                counts.late += f64::from(self.now - admitted > DEADLINE);
+            } else if *arrival <= self.now {
+                let class = self.rng.u32(..self.classes);
+                counts.offered[class as usize] += 1.0;
+                if self.gate.admit_class(class, tick) {
+                    self.line.push_back((self.now, tick));
+                } else {
+                    counts.rejected[class as usize] += 1.0;
+                }
+                *arrival += self.exponential(1.0 / rate);
+            }
+        }
+    }
+}
