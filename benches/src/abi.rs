@@ -1,9 +1,13 @@
 //! The sealed library and the rivals. All are opaque to the compiler, so no call is optimized away.
 
 pub type Queue = bdq::QueueParams<f64>;
+pub type Gate = [u64; 64];
 
 unsafe extern "C" {
     pub safe fn bdq_queue_blocking(queue: &Queue, p_block: &mut f64) -> i32;
+    pub safe fn bdq_gate_init(gate: &mut Gate, config: &bdq::GateConfig) -> i32;
+    pub safe fn bdq_gate_admit(gate: &mut Gate, now: u64) -> bool;
+    pub safe fn bdq_gate_complete(gate: &mut Gate, admitted_at: u64, now: u64);
     pub fn bdq_queue_rk4(
         queue: &Queue,
         t: f64,

@@ -1,6 +1,7 @@
 //! `make bench`: the default build, through its C ABI, against rivals built for this processor.
 
 mod abi;
+mod gate;
 mod race;
 mod steady;
 mod transient;
@@ -22,6 +23,7 @@ fn main() {
     let mut races = race::Races::new();
     let forecast = transient::Forecast { queue: PAPER, start: 7, t: 3.0 };
     steady::blocking(&mut races, &PAPER);
+    gate::admit_and_complete(&mut races, &PAPER);
     forecast.rk4(&mut races, 1000);
     forecast.to_tolerance(&mut races, 1e-9);
     races.print_table();

@@ -32,6 +32,8 @@ pub(super) struct Estimate {
     service: Mean,
     /// The run of windows that best suggests that service has become slower, or faster.
     suspects: [Mean; 2],
+    /// Raises the bar for a change after each one, because a heavy tail makes false alarms.
+    wariness: f32,
     /// The mean gap between two successive response times, over the service time: 1 if service is
     /// exponential and near 0 if it is constant. Neighbours wait alike, so the line cancels out.
     variation: Mean,
@@ -46,6 +48,7 @@ impl Estimate {
         Self {
             service: Mean { sum: 0.125, count: 0.5 },
             suspects: Default::default(),
+            wariness: 0.0,
             variation: Mean { sum: 4.0, count: 4.0 },
             arrivals: Mean::default(),
             late: Mean::default(),
@@ -62,7 +65,7 @@ impl Estimate {
     }
 
     pub(super) fn variation(&self) -> f32 {
-        Float::max(self.variation.value(), 0.1)
+        Float::max(self.variation.value(), 0.15)
     }
 
     pub(super) fn arrival_rate(&self) -> f32 {
@@ -75,26 +78,10 @@ impl Estimate {
 
     pub(super) fn learn(&mut self, window: &Window, settings: &Settings) {
         let servers = settings.servers as f32;
-        let (before, variation) = (self.service_time(), Float::min(self.variation(), 1.0));
+        let before = self.service_time();
         self.service.add(window.busy, window.completed, 1500.0 + 16.0 * servers);
 
-        // Page's cumulative sums, of how far completions fall short of or pass the estimate. A larger
-        // backend gives more samples, so it looks for a smaller shift. Servers that finish in step
-        // can move a whole round of completions from one window to the next.
-        let shift = Float::min(Float::max(4.0 * Float::sqrt(before / servers), 0.33), 0.7);
-        let alarm = 6.0 * variation / shift + 2.0 + servers;
-        for (suspect, sign) in self.suspects.iter_mut().zip([1.0, -1.0]) {
-            suspect.add(window.busy, window.completed, f32::INFINITY);
-            let expected = suspect.sum / before;
-            let allowance = 0.25 * shift * variation * (expected + suspect.count);
-            let score = sign * (expected - suspect.count) - allowance;
-            if score > alarm {
-                self.service = Mean { sum: suspect.sum + before, count: suspect.count + 1.0 };
-            }
-            if !(score > 0.0 && score <= alarm) {
-                *suspect = Mean::default();
-            }
-        }
+        self.detect_change(window, servers, before);
 
         let jitter = Float::min(window.jitter / self.service_time(), 8.0 * window.completed);
         self.variation.add(jitter, window.completed, 1500.0);
@@ -104,5 +91,33 @@ impl Estimate {
             Float::max(24.0 / (self.arrival_rate() + 4.0), 0.5),
         );
         self.late.add(window.late, window.ended, 10.0 / settings.budget);
+    }
+
+    /// Page's cumulative sums, of how far completions fall short of the estimate or pass it.
+    /// When one shows a change, the estimate starts again from the windows in that sum.
+    fn detect_change(&mut self, window: &Window, servers: f32, service_time: f32) {
+        let variation = Float::min(self.variation(), 1.0);
+        // A larger backend gives more samples, so it looks for a smaller shift.
+        let shift = Float::min(Float::max(4.0 * Float::sqrt(service_time / servers), 0.33), 0.7);
+        // Servers that finish in step move a whole round of completions between two windows.
+        let in_step = servers * (1.0 - variation);
+        let alarm = (12.0 + self.wariness) * variation / shift + 2.0 + servers + 0.5 * in_step;
+        self.wariness /= 1.0 + window.completed / 1000.0;
+        for (suspect, sign) in self.suspects.iter_mut().zip([1.0, -1.0]) {
+            suspect.add(window.busy, window.completed, f32::INFINITY);
+            let expected = suspect.sum / service_time;
+            let allowance = 0.25 * shift * variation * (expected + suspect.count);
+            let score = sign * (expected - suspect.count) - allowance;
+            if score > alarm {
+                // These windows were picked for being extreme, so they get little weight.
+                let count = Float::max(suspect.count + 1.0 + 0.25 * sign * in_step, 1.0);
+                self.service = Mean { sum: suspect.sum + service_time, count };
+                self.service.add(0.0, 0.0, 10.0 + 4.0 * servers);
+                self.wariness += 2.0;
+            }
+            if !(score > 0.0 && score <= alarm) {
+                *suspect = Mean::default();
+            }
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod config;
 mod estimate;
+mod feedback;
 mod ledger;
 mod metrics;
 mod plan;

@@ -29,7 +29,7 @@ impl Plan {
     #[inline(always)]
     pub(super) fn cold(settings: &Settings) -> Self {
         Self {
-            limit: (2 * settings.servers + 6).min(settings.capacity),
+            limit: cold_limit(settings).min(settings.capacity),
             class_step: 1,
             patience: PATIENCE * settings.deadline,
             heard: 0,
@@ -54,9 +54,17 @@ impl Plan {
 
         self.estimate.learn(&window, settings);
         let limit = self.policy.limit(settings, &self.estimate, &window, self.limit);
+        // A handful of samples can be slow by chance, and must not lower the limit.
+        let limit = if totals.completed < 16 { limit.max(cold_limit(settings)) } else { limit };
         // While the backend is silent, one request at a time is enough to notice its return.
         let stalled = ledger.lost > 0 && totals.clock.wrapping_sub(self.heard) >= self.patience;
         self.limit = if stalled { 1 } else { limit.min(settings.capacity) };
         self.class_step = self.policy.class_step(settings, self.limit);
     }
+}
+
+/// Room for light load even if `servers` is half the truth.
+#[inline(always)]
+fn cold_limit(settings: &Settings) -> u32 {
+    settings.servers.saturating_mul(2).saturating_add(6)
 }

@@ -4,30 +4,27 @@
 
 use super::config::Settings;
 use super::estimate::Estimate;
+use super::feedback::Feedback;
 use super::window::Window;
 use crate::math::Float;
 
 /// The share of the limit that a standing line gives up in each deadline, and how far that goes.
-const TRIM_RATE: f32 = 0.03;
-const TRIM_FLOOR: f32 = 0.4;
+const TRIM_RATE: f32 = 0.04;
+const TRIM_FLOOR: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Policy {
     /// How far past its mean a time's late tail starts, in standard deviations, squared:
     /// for one exponential service, and for a long wait, which is nearly normal.
     reach: [f32; 2],
-    /// The share of the late budget that recent requests used, and the budget that this rests on.
-    spent: f32,
-    earned: f32,
+    feedback: Feedback,
     /// From 0 at light load, where the last places are too rarely taken to need a margin, to 1.
     pressure: f32,
     /// How long a line has stood.
     standing: f32,
-    /// How much longer late requests are the fault of a slowdown, and not of the model.
-    excused: f32,
     /// How long the limit has been too low for any line to form.
     lean: f32,
-    /// A service time at which requests were late with no line at all; 0 once it is faster.
+    /// The longest service time since the deadline proved out of reach; 0 once service is faster.
     hopeless: f32,
 }
 
@@ -42,11 +39,9 @@ impl Policy {
         Self {
             // Half the budget is kept for slowdowns, which make late whatever is in flight.
             reach: reach(0.5 * budget),
-            spent: 0.65,
-            earned: 8.0,
+            feedback: Feedback::COLD,
             pressure: 0.0,
             standing: 0.0,
-            excused: 0.0,
             lean: 0.0,
             hopeless: 0.0,
         }
@@ -69,31 +64,20 @@ impl Policy {
         let load = estimate.arrival_rate() / places;
         self.pressure = within(Float::max(remembered, (load - 0.7) / 0.3), 0.0, 1.0);
 
-        let correction = self.correction(settings.budget, window, places);
-        let spread = correction * self.pressure * estimate.variation();
-        let full = places - margin(self.reach, spread, servers, places, estimate.evidence());
+        let scale = self.pressure * self.feedback.correction(settings.budget, window, places);
+        // `variation` times `servers` is right even if `servers` is wrong, but alone it is then off
+        // by two. So the line takes it high, and no higher than is plausible.
+        let variation = estimate.variation();
+        let spreads = [0.84 * variation, Float::min(1.6 * variation, 1.1)].map(|v| scale * v);
+        let full = places - margin(self.reach, spreads, servers, places, estimate.evidence());
         let floor = self.floor(servers, estimate, window, last as f32);
-        (Float::max(self.trim(full, servers, places, window), floor) + 0.85).to_u32().max(1)
+        (Float::max(self.trim(full, servers, places, window), floor) + 0.7).to_u32().max(1)
     }
 
     /// Each class leaves an equal part of the line to those above it, and less at light load.
     pub(super) fn class_step(&self, settings: &Settings, limit: u32) -> u32 {
         let line = limit.saturating_sub(settings.servers) as f32;
         (line * (0.25 + 0.75 * self.pressure) / settings.classes as f32).to_u32().max(1)
-    }
-
-    /// What the model's margin is multiplied by. It is under 1 while the budget has room, since not
-    /// every request takes the last place, and rises steeply as the budget runs out.
-    fn correction(&mut self, budget: f32, window: &Window, places: f32) -> f32 {
-        let backlog = window.live / places;
-        self.excused = if backlog > 1.5 { 1.0 + backlog } else { self.excused - window.time };
-        let late = if self.excused > 0.0 { 0.25 * window.late } else { window.late };
-
-        let allowed = budget * window.ended;
-        self.earned = Float::min(self.earned, 40.0 + 20.0 * budget * places) + allowed;
-        self.spent = Float::min(self.spent + (late - self.spent * allowed) / self.earned, 1.5);
-        let square = self.spent * self.spent;
-        Float::min(0.6 + 0.1 * self.spent + 2.0 * square * square, 4.0)
     }
 
     /// A line that never drains adds no throughput, and is all late if the backend slows.
@@ -107,14 +91,16 @@ impl Policy {
     /// The limit under which servers would idle, and no request would be any less late.
     fn floor(&mut self, servers: f32, estimate: &Estimate, window: &Window, last: f32) -> f32 {
         let service = estimate.service_time();
-        self.lean = if last <= 0.5 * servers + 1.0 { self.lean + window.time } else { 0.0 };
-        if service > 2.0 || self.lean > 8.0 && service > 0.7 && window.late > 0.25 * window.ended {
-            self.hopeless = service;
-        } else if service < 0.75 * self.hopeless {
+        self.lean = if last <= 0.5 * servers + 0.5 { self.lean + window.time } else { 0.0 };
+        if service < 0.8 * self.hopeless {
             self.hopeless = 0.0;
         }
-        // Responses that scatter by a service time show that about this many servers are at work.
-        let at_work = Float::min(estimate.variation() * (1.5 * servers + 2.5), 3.0 * servers + 2.0);
+        // With `servers` twice the truth, a service time of up to 2 may still fit the deadline.
+        if service > 2.0 || self.lean > 8.0 && service > 0.95 || self.hopeless > 0.0 {
+            self.hopeless = Float::max(self.hopeless, service);
+        }
+        // Responses that scatter by a service time show that about `servers` are at work.
+        let at_work = Float::min(3.0 * (estimate.variation() - 0.4), 1.0) * (servers + 2.0);
         let calm = (1.0 - self.pressure) * (servers + 6.0);
         Float::max(at_work, if self.hopeless > 0.0 { servers + calm } else { 0.5 * servers })
     }
@@ -132,11 +118,11 @@ fn reach(share: f32) -> [f32; 2] {
 /// How many of the `places` to leave empty, so that the last one taken is seldom late.
 ///
 /// Count time in completions. A request with k ahead of it takes one service, of mean `servers`,
-/// and k + 1 completions; each scatters by `spread` times its mean. The two tails, and the error of
+/// and k + 1 completions; each scatters by its spread times its mean. The two tails, and the error of
 /// a rate drawn from `evidence` samples, add as squares. That makes a quadratic in the margin.
-fn margin(reach: [f32; 2], spread: f32, servers: f32, places: f32, evidence: f32) -> f32 {
+fn margin(reach: [f32; 2], spreads: [f32; 2], servers: f32, places: f32, evidence: f32) -> f32 {
     let line = Float::max(places - servers, 0.0);
-    let [own, each] = reach.map(|reach| reach * spread * spread);
+    let [own, each] = [0, 1].map(|part| reach[part] * spreads[part] * spreads[part]);
     let square = own * servers * servers + each * line * (1.0 + line / evidence);
     Float::sqrt(0.25 * each * each + square) - 0.5 * each
 }
@@ -151,7 +137,7 @@ mod tests {
     fn the_last_place_of_m_m_c_is_late_about_as_often_as_asked() {
         for (servers, service_rate) in [(2, 12.0), (8, 10.0), (8, 40.0), (40, 15.0)] {
             let places = servers as f32 * service_rate;
-            let limit = places - margin(reach(0.01), 1.0, servers as f32, places, f32::MAX);
+            let limit = places - margin(reach(0.01), [1.0; 2], servers as f32, places, f32::MAX);
             let service_rate = f64::from(service_rate);
             let params =
                 QueueParams { service_rate, servers, capacity: UNBOUNDED, ..Default::default() };
