@@ -7,6 +7,7 @@ macro_rules! errors {
     ($($name:ident = $code:literal: $message:literal,)*) => {
         /// Why a call was refused. A refused call changes nothing.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         #[non_exhaustive]
         #[repr(i32)]
         pub enum Error {

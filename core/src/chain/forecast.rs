@@ -72,3 +72,10 @@ impl<T: Real, const N: usize> From<[T; N]> for Forecast<T, N> {
         Self { p, work: [[T::ZERO; TRANSIENT_WORK_PER_STATE]; N] }
     }
 }
+
+#[cfg(feature = "defmt")]
+impl<T: defmt::Format, const N: usize> defmt::Format for Forecast<T, N> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "Forecast {{ p: {}, .. }}", self.p);
+    }
+}

@@ -197,3 +197,10 @@ fn total_rate<T: Real>(birth: T, death: T) -> Result<T, Error> {
     ensure(death.is_nonnegative(), Error::DeathRate)?;
     Ok(birth + death)
 }
+
+#[cfg(feature = "defmt")]
+impl<T, R> defmt::Format for Chain<T, R> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "Chain {{ states: {=usize}, .. }}", self.states);
+    }
+}

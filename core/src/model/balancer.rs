@@ -8,6 +8,7 @@ use crate::math::Real;
 /// Poisson arrivals pass through one balancer, then share one line for a pool of identical servers.
 /// Both stages are exponential and have unbounded room. All rates share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct BalancerParams<T> {
     /// Tasks offered per unit of time (lambda).
@@ -22,6 +23,7 @@ pub struct BalancerParams<T> {
 
 /// The steady-state measures of a balancer and its pool.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct BalancerMetrics<T> {
     /// The mean time that a task spends at the balancer, waiting included.
@@ -55,6 +57,7 @@ pub struct BalancerMetrics<T> {
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Balancer<T> {
     balancer_rate: T,
     /// By Burke's theorem, tasks leave the balancer as the Poisson process in which they came.

@@ -10,6 +10,7 @@ use crate::math::sum::Sum;
 /// Sources that each have at most one task out, identical exponential servers, and one line.
 /// A source is idle again once its task is served or turned away. Both rates share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct FiniteSourceParams<T> {
     /// The rate at which ONE idle source sends a task: 1 over its mean think time.
@@ -28,6 +29,7 @@ pub struct FiniteSourceParams<T> {
 /// The steady state of a queue with finite sources. Arrivals slow as the system fills, so shares of
 /// arrivals differ from shares of time. `p_block`, `p_wait` and `p_immediate` sum to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct FiniteSourceMetrics<T> {
     /// The share of arrivals that are turned away: call congestion.
@@ -76,6 +78,7 @@ pub struct FiniteSourceMetrics<T> {
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct FiniteSource<T> {
     params: FiniteSourceParams<T>,
     /// One idle source's arrival rate over the service rate.

@@ -20,6 +20,7 @@ use crate::math::sum::Sum;
 
 /// One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct PriorityClass<T> {
     /// Tasks of this class offered per unit of time (lambda).
@@ -35,6 +36,7 @@ pub struct PriorityClass<T> {
 
 /// The steady state of one priority class.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct PriorityMetrics<T> {
     /// The mean number of its tasks in the system (L).
@@ -62,6 +64,7 @@ pub struct PriorityMetrics<T> {
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Priority<'a, T> {
     classes: &'a [PriorityClass<T>],
     /// The mean time that an arrival waits for the service in progress to end.

@@ -6,6 +6,7 @@ use crate::model::{Queue, QueueParams};
 
 /// Upper bounds on a queue's steady state, all to be met. Zero leaves one out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct Target<T> {
     /// The most `p_block`.

@@ -20,6 +20,7 @@ pub trait Admission {
 
 /// No admission control.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct AdmitAll;
 
 impl Admission for AdmitAll {

@@ -12,6 +12,7 @@ use heapless::Deque;
 /// Backends behind a dispatcher. Each is as the dispatcher describes it: first come, first served,
 /// with `service_rate` as the speed of each of its `servers`. So the mean work should be 1.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Cluster<const BACKENDS: usize> {
     /// The backends and the policy. Each run works on a copy.
     pub dispatcher: Dispatcher<f64, BACKENDS>,
@@ -166,5 +167,14 @@ impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize> Default
 {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl<const BACKENDS: usize, const SERVERS: usize, const LINE: usize> defmt::Format
+    for ClusterSimulator<BACKENDS, SERVERS, LINE>
+{
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "ClusterSimulator<{}, {}, {}>", BACKENDS, SERVERS, LINE);
     }
 }

@@ -6,6 +6,7 @@ use core::f64::consts::FRAC_PI_2;
 
 /// The mean of one measure over independent runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Estimate {
     runs: u32,
     mean: f64,

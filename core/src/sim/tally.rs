@@ -6,6 +6,7 @@ use core::ops::Range;
 
 /// Sums up the fates of the tasks that arrive within a window of time. What comes before it is the warm-up.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Tally {
     window: Range<f64>,
     arrived: u64,
@@ -20,6 +21,7 @@ pub struct Tally {
 ///
 /// A mean over time is the time that the window's tasks spent, over the window's length.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct TallyMetrics {
     /// The tasks that arrived in the window.

@@ -4,6 +4,7 @@ use crate::error::{Error, ensure};
 
 /// One request.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Task {
     /// When it arrives: 0 or later, and no earlier than the task before it.
     pub arrival: f64,
@@ -25,6 +26,7 @@ impl Task {
 
 /// How a task left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Outcome {
     /// Its service ended.
@@ -41,6 +43,7 @@ pub enum Outcome {
 
 /// What became of a task.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Fate {
     /// The task as it came.

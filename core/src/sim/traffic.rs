@@ -15,6 +15,7 @@ use crate::error::{Error, ensure};
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Traffic<'a> {
     /// The time from one arrival to the next.
     pub gap: Distribution,

@@ -7,6 +7,7 @@ use crate::math::Real;
 
 /// A backend that requests are dispatched to: equal servers behind one first-come line.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct BackendParams<T> {
     /// The requests that one busy server finishes per unit of time. Only the deadline policy uses
@@ -54,6 +55,7 @@ impl<T: Real> BackendParams<T> {
 /// Storage for one backend of a [`Backends`](super::Backends). The default, all zeros, is free.
 // Every field is a number, so any bytes are a valid slot: the C ABI relies on that.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct BackendSlot<T> {
     pub(super) service_rate: T,

@@ -100,3 +100,15 @@ impl<T: Real, const N: usize> Dispatcher<T, N> {
         Backends::new(&mut self.slots)
     }
 }
+
+#[cfg(feature = "defmt")]
+impl<T: defmt::Format, const N: usize> defmt::Format for Dispatcher<T, N> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(
+            f,
+            "Dispatcher {{ policy: {}, slots: {}, .. }}",
+            self.policy,
+            self.slots.as_slice()
+        );
+    }
+}

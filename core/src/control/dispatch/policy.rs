@@ -6,6 +6,7 @@ use crate::math::Real;
 
 /// How a backend is chosen from those that are enabled and not full.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Policy<T> {
     /// Each in turn.

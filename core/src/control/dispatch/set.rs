@@ -19,6 +19,7 @@ use crate::math::Real;
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Backends<'a, T> {
     slots: &'a mut [BackendSlot<T>],
 }

@@ -5,6 +5,7 @@ use crate::limits::{MAX_CAPACITY, MAX_CLASSES, MAX_SERVERS, UNBOUNDED};
 
 /// The promise that a gate keeps, and what is known of its backend. Time is in the caller's ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct GateConfig {
     /// The longest time from admission to completion that counts as on time.

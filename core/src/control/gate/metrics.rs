@@ -8,6 +8,7 @@ use crate::model::{Queue, QueueParams};
 
 /// A gate's state. Counts are up to the moment; estimates are those of the last refresh.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 #[non_exhaustive]
 pub struct GateMetrics {

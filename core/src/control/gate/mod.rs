@@ -7,6 +7,8 @@ mod ledger;
 mod metrics;
 mod plan;
 mod policy;
+#[cfg(feature = "defmt")]
+mod trace;
 mod window;
 
 pub use config::GateConfig;
@@ -99,9 +101,13 @@ impl Gate {
     /// Learns from the events so far, and sets the limit. Call it about four times a deadline.
     /// Within an eighth of a deadline of the last one, it returns at once.
     pub fn refresh(&mut self, now: u64) {
+        #[cfg(feature = "defmt")]
+        let logged = trace::Logged::of(self);
         self.ledger.advance(&self.settings, now);
         self.plan.revise(&self.settings, &self.ledger);
         self.ledger.write_off(&self.settings, self.plan.patience);
+        #[cfg(feature = "defmt")]
+        logged.log_changes(self);
     }
 
     /// Takes over what a copy of this gate learned in a [`refresh`](Self::refresh), and keeps every
@@ -121,11 +127,28 @@ impl Gate {
         self.ledger.catch_up(&self.settings, &refreshed.ledger);
         self.plan = refreshed.plan;
         self.ledger.write_off(&self.settings, self.plan.patience);
+        // The copy has logged its own changes. But this gate's clock is later, so a write-off may be new.
+        #[cfg(feature = "defmt")]
+        trace::Logged::of(refreshed).log_changes(self);
         Ok(())
     }
 
     /// The gate's state and estimates, for monitoring.
     pub fn snapshot(&self) -> GateMetrics {
         GateMetrics::of(&self.settings, &self.ledger, &self.plan)
+    }
+}
+
+/// Integers only, so it is cheap in an interrupt. A [`snapshot`](Gate::snapshot) has the rest.
+#[cfg(feature = "defmt")]
+impl defmt::Format for Gate {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(
+            f,
+            "Gate {{ limit: {=u32}, in_flight: {=u32}, lost: {=u32}, .. }}",
+            self.plan.limit,
+            self.ledger.in_flight,
+            self.ledger.lost
+        );
     }
 }

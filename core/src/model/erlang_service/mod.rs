@@ -12,6 +12,7 @@ use crate::math::Real;
 
 /// Poisson arrivals at one first-come, first-served server with Erlang service times.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct ErlangServiceParams<T> {
     /// Tasks offered per unit of time (lambda).
@@ -45,6 +46,7 @@ pub const fn erlang_service_work_len(phases: usize) -> usize {
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ErlangService<T> {
     params: ErlangServiceParams<T>,
 }

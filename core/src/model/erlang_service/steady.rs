@@ -8,6 +8,7 @@ use crate::math::Real;
 
 /// The steady state of a server with Erlang service.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct ErlangServiceMetrics<T> {
     /// The share of arrivals turned away.

@@ -13,6 +13,7 @@ use line::Line;
 /// Poisson arrivals, identical exponential servers, and one first-come, first-served line that
 /// drops a task once it has waited `timeout`. Rates and the timeout share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct FixedTimeoutParams<T> {
     /// Tasks offered per unit of time (lambda).
@@ -30,6 +31,7 @@ pub struct FixedTimeoutParams<T> {
 
 /// The steady state of a queue with a fixed timeout. `p_block`, `p_wait` and `p_immediate` sum to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct FixedTimeoutMetrics<T> {
     /// The chance that an arrival is turned away because the system is full.
@@ -73,6 +75,7 @@ pub struct FixedTimeoutMetrics<T> {
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct FixedTimeout<T> {
     params: FixedTimeoutParams<T>,
     /// The arrival rate over the service rate.

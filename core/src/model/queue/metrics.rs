@@ -2,6 +2,7 @@
 
 /// The measures of a queue. `p_block`, `p_wait` and `p_immediate` sum to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct Metrics<T> {
     /// The chance that an arrival is turned away.
@@ -30,6 +31,7 @@ pub struct Metrics<T> {
 
 /// The measures of a queue at one moment. `p_block`, `p_wait` and `p_immediate` sum to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct TransientMetrics<T> {
     /// The chance that an arrival at this moment is turned away: the system is full.

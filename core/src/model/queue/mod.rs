@@ -24,6 +24,7 @@ use crate::math::Real;
 /// Poisson arrivals, identical exponential servers and one first-come, first-served line.
 /// All rates share one unit of time. Zero turns off `renege_rate`, `feedback` and `resubmit`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct QueueParams<T> {
     /// Tasks offered per unit of time (lambda).
@@ -60,6 +61,7 @@ pub struct QueueParams<T> {
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Queue<T> {
     params: QueueParams<T>,
     /// The rate at which one busy server sends tasks away for good.

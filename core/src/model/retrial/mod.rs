@@ -13,6 +13,7 @@ const MOST_WORK: u64 = 1 << 31;
 /// One server with Erlang service and no line. A task that finds it busy joins an orbit, and
 /// tries again from there. All rates share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct RetrialParams<T> {
     /// New tasks per unit of time (lambda).
@@ -31,6 +32,7 @@ pub struct RetrialParams<T> {
 
 /// The steady state of a retrial queue.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct RetrialMetrics<T> {
     /// The share of time that the server is busy, and of new tasks that find it so.
@@ -69,6 +71,7 @@ pub struct RetrialMetrics<T> {
 /// # Ok::<(), bdq::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Retrial<T> {
     params: RetrialParams<T>,
 }

@@ -22,6 +22,7 @@ use service::Service;
 /// Poisson arrivals to one first-come, first-served line. The task at its head splits over all the
 /// servers, whose parts take independent exponential times. All rates share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct SplitMergeParams<'a, T> {
     /// Tasks offered per unit of time (lambda).
     pub arrival_rate: T,
@@ -109,5 +110,12 @@ impl<'a, T: Real> SplitMerge<'a, T> {
     /// The mean number of arrivals during a service.
     fn load(&self) -> T {
         self.arrivals * self.service.mean
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl<T: defmt::Format> defmt::Format for SplitMerge<'_, T> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "SplitMerge {{ params: {}, .. }}", self.params);
     }
 }

@@ -8,6 +8,7 @@ use crate::math::Real;
 
 /// The steady state of a split-merge system.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(C)]
 pub struct SplitMergeMetrics<T> {
     /// The share of arrivals that are turned away.

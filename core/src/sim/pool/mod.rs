@@ -85,3 +85,12 @@ impl<const SERVERS: usize, const LINE: usize, const CLASSES: usize, const ORBIT:
         Self::new()
     }
 }
+
+#[cfg(feature = "defmt")]
+impl<const SERVERS: usize, const LINE: usize, const CLASSES: usize, const ORBIT: usize>
+    defmt::Format for Simulator<SERVERS, LINE, CLASSES, ORBIT>
+{
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "Simulator<{}, {}, {}, {}>", SERVERS, LINE, CLASSES, ORBIT);
+    }
+}

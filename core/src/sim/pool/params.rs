@@ -8,6 +8,7 @@ use crate::sim::Distribution;
 /// Identical servers that share a line, and never interrupt a service. By default there is one, and
 /// every task waits its turn for as long as it takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Pool<'a> {
     /// The number of servers.
     pub servers: u32,
