@@ -1,6 +1,8 @@
 # make          build/libbdq.a and build/libbdq.so
+# make TARGET=<triple> [FEATURES=...]   build/<triple>/libbdq.a, for a microcontroller
 # make demo     run examples-c/demo.c; try ARGS=--help
 # make test     the Rust, C and C++ tests, and the proof that nothing panics
+# make test-firmware   run on three emulated boards, and check the budgets
 # make lint     formatters and linters
 # make header   rewrite include/bdq.h from the Rust source
 # make bench    time the library against its rivals (needs Boost)
@@ -15,14 +17,19 @@ WARNINGS := -pedantic -Wall -Wextra -Werror
 C99 = $(CC) -std=c99 $(WARNINGS) -Iinclude $(CFLAGS)
 CXX11 = $(CXX) -std=c++11 $(WARNINGS) -Iinclude $(CXXFLAGS)
 
+# Other tools leave these names in the environment, so only the command line sets them.
+TARGET :=
+FEATURES :=
+
 .DELETE_ON_ERROR:
 .PHONY: all clean FORCE
 
-all: build/libbdq.a build/libbdq.so
+all: $(if $(TARGET),build/$(TARGET)/libbdq.a,build/libbdq.a build/libbdq.so)
 
 clean:
 	rm -rf build
 	$(CARGO) clean
 
 # One file a job. A file adds to `all`, `test` or `lint` by naming a prerequisite of it.
-include $(sort $(wildcard scripts/make/*.mk))
+# cross.mk is first, since others use its lists.
+include scripts/make/cross.mk $(filter-out %/cross.mk,$(sort $(wildcard scripts/make/*.mk)))

@@ -122,7 +122,8 @@ fn reach(share: f32) -> [f32; 2] {
 /// a rate drawn from `evidence` samples, add as squares. That makes a quadratic in the margin.
 fn margin(reach: [f32; 2], spreads: [f32; 2], servers: f32, places: f32, evidence: f32) -> f32 {
     let line = Float::max(places - servers, 0.0);
-    let [own, each] = [0, 1].map(|part| reach[part] * spreads[part] * spreads[part]);
+    let own = reach[0] * spreads[0] * spreads[0];
+    let each = reach[1] * spreads[1] * spreads[1];
     let square = own * servers * servers + each * line * (1.0 + line / evidence);
     Float::sqrt(0.25 * each * each + square) - 0.5 * each
 }
