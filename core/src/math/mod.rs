@@ -5,6 +5,7 @@ pub(crate) mod lanes;
 pub(crate) mod polynomial;
 pub(crate) mod quadrature;
 mod real;
+pub(crate) mod rough;
 pub(crate) mod search;
 pub(crate) mod sum;
 

@@ -62,6 +62,10 @@ pub trait Float: Copy {
     fn exp_m1(self) -> Self;
     fn ln(self) -> Self;
     fn ln_1p(self) -> Self;
+
+    /// `f` of the nearest finite `f32`, for a number that is not negative.
+    #[cfg(feature = "micromath")]
+    fn through_f32(self, f: impl FnOnce(f32) -> f32) -> Self;
 }
 
 macro_rules! real {
@@ -133,6 +137,11 @@ macro_rules! real {
             #[inline]
             fn ln_1p(self) -> Self {
                 libm::$log1p(self)
+            }
+            #[cfg(feature = "micromath")]
+            #[inline(always)]
+            fn through_f32(self, f: impl FnOnce(f32) -> f32) -> Self {
+                f(Float::min(self as f32, f32::MAX)).into()
             }
         }
     };

@@ -1,5 +1,6 @@
 //! Sizing: searches over the queue for the edge of a target.
 
+mod guess;
 mod rate;
 mod size;
 mod target;

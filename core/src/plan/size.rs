@@ -1,5 +1,6 @@
 //! The fewest servers, and the least capacity.
 
+use super::guess::Start;
 use super::{Target, check_fields};
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
@@ -29,8 +30,8 @@ impl<T: Real> QueueParams<T> {
         ensure(most > 0, Error::CapacityTooLarge)?;
         let with = |servers: u32| Self { servers, capacity: room.saturating_add(servers), ..*self };
         // Every measure falls as servers are added.
-        let load = self.arrival_rate / self.service_rate / (T::ONE - self.feedback);
-        let servers = least(1, most, load.to_u32(), |servers| target.is_met(with(servers)));
+        let Start { low, guess } = self.guess_servers(&target);
+        let servers = least(low, most, guess, |servers| target.is_met(with(servers)));
         if let missed @ 1.. = servers.map_or(most, |servers| servers - 1) {
             target.strain(with(missed))?;
         }
@@ -52,8 +53,8 @@ impl<T: Real> QueueParams<T> {
         let target = target.checked()?;
         // Room lowers blocking and raises the rest, so only the least that blocking allows can do.
         let blocking = Target { p_block: target.p_block, ..Target::default() };
-        let capacity =
-            least(self.servers, MAX_CAPACITY, self.servers, |n| blocking.is_met(with(n)));
+        let Start { low, guess } = self.guess_capacity(&blocking);
+        let capacity = least(low, MAX_CAPACITY, guess, |n| blocking.is_met(with(n)));
         let capacity = capacity.unwrap_or(MAX_CAPACITY);
         ensure(target.strain(with(capacity))? <= T::ONE, Error::UnreachableTarget)?;
         Ok(capacity)

@@ -6,9 +6,9 @@ use super::{Queue, QueueParams};
 use crate::chain::ramp::{Need, Ramp, negligible};
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, UNBOUNDED};
-use crate::math::Real;
 use crate::math::search::{Crossing, crossing, least};
 use crate::math::sum::Sum;
+use crate::math::{Real, rough};
 
 impl<T: Real> Queue<T> {
     /// The chance that an admitted task waits longer than `t`, in the steady state.
@@ -40,7 +40,12 @@ impl<T: Real> Queue<T> {
         };
         let QueueParams { service_rate, renege_rate, servers, .. } = self.params;
         let drain = T::from_u32(servers) * service_rate + found.mean_ahead * renege_rate;
-        let guess = (found.mean_ahead + T::ONE) / drain;
+        let mut guess = (found.mean_ahead + T::ONE) / drain;
+        if found.is_geometric() {
+            // Such a wait is exponential, unless tasks rejoin the line. Aim a little high: a probe
+            // on the root itself reads only rounding, which tells the secant nothing.
+            guess *= rough::ln(found.waits / late) + T::of(1e-3);
+        }
         match crossing(guess, T::MAX, |t| (late / found.wait_over(t)).ln()) {
             Crossing::Before => Ok(T::ZERO),
             Crossing::Between(_, t) => Ok(t),
