@@ -18,8 +18,9 @@ pub(super) struct Feedback {
 }
 
 impl Feedback {
+    /// The first refresh counts as a slowdown: the model did not choose the cold limit.
     pub(super) const COLD: Self =
-        Self { spent: 0.65, earned: 8.0, recent: 0.5, excused: 0.0, places: 0.0 };
+        Self { spent: 0.65, earned: 8.0, recent: 0.5, excused: 0.0, places: f32::MAX };
 
     /// What the margin is multiplied by. It is under 1 while the budget has room, since not every
     /// request takes the last place, and rises steeply as the budget runs out.

@@ -55,7 +55,8 @@ impl Plan {
         self.estimate.learn(&window, settings);
         let limit = self.policy.limit(settings, &self.estimate, &window, self.limit);
         // A handful of samples can be slow by chance, and must not lower the limit.
-        let limit = if totals.completed < 16 { limit.max(cold_limit(settings)) } else { limit };
+        let untried = totals.completed < 16 && totals.late == 0;
+        let limit = if untried { limit.max(cold_limit(settings)) } else { limit };
         // While the backend is silent, one request at a time is enough to notice its return.
         let stalled = ledger.lost > 0 && totals.clock.wrapping_sub(self.heard) >= self.patience;
         self.limit = if stalled { 1 } else { limit.min(settings.capacity) };

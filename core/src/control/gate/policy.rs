@@ -22,7 +22,7 @@ pub(super) struct Policy {
     pressure: f32,
     /// How long a line has stood.
     standing: f32,
-    /// How long the limit has been too low for any line to form.
+    /// The late requests, beyond one in four, since the limit became too low for any line to form.
     lean: f32,
     /// The longest service time since the deadline proved out of reach; 0 once service is faster.
     hopeless: f32,
@@ -91,12 +91,14 @@ impl Policy {
     /// The limit under which servers would idle, and no request would be any less late.
     fn floor(&mut self, servers: f32, estimate: &Estimate, window: &Window, last: f32) -> f32 {
         let service = estimate.service_time();
-        self.lean = if last <= 0.5 * servers + 0.5 { self.lean + window.time } else { 0.0 };
+        let no_line = Float::max(last, window.live) <= 0.5 * servers + 0.5;
+        let lean = Float::max(self.lean + window.late - 0.25 * window.ended, 0.0);
+        self.lean = if no_line { lean } else { 0.0 };
         if service < 0.8 * self.hopeless {
             self.hopeless = 0.0;
         }
         // With `servers` twice the truth, a service time of up to 2 may still fit the deadline.
-        if service > 2.0 || self.lean > 8.0 && service > 0.95 || self.hopeless > 0.0 {
+        if service > 2.0 || self.lean > 8.0 + servers || self.hopeless > 0.0 {
             self.hopeless = Float::max(self.hopeless, service);
         }
         // Responses that scatter by a service time show that about `servers` are at work.
