@@ -9,7 +9,7 @@ use super::window::Window;
 use crate::math::Float;
 
 /// The share of the limit that a standing line gives up in each deadline, and how far that goes.
-const TRIM_RATE: f32 = 0.04;
+const TRIM_RATE: f32 = 0.035;
 const TRIM_FLOOR: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
