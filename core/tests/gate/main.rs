@@ -103,6 +103,18 @@ fn requests_that_never_end_give_up_their_places() {
 }
 
 #[test]
+fn a_request_admitted_in_the_tick_of_a_refresh_is_not_lost() {
+    let mut gate = Gate::new(config(8)).unwrap();
+    assert!(gate.admit(0));
+    for now in (1..100).map(|n| n * DEADLINE) {
+        assert!(gate.admit(now));
+        gate.refresh(now);
+        gate.complete(now - DEADLINE, now);
+        assert_eq!(gate.snapshot().lost, 0);
+    }
+}
+
+#[test]
 fn lower_classes_are_shed_first() {
     for classes in [2, 4] {
         let mut rig = Rig::new(GateConfig { classes, ..config(8) }, 8);

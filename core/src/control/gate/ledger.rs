@@ -94,7 +94,8 @@ impl Ledger {
         let live = self.live();
         self.in_flight -= 1;
         if self.old > 0 {
-            let predates = |mark: u64| response > self.totals.clock.wrapping_sub(mark);
+            // A tie counts, so that a request that ends is never written off. A loss may wait a round.
+            let predates = |mark: u64| response >= self.totals.clock.wrapping_sub(mark);
             let (was_old, was_lost) = (predates(self.mark), predates(self.earlier_mark));
             self.old = (self.old - u32::from(was_old)).min(self.in_flight);
             self.lost = self.lost.saturating_sub(was_lost.into()).min(self.old);
