@@ -83,9 +83,11 @@ static void refusals(void) {
                  BDQ_ERR_DISPATCH_DEADLINE);
     CHECK(!memcmp(before, slots, sizeof before), "a refused call changed the slots");
 
+#if MOST_STATES > BDQ_MAX_BACKENDS
     static slot many[BDQ_MAX_BACKENDS + 1];
     CHECK_STATUS(TWIN(bdq_dispatch_add)(many, COUNT(many), BACKENDS, &index), BDQ_ERR_TOO_MANY_BACKENDS);
     CHECK_OK(TWIN(bdq_dispatch_add)(many, BDQ_MAX_BACKENDS, BACKENDS, &index));
+#endif
 }
 
 /* Slots that were never zeroed give no index out of range, and no hang. */

@@ -26,6 +26,11 @@ typedef double real;
 #define SMALLEST BY_PRECISION(1e-290, 1e-30) /* to which the accuracy rule applies */
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
+/* On a board, the most states that there is RAM for. */
+#ifndef MOST_STATES
+#define MOST_STATES (1 << 20)
+#endif
+
 static int passed, failed;
 
 /* CHECK(condition, format, ...) prints the message if the condition is false. */
@@ -85,7 +90,7 @@ typedef struct {
     size_t len;
 } buffer;
 
-enum { GUARD_WORDS = 33, GUARD_BYTE = 0xa5 };
+enum { GUARD_WORDS = MOST_STATES < 100 ? 3 : 33, GUARD_BYTE = 0xa5 };
 
 static inline buffer buffer_new(size_t len) {
     size_t bytes = (len + 2 * GUARD_WORDS) * sizeof(real);

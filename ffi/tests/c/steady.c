@@ -23,7 +23,9 @@ static void check_measures(const table *row, const TWIN(bdq_queue) *queue, doubl
 
 static void check_distribution(const table *row, const TWIN(bdq_queue) *queue, double allowed) {
     bool bounded = queue->capacity != BDQ_UNBOUNDED;
-    buffer p = buffer_new(bounded ? queue->capacity + 1 : queue->servers);
+    size_t states = bounded ? queue->capacity + 1 : queue->servers;
+    if (states > MOST_STATES) return;
+    buffer p = buffer_new(states);
     if (CHECK_ROW_OK(row, TWIN(bdq_queue_distribution)(queue, p.at, p.len))) {
         double immediate = 0, mean = 0;
         for (size_t n = 0; n < p.len; n++) {

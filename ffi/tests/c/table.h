@@ -5,16 +5,22 @@
 
 #include "harness.h"
 
-enum { LONGEST_LINE = 1 << 16 };
+/* A board has no environment, so its folder is set when it is compiled. */
+#ifndef REFERENCE
+#define REFERENCE "reference"
+#endif
+
+enum { MOST_LISTED = MOST_STATES < 4096 ? MOST_STATES : 4096 };
+enum { LONGEST_HEADING = 256, LONGEST_LINE = 200 + 24 * MOST_LISTED };
 
 typedef struct {
     FILE *file;
     int line;
-    char path[4096], columns[LONGEST_LINE], cells[LONGEST_LINE];
+    char path[256], read_ahead[128], columns[LONGEST_HEADING], cells[LONGEST_LINE];
 } table;
 
-static inline bool table_read_line(table *t, char *line) {
-    if (!fgets(line, LONGEST_LINE, t->file)) return false;
+static inline bool table_read_line(table *t, char *line, int room) {
+    if (!fgets(line, room, t->file)) return false;
     if (!strchr(line, '\n')) give_up("a line is too long or unfinished", t->path);
     t->line++;
     return true;
@@ -24,15 +30,17 @@ static inline table *table_open(const char *name) {
     const char *folder = getenv("BDQ_REFERENCE");
     table *t = calloc(1, sizeof *t);
     if (!t) give_up("out of memory", name);
-    snprintf(t->path, sizeof t->path, "%s/%s.tsv", folder ? folder : "reference", name);
+    snprintf(t->path, sizeof t->path, "%s/%s.tsv", folder ? folder : REFERENCE, name);
     t->file = fopen(t->path, "r");
-    if (!t->file || !table_read_line(t, t->columns)) give_up("cannot read", t->path);
+    if (!t->file) give_up("cannot open", t->path);
+    setvbuf(t->file, t->read_ahead, _IOFBF, sizeof t->read_ahead); /* the default is large for a board */
+    if (!table_read_line(t, t->columns, LONGEST_HEADING)) give_up("cannot read", t->path);
     return t;
 }
 
 /* Moves to the next row. After the last it frees the table. */
 static inline bool table_next(table *t) {
-    if (table_read_line(t, t->cells)) return true;
+    if (table_read_line(t, t->cells, LONGEST_LINE)) return true;
     if (t->line < 2) give_up("no rows", t->path);
     fclose(t->file);
     free(t);

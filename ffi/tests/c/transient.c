@@ -54,7 +54,7 @@ static void check_measures(const table *row, const double *want) {
 
 int main(void) {
     const real tolerances[] = {0, 1e-2, BY_PRECISION(1e-9, 1e-3), BY_PRECISION(1e-12, 1e-4)};
-    static double want[4096];
+    static double want[MOST_LISTED];
     for (table *row = table_open("transient"); table_next(row);) {
         if (cell_list(row, "distribution", want, COUNT(want)) != cell(row, "capacity") + 1)
             give_up("a distribution has the wrong length", row->path);
