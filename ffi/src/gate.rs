@@ -39,8 +39,14 @@ unsafe fn open<'a>(gate: *mut Gate) -> Result<&'a mut bdq::Gate, Error> {
 /// Sets up `gate`. Until its first refresh, it lets in twice `servers` and a few more.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_init(gate: *mut Gate, config: *const GateConfig) -> Status {
-    let contents = || Ok(Contents { tag: TAG, gate: bdq::Gate::new(unsafe { read(config) }?)? });
-    unsafe { answer(gate.cast(), contents) }
+    status(|| unsafe {
+        let contents = gate.cast::<Contents>();
+        check(contents)?;
+        // Field by field, so that the gate is built in place and not on a chip's small stack.
+        (&raw mut (*contents).gate).write(bdq::Gate::new(read(config)?)?);
+        (*contents).tag = TAG;
+        Ok(())
+    })
 }
 
 /// Whether to let in a request of the highest class. If so, end it with one call to

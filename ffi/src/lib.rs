@@ -9,6 +9,8 @@
 mod work_len;
 
 mod gate;
+#[cfg(all(target_arch = "arm", target_os = "none"))]
+mod memory;
 #[cfg(not(panic = "unwind"))]
 mod panic;
 mod pointer;

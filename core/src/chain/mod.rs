@@ -15,6 +15,8 @@ mod weights;
 
 pub use forecast::Forecast;
 pub(crate) use probability::check_distribution;
+#[doc(hidden)]
+pub use solve::Method;
 pub use varying::rk4_varying;
 
 use crate::error::{Error, ensure};

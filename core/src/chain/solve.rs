@@ -18,16 +18,21 @@ pub fn affordable(products: u32, states: usize) -> bool {
     u64::from(products) * u64::from((states as u32).max(32)) <= 1 << 32
 }
 
-#[derive(Clone, Copy)]
+/// How [`Chain::advance`] steps.
+#[derive(Clone, Copy, Debug)]
 pub enum Method<T> {
+    /// This many steps.
     Rk4(u32),
+    /// To this tolerance.
     Within(T),
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
+    /// [`Self::rk4`] or [`Self::transient`]. With one place that calls it, the C ABI can inline it.
     // One frame for the whole call takes less stack on a chip than one for each stage.
-    #[inline(never)]
-    pub(super) fn advance(
+    #[doc(hidden)]
+    #[cfg_attr(not(target_os = "none"), inline(never))]
+    pub fn advance(
         &self,
         t: T,
         method: Method<T>,

@@ -83,7 +83,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     #[inline(always)]
     pub(super) fn steady(&self, mode: usize, p: &mut [T]) {
         p.fill(T::ZERO);
-        for upward in [false, true] {
+        for upward in (0..2).map(|side| side == 1) {
             let (mut n, mut weight) = (mode, Wide::ONE);
             while let Some(slot) = p.get_mut(n.wrapping_sub(self.first)) {
                 *slot = weight.narrow();

@@ -2,6 +2,7 @@
 
 use core::fmt::Debug;
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+use libm::sqrt;
 
 /// `f32` or `f64`. Every algorithm is written once for both, and the `f32` one does no `f64`
 /// arithmetic. The trait is sealed.
@@ -50,6 +51,9 @@ pub trait Float: Copy {
     fn is_nonnegative(self) -> bool;
     /// Finite and above zero.
     fn is_positive(self) -> bool;
+
+    /// From +0 up to `limit`, which is positive. One comparison of integers, and false of -0.
+    fn is_under(self, limit: Self) -> bool;
 
     fn abs(self) -> Self;
     /// The smaller; `other` if either is NaN.
@@ -107,6 +111,10 @@ macro_rules! real {
                 self.to_bits().wrapping_sub(1) < $t::MAX.to_bits()
             }
             #[inline(always)]
+            fn is_under(self, limit: Self) -> bool {
+                self.to_bits() < limit.to_bits()
+            }
+            #[inline(always)]
             fn abs(self) -> Self {
                 $t::abs(self)
             }
@@ -120,7 +128,7 @@ macro_rules! real {
             }
             #[inline]
             fn sqrt(self) -> Self {
-                libm::$sqrt(self)
+                $sqrt(self)
             }
             #[inline]
             fn exp(self) -> Self {
@@ -145,6 +153,24 @@ macro_rules! real {
             }
         }
     };
+}
+
+#[cfg(not(all(target_arch = "arm", target_abi = "eabihf")))]
+use libm::sqrtf;
+
+/// The same correctly rounded root as libm's, without its 480 bytes of flash.
+#[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
+#[expect(unsafe_code, reason = "`core` has no stable square root")]
+#[inline(always)]
+fn sqrtf(mut x: f32) -> f32 {
+    // SAFETY: this ABI needs an FPU, and only the declared registers change.
+    unsafe {
+        core::arch::asm!(
+            "vmov s0, {0}", "vsqrt.f32 s0, s0", "vmov {0}, s0",
+            inout(reg) x, out("s0") _, options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    x
 }
 
 real!(f32, true, sqrtf, expf, expm1f, logf, log1pf);

@@ -3,19 +3,15 @@
 use super::Real;
 use crate::pointer::{output, read};
 use crate::status::{Status, status};
+use bdq::chain::Method;
 use bdq::{Queue, QueueParams};
-
-enum Method {
-    Rk4(u32),
-    Transient(Real),
-}
 
 /// One copy of the checks serves both functions, to save flash.
 #[inline(never)]
 unsafe fn advance(
     queue: *const QueueParams<Real>,
     t: Real,
-    method: Method,
+    method: Method<Real>,
     p: *mut Real,
     len: usize,
     work: *mut Real,
@@ -25,11 +21,7 @@ unsafe fn advance(
         let queue = Queue::new(read(queue)?)?;
         let (p, span) = output(p, len, &[])?;
         let (work, _) = output(work, work_len, &[span])?;
-        let chain = queue.chain()?;
-        match method {
-            Method::Rk4(steps) => chain.rk4(t, steps, p, work),
-            Method::Transient(tolerance) => chain.transient(t, tolerance, p, work),
-        }
+        queue.chain()?.advance(t, method, p, work)
     })
 }
 
@@ -62,5 +54,5 @@ unsafe extern "C" fn transient(
     work: *mut Real,
     work_len: usize,
 ) -> Status {
-    unsafe { advance(queue, t, Method::Transient(tolerance), p, len, work, work_len) }
+    unsafe { advance(queue, t, Method::Within(tolerance), p, len, work, work_len) }
 }

@@ -47,6 +47,8 @@ pub fn items(source: &Source) -> Result<String> {
         for (path, item) in source.under(folder) {
             if let Item::Fn(function) = item
                 && let Some(name) = exported_name(function).context(path.to_owned())?
+                // The compiler's own routines, which sealing hides.
+                && !name.starts_with("__")
             {
                 flat += &flattener.function(function, &name).context(path.to_owned())?;
             }

@@ -36,10 +36,11 @@ pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
     for _ in 0..plan.rounds {
         let weights = &mut plan.weights;
         weights.rewind();
+        let first_weight = l.splat(if weights.first == 0 { T::ONE } else { T::ZERO });
         for (x, sum) in arrays.x.iter_mut().zip(arrays.sum.iter_mut()) {
             let start = l.mul(l.load(sum), l.splat(scale));
             l.store(x, start);
-            l.store(sum, if weights.first == 0 { start } else { l.splat(T::ZERO) });
+            l.store(sum, l.mul(start, first_weight));
         }
         let (mut window, mut power, mut total) = (0..len, 0, T::ONE);
         while power < weights.last {
@@ -75,7 +76,7 @@ fn trim<T: Real, L: Lanes<T>>(
     mut window: Range<usize>,
 ) -> Option<Range<usize>> {
     let least = l.splat(floor::<T>() * T::of(64.0));
-    for from_top in [false, true] {
+    for from_top in (0..2).map(|side| side == 1) {
         while !window.is_empty() {
             let end = x.get_mut(if from_top { window.end - 1 } else { window.start })?;
             if l.any(l.less(least, l.abs(l.load(end)))) {
@@ -141,7 +142,11 @@ fn sweep<T: Real, L: Lanes<T>>(
 ) -> Option<L::Vector> {
     if compensated {
         sweep_as::<T, L, true, true>(l, arrays, range, below, weight)
-    } else if HOST && weight == T::ZERO {
+    } else if !HOST {
+        let (up, down) = (arrays.up.get(range.clone())?, arrays.down.get(range.clone())?);
+        let x = arrays.x.get_mut(range.start..range.end + 1)?;
+        sweep_on_chip(l, up, down, x, arrays.sum.get_mut(range)?, weight)
+    } else if weight == T::ZERO {
         sweep_as::<T, L, false, false>(l, arrays, range, below, weight)
     } else {
         sweep_as::<T, L, false, true>(l, arrays, range, below, weight)
@@ -178,6 +183,39 @@ fn sweep_as<T: Real, L: Lanes<T>, const COMPENSATED: bool, const WEIGHTED: bool>
         }
         l.store(slot, value);
         (slot, here, below) = (next_slot, next, flow);
+    }
+    Some(below)
+}
+
+/// The plain sweep from the bottom of the window. It takes two states a turn, since a build for
+/// size unrolls nothing.
+#[inline(always)]
+fn sweep_on_chip<'x, T: Real, L: Lanes<T>>(
+    l: L,
+    up: &[L::Array],
+    down: &[L::Array],
+    x: &'x mut [L::Array],
+    sum: &mut [L::Array],
+    weight: T,
+) -> Option<L::Vector> {
+    let (mut slot, rest) = x.split_first_mut()?;
+    let (mut here, mut below) = (l.load(slot), l.splat(T::ZERO));
+    let mut step = |next_slot: &'x mut L::Array, up, down, sum: &mut L::Array| {
+        let next = l.load(next_slot);
+        let flow = l.mul_add(l.load(down), l.next(here, next), l.mul(l.load(up), here));
+        let value = l.add(here, l.sub(l.previous(below, flow), flow));
+        l.store(sum, l.mul_add(l.splat(weight), value, l.load(sum)));
+        l.store(core::mem::replace(&mut slot, next_slot), value);
+        (here, below) = (next, flow);
+    };
+    let ((nexts, last_next), (sums, last_sum)) = (rest.as_chunks_mut(), sum.as_chunks_mut());
+    let ((ups, last_up), (downs, last_down)) = (up.as_chunks::<2>(), down.as_chunks::<2>());
+    for ((([a, b], up), down), [sum_a, sum_b]) in nexts.iter_mut().zip(ups).zip(downs).zip(sums) {
+        step(a, &up[0], &down[0], sum_a);
+        step(b, &up[1], &down[1], sum_b);
+    }
+    if let ([next], [up], [down], [sum]) = (last_next, last_up, last_down, last_sum) {
+        step(next, up, down, sum);
     }
     Some(below)
 }

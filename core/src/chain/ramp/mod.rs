@@ -15,8 +15,8 @@ pub(crate) use short::Ramps;
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
 
-/// Whether to leave out the closed forms.
-const COMPACT: bool = cfg!(target_os = "none");
+/// Whether flash is short. The closed forms are then left out.
+pub(crate) const COMPACT: bool = cfg!(target_os = "none");
 
 /// States 0 to `len`, where the death rate of state k is `base + k slope` birth rates.
 #[derive(Clone, Copy, Debug)]

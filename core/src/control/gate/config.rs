@@ -67,6 +67,7 @@ impl Settings {
     }
 
     /// Equality, with no float arithmetic.
+    #[inline(always)]
     pub(super) fn same_as(&self, other: &Self) -> bool {
         let key =
             |s: &Self| (s.deadline, s.mask, s.servers, s.capacity, s.classes, s.budget.to_bits());
@@ -77,7 +78,7 @@ impl Settings {
     #[inline(always)]
     pub(super) fn between(&self, then: u64, now: u64) -> Option<u64> {
         let ticks = now.wrapping_sub(then) & self.mask;
-        (ticks <= self.mask >> 1).then_some(ticks)
+        (ticks < ticks ^ self.mask).then_some(ticks)
     }
 
     /// The shortest time that a refresh learns from.

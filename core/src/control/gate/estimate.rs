@@ -103,7 +103,9 @@ impl Estimate {
         let in_step = servers * (1.0 - variation);
         let alarm = (12.0 + self.wariness) * variation / shift + 2.0 + servers + 0.5 * in_step;
         self.wariness /= 1.0 + window.completed / 1000.0;
-        for (suspect, sign) in self.suspects.iter_mut().zip([1.0, -1.0]) {
+        let mut sign = -1.0;
+        for suspect in &mut self.suspects {
+            sign = -sign;
             suspect.add(window.busy, window.completed, f32::INFINITY);
             let expected = suspect.sum / service_time;
             let allowance = 0.25 * shift * variation * (expected + suspect.count);

@@ -33,11 +33,11 @@ impl Feedback {
 
         let allowed = budget * window.ended;
         self.earned = Float::min(self.earned, 70.0 + 20.0 * budget * places) + allowed;
-        for (share, late, over) in
-            [(&mut self.spent, charged, self.earned), (&mut self.recent, blamed, 3.0 + allowed)]
-        {
-            *share = Float::min(*share + (late - *share * allowed) / over, 1.5);
-        }
+        let blend = |share: f32, late: f32, over: f32| {
+            Float::min(share + (late - share * allowed) / over, 1.5)
+        };
+        self.spent = blend(self.spent, charged, self.earned);
+        self.recent = blend(self.recent, blamed, 3.0 + allowed);
         // A clean past excuses only so much; and once nothing is late, a tighter limit repays no debt.
         let debt = Float::min(Float::max(self.spent, 0.6 * self.recent), 0.75 + self.recent);
         Float::min(0.6 + 2.0 * (debt * debt) * (debt * debt), 3.0)

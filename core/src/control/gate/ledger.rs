@@ -28,9 +28,9 @@ pub(super) struct Ledger {
     pub lost: u32,
     /// Requests in flight since before `mark`, the lost ones included.
     old: u32,
-    pub totals: Totals,
     /// The caller's latest tick.
     latest: u64,
+    pub totals: Totals,
     /// The time from admission of the latest completion.
     pub response: u64,
     /// When, on the clock, `old` was counted; and when `lost` was.
@@ -47,11 +47,20 @@ impl Ledger {
 
     /// Threads that read one clock report slightly out of order, so a small step back is ignored.
     /// After a large one, time goes on from the new tick.
-    #[inline(always)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn advance(&mut self, settings: &Settings, now: u64) {
-        if let Some(ticks) = settings.between(self.latest, now) {
+        self.advance_inline(settings, now);
+    }
+
+    #[inline(always)]
+    fn advance_inline(&mut self, settings: &Settings, now: u64) {
+        let ticks = now.wrapping_sub(self.latest) & settings.mask;
+        // One less than the ticks from `now` to `latest`.
+        let back = ticks ^ settings.mask;
+        if ticks < back {
             self.totals.clock = self.totals.clock.wrapping_add(ticks);
-        } else if self.latest.wrapping_sub(now) & settings.mask <= settings.shortest_window() {
+        } else if back < settings.shortest_window() {
             return;
         }
         self.latest = now;
@@ -59,7 +68,7 @@ impl Ledger {
 
     #[inline(always)]
     pub(super) fn enter(&mut self, settings: &Settings, now: u64) {
-        self.advance(settings, now);
+        self.advance_inline(settings, now);
         if self.live() < settings.servers {
             self.totals.busy = self.totals.busy.wrapping_sub(self.totals.clock);
         }
@@ -112,15 +121,15 @@ impl Ledger {
         }
     }
 
-    /// The totals, with `busy` as the whole integral.
-    pub(super) fn read(&self, settings: &Settings) -> Totals {
-        Totals { busy: self.totals.busy.wrapping_add(self.open_busy(settings)), ..self.totals }
+    /// The whole integral of busy servers over the clock.
+    pub(super) fn busy(&self, settings: &Settings) -> u64 {
+        self.totals.busy.wrapping_add(self.open_busy(settings))
     }
 
     /// Once in each `patience`, writes off the requests that have been in flight for all of it.
     pub(super) fn write_off(&mut self, settings: &Settings, patience: u64) {
         if self.totals.clock.wrapping_sub(self.mark) >= patience {
-            let busy = self.read(settings).busy;
+            let busy = self.busy(settings);
             (self.lost, self.old) = (self.old, self.in_flight);
             (self.earlier_mark, self.mark) = (self.mark, self.totals.clock);
             self.totals.busy = busy.wrapping_sub(self.open_busy(settings));

@@ -4,7 +4,7 @@ use super::config::Settings;
 use super::ledger::Ledger;
 use super::plan::Plan;
 use crate::math::Float;
-use crate::model::{Queue, QueueParams};
+use crate::model::outlook;
 
 /// A gate's state. Counts are up to the moment; estimates are those of the last refresh.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,9 +51,7 @@ impl GateMetrics {
         let (estimate, deadline) = (&plan.estimate, settings.deadline as f32);
         let (arrival_rate, service_rate) = (estimate.arrival_rate(), 1.0 / estimate.service_time());
         let (servers, capacity) = (settings.servers.min(plan.limit), plan.limit);
-        let queue =
-            QueueParams { arrival_rate, service_rate, servers, capacity, ..Default::default() };
-        let predicted = Queue::new(queue).and_then(|queue| queue.steady()).unwrap_or_default();
+        let (p_block, mean_wait) = outlook(arrival_rate, service_rate, servers, capacity);
         let rounds = Float::max(ledger.live() as f32 / settings.servers as f32, 1.0);
         Self {
             admitted: ledger.totals.admitted,
@@ -61,16 +59,25 @@ impl GateMetrics {
             completed: ledger.totals.completed,
             abandoned: ledger.totals.abandoned,
             late: ledger.totals.late,
-            retry_after: ((Float::min(rounds / service_rate, 8.0) * deadline) as u64).max(1),
+            retry_after: ticks(Float::min(rounds / service_rate, 8.0) * deadline),
             limit: plan.limit,
             in_flight: ledger.in_flight,
             lost: ledger.lost,
             arrival_rate: arrival_rate / deadline,
             service_rate: service_rate / deadline,
-            p_block: predicted.p_block,
-            mean_wait: predicted.mean_wait * deadline,
+            p_block,
+            mean_wait: mean_wait * deadline,
             p_late: estimate.late_share(),
             reserved: [0; 12],
         }
     }
+}
+
+/// `(time as u64).max(1)` for a time under 2^64, without the flash of a chip's 64-bit conversion.
+#[inline(always)]
+fn ticks(time: f32) -> u64 {
+    const WORD: f32 = 4_294_967_296.0;
+    let high = (time / WORD).to_u32();
+    let low = Float::max(time - high as f32 * WORD, if high == 0 { 1.0 } else { 0.0 }).to_u32();
+    u64::from(high) << 32 | u64::from(low)
 }

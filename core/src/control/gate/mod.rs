@@ -42,25 +42,34 @@ use plan::Plan;
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub struct Gate {
-    ledger: Ledger,
     settings: Settings,
+    ledger: Ledger,
     plan: Plan,
 }
 
 impl Gate {
     /// Checks the config. Until its first refresh, the gate lets in twice `servers` and a few more.
-    #[inline]
+    #[inline(always)]
     pub fn new(config: GateConfig) -> Result<Self, Error> {
         let settings = Settings::new(config)?;
-        Ok(Self { ledger: Ledger::default(), settings, plan: Plan::cold(&settings) })
+        Ok(Self { settings, ledger: Ledger::default(), plan: Plan::cold(&settings) })
     }
 
     /// Whether to let in a request of the highest class. If so, end it with one call to
     /// [`complete`](Self::complete) or [`abandon`](Self::abandon). Constant time, integers only.
-    #[inline(always)]
+    // A Cortex-M4F shares one copy at no cost, by a tail call. A Cortex-M0 has none.
+    #[cfg_attr(all(target_os = "none", target_abi = "eabihf"), inline(never))]
+    #[cfg_attr(not(all(target_os = "none", target_abi = "eabihf")), inline(always))]
     #[must_use]
     pub fn admit(&mut self, now: u64) -> bool {
-        self.admit_under(self.plan.limit, now)
+        let ledger = &mut self.ledger;
+        let admitted = ledger.live() < self.plan.limit && ledger.in_flight < self.settings.capacity;
+        if admitted {
+            ledger.enter(&self.settings, now);
+        } else {
+            ledger.reject();
+        }
+        admitted
     }
 
     /// [`admit`](Self::admit) for a request of class `priority`. Class 0 is the highest and is shed
@@ -70,32 +79,31 @@ impl Gate {
     pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
         let below = priority.min(self.settings.classes.wrapping_sub(1));
         let reserved = below.wrapping_mul(self.plan.class_step);
-        self.admit_under(self.plan.limit.saturating_sub(reserved).max(1), now)
-    }
-
-    #[inline(always)]
-    fn admit_under(&mut self, limit: u32, now: u64) -> bool {
-        let admitted = self.ledger.live() < limit && self.ledger.in_flight < self.settings.capacity;
-        if admitted {
-            self.ledger.enter(&self.settings, now);
-        } else {
-            self.ledger.reject();
+        if self.ledger.live() < self.plan.limit.saturating_sub(reserved).max(1) {
+            return self.admit(now);
         }
-        admitted
+        self.ledger.reject();
+        false
     }
 
     /// Ends a request that the backend served. Constant time, integers only.
     /// With nothing in flight, it does nothing.
     #[inline(always)]
     pub fn complete(&mut self, admitted_at: u64, now: u64) {
-        self.ledger.leave(&self.settings, admitted_at, now, true);
+        self.leave(admitted_at, now, true);
     }
 
     /// Ends a request that was not served: the client left, or the backend failed. It says nothing
     /// of the backend's speed, and counts as late if the deadline had passed.
     #[inline(always)]
     pub fn abandon(&mut self, admitted_at: u64, now: u64) {
-        self.ledger.leave(&self.settings, admitted_at, now, false);
+        self.leave(admitted_at, now, false);
+    }
+
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn leave(&mut self, admitted_at: u64, now: u64, served: bool) {
+        self.ledger.leave(&self.settings, admitted_at, now, served);
     }
 
     /// Learns from the events so far, and sets the limit. Call it about four times a deadline.

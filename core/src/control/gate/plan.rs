@@ -40,16 +40,16 @@ impl Plan {
     }
 
     pub(super) fn revise(&mut self, settings: &Settings, ledger: &Ledger) {
-        let totals = ledger.read(settings);
+        let totals = &ledger.totals;
         if totals.clock.wrapping_sub(self.seen.clock) <= settings.shortest_window() {
             return;
         }
-        let window = Window::between(settings, &self.seen, &totals, ledger.live());
+        let silent = totals.completed == self.seen.completed && self.seen.admitted != 0;
+        let window = Window::close(settings, &mut self.seen, ledger);
         let idle = ledger.live() == 0 && window.offered == 0.0;
-        if idle || totals.completed != self.seen.completed || self.seen.admitted == 0 {
+        if idle || !silent {
             self.heard = totals.clock;
         }
-        self.seen = totals;
         self.patience = PATIENCE.saturating_mul(settings.deadline.max(ledger.response));
 
         self.estimate.learn(&window, settings);

@@ -6,6 +6,7 @@ use super::config::Settings;
 use super::estimate::Estimate;
 use super::feedback::Feedback;
 use super::window::Window;
+use crate::chain::ramp::COMPACT;
 use crate::math::Float;
 
 /// The share of the limit that a standing line gives up in each deadline, and how far that goes.
@@ -68,7 +69,7 @@ impl Policy {
         // `variation` times `servers` is right even if `servers` is wrong, but alone it is then off
         // by two. So the line takes it high, and no higher than is plausible.
         let variation = estimate.variation();
-        let spreads = [0.84 * variation, Float::min(1.6 * variation, 1.1)].map(|v| scale * v);
+        let spreads = [scale * (0.84 * variation), scale * Float::min(1.6 * variation, 1.1)];
         let full = places - margin(self.reach, spreads, servers, places, estimate.evidence());
         let floor = self.floor(servers, estimate, window, last as f32);
         (Float::max(self.trim(full, servers, places, window), floor) + 0.7).to_u32().max(1)
@@ -110,11 +111,25 @@ impl Policy {
 
 /// See [`Policy::reach`], for a tail that holds `share` of the requests.
 fn reach(share: f32) -> [f32; 2] {
-    let exponential = -Float::ln(share);
+    let exponential = if COMPACT { minus_ln(share) } else { -Float::ln(share) };
     // Abramowitz and Stegun 26.2.22.
     let t = Float::sqrt(2.0 * exponential);
     let normal = t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t));
-    [exponential - 1.0, normal].map(|x| Float::max(x, 0.3)).map(|x| x * x)
+    let (own, line) = (Float::max(exponential - 1.0, 0.3), Float::max(normal, 0.3));
+    [own * own, line * line]
+}
+
+/// -ln(`share`), for one above 0 and at most 1/2, to a few roundings and in less than half the flash of libm's.
+#[inline(always)]
+fn minus_ln(mut share: f32) -> f32 {
+    let mut doublings = 0.0;
+    while share < 0.75 {
+        (share, doublings) = (share + share, doublings + 1.0);
+    }
+    let z = (1.0 - share) / (1.0 + share);
+    let square = z * z;
+    let series = 2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0)));
+    doublings * core::f32::consts::LN_2 + z * series
 }
 
 /// How many of the `places` to leave empty, so that the last one taken is seldom late.
@@ -134,6 +149,15 @@ fn margin(reach: [f32; 2], spreads: [f32; 2], servers: f32, places: f32, evidenc
 mod tests {
     use super::*;
     use crate::{Queue, QueueParams, UNBOUNDED};
+
+    #[test]
+    fn the_logarithm_of_chips_matches_libm() {
+        for step in 70..1800 {
+            let want = f64::from(step) / 100.0;
+            let got = f64::from(minus_ln((-want).exp() as f32));
+            assert!((got / want - 1.0).abs() < 1e-6, "{got}, not {want}");
+        }
+    }
 
     /// With exponential service and no correction, the quadratic stands in for the exact tail.
     #[test]

@@ -1,7 +1,8 @@
 //! What happened between two refreshes, as reals, with time in deadlines.
 
 use super::config::Settings;
-use super::ledger::Totals;
+use super::ledger::{Ledger, Totals};
+use crate::math::Float;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Window {
@@ -20,28 +21,31 @@ pub(super) struct Window {
 }
 
 impl Window {
-    pub(super) fn between(settings: &Settings, before: &Totals, after: &Totals, live: u32) -> Self {
-        let deadline = count(0, settings.deadline);
-        let time = |before, after| count(before, after) / deadline;
-        let rejected = count(before.rejected, after.rejected);
-        let completed = count(before.completed, after.completed);
+    /// Reads the ledger's totals since `seen`, and moves `seen` up to them.
+    #[inline(always)]
+    pub(super) fn close(settings: &Settings, seen: &mut Totals, ledger: &Ledger) -> Self {
+        let totals = &ledger.totals;
+        let deadline = settings.deadline as f32;
+        let rejected = growth(&mut seen.rejected, totals.rejected);
+        let completed = growth(&mut seen.completed, totals.completed);
+        let busy = growth(&mut seen.busy, ledger.busy(settings)) / deadline;
         Self {
-            time: time(before.clock, after.clock),
+            time: growth(&mut seen.clock, totals.clock) / deadline,
             // A leap of the clock must not pass for a stall that takes hours to forget.
-            busy: time(before.busy, after.busy).min(2.0 * (settings.servers as f32 + completed)),
-            offered: count(before.admitted, after.admitted) + rejected,
+            busy: Float::min(busy, 2.0 * (settings.servers as f32 + completed)),
+            offered: growth(&mut seen.admitted, totals.admitted) + rejected,
             rejected,
             completed,
-            ended: completed + count(before.abandoned, after.abandoned),
-            late: count(before.late, after.late),
-            jitter: time(before.jitter, after.jitter),
-            live: live as f32,
+            ended: completed + growth(&mut seen.abandoned, totals.abandoned),
+            late: growth(&mut seen.late, totals.late),
+            jitter: growth(&mut seen.jitter, totals.jitter) / deadline,
+            live: ledger.live() as f32,
         }
     }
 }
 
 /// How much a total grew. One that a refreshed copy took ahead of its gate can seem to shrink.
 #[inline(never)]
-fn count(before: u64, after: u64) -> f32 {
-    after.wrapping_sub(before).cast_signed().max(0).cast_unsigned() as f32
+fn growth(seen: &mut u64, total: u64) -> f32 {
+    total.wrapping_sub(core::mem::replace(seen, total)).cast_signed().max(0).cast_unsigned() as f32
 }

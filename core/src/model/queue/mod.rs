@@ -1,11 +1,14 @@
 //! M/M/c/N with reneging, feedback and resubmission.
 
+#[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
+mod arm;
 mod distribution;
 mod erlang;
 mod fill;
 mod fractional;
 mod given;
 mod metrics;
+mod outlook;
 mod progress;
 mod steady;
 mod transient;
@@ -15,6 +18,7 @@ pub use erlang::{erlang_b, erlang_c};
 pub use fill::fill_work_len;
 pub use fractional::{erlang_b_fractional, erlang_c_fractional};
 pub use metrics::{Metrics, TransientMetrics};
+pub(crate) use outlook::outlook;
 pub(super) use steady::shape;
 
 use crate::error::{Error, ensure};

@@ -1,11 +1,22 @@
 //! The queue's steady state. It is two ramps that share one state: in the first the servers fill,
 //! and in the second the line grows.
 
-use super::{Metrics, Queue};
+#[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
+use super::arm::short_blocking;
+use super::{Metrics, Queue, QueueParams};
 use crate::chain::ramp::{Need, Ramp, Ramps, Shape, lift};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
+
+/// Whether short `f32` queues have a path in assembly.
+const ARM_FPU: bool = cfg!(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"));
+
+#[cfg(not(all(target_arch = "arm", target_os = "none", target_abi = "eabihf")))]
+#[inline(always)]
+fn short_blocking<T>(_: &QueueParams<T>) -> Option<T> {
+    None
+}
 
 /// The steady state, as the shape of each ramp and the chance of being on it.
 #[derive(Clone, Copy)]
@@ -60,11 +71,30 @@ impl<T: Real> Queue<T> {
     /// ```
     #[inline(always)]
     pub fn blocking(&self) -> T {
+        short_blocking(&self.params).unwrap_or_else(|| self.other_blocking())
+    }
+
+    /// `Queue::new(*params)?.blocking()`, for the C ABI. On a Cortex-M4F, the checks of `new` would
+    /// add half to the cost of a short queue.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn blocking_of(params: &QueueParams<T>) -> Result<T, Error> {
+        #[cfg_attr(target_os = "none", inline(never))]
+        #[cfg_attr(not(target_os = "none"), inline(always))]
+        fn checked<T: Real>(params: &QueueParams<T>) -> Result<T, Error> {
+            Ok(Queue::new(*params)?.other_blocking())
+        }
+        short_blocking(params).map_or_else(|| checked(params), Ok)
+    }
+
+    #[inline(always)]
+    fn other_blocking(&self) -> T {
         if !self.is_bounded() || self.is_idle() {
             return T::ZERO;
         }
         let ramps @ Ramps { slopes, lens } = self.ramps();
-        ramps.short_last().unwrap_or_else(|| long_blocking(slopes[0], slopes[1], lens[0], lens[1]))
+        let short = if ARM_FPU && T::SINGLE { None } else { ramps.short_last() };
+        short.unwrap_or_else(|| long_blocking(slopes[0], slopes[1], lens[0], lens[1]))
     }
 
     /// Every measure of the steady state. Fails only if a mean is beyond the range of `T`.
