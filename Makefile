@@ -3,6 +3,7 @@
 # make demo     run examples-c/demo.c; try ARGS=--help
 # make test     the Rust, C and C++ tests, and the proof that nothing panics
 # make test-firmware   run on three emulated boards, and check the budgets
+# make firmware-table  rewrite the tables of docs/firmware.md
 # make check-features, bench-micromath   see docs/features.md
 # make lint     formatters and linters
 # make header   rewrite include/bdq.h from the Rust source

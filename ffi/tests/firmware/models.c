@@ -1,0 +1,146 @@
+/* The cost of each function that has an _f32 twin, on the cases that docs/firmware.md lists. */
+#include "measure.h"
+
+#ifdef SINGLE
+typedef float real;
+#define TWIN(name) name##_f32
+#else
+typedef double real;
+#define TWIN(name) name
+#endif
+
+enum { WORK = BDQ_SPLIT_MERGE_WORK_LEN, CAPACITY = 10 };
+
+static real p[PAPER_STATES], work[WORK], answer;
+static const real tolerance = 1e-4;
+
+static void start_empty(void) {
+    for (int n = 0; n < PAPER_STATES; n++) p[n] = n == 0;
+}
+
+static void queue(void) {
+    const TWIN(bdq_queue) queue = PAPER_QUEUE;
+    TWIN(bdq_metrics) metrics;
+    TWIN(bdq_transient_metrics) now;
+    REPORT(TWIN(bdq_queue_blocking), &queue, &answer);
+    REPORT(TWIN(bdq_queue_steady), &queue, &metrics);
+    REPORT(TWIN(bdq_queue_distribution), &queue, p, PAPER_STATES);
+    start_empty();
+    REPORT(TWIN(bdq_queue_rk4), &queue, 1, 0, p, PAPER_STATES, work, WORK);
+    start_empty();
+    REPORT(TWIN(bdq_queue_transient), &queue, 1, tolerance, p, PAPER_STATES, work, WORK);
+    REPORT(TWIN(bdq_queue_transient_metrics), &queue, p, PAPER_STATES, &now);
+    REPORT(TWIN(bdq_queue_fills_within), &queue, 20, 1, tolerance, work, WORK, &answer);
+    REPORT(TWIN(bdq_queue_wait_over), &queue, 0.2, &answer);
+    REPORT(TWIN(bdq_queue_wait_quantile), &queue, 0.99, &answer);
+    REPORT(TWIN(bdq_queue_wait_over_given), &queue, 20, 0.2, &answer);
+    REPORT(TWIN(bdq_queue_mean_wait_given), &queue, 20, &answer);
+    REPORT(TWIN(bdq_queue_served_given), &queue, 20, &answer);
+
+    const TWIN(bdq_target) target = {.p_block = 0.01};
+    uint32_t count;
+    REPORT(TWIN(bdq_queue_min_servers), &queue, &target, &count);
+    REPORT(TWIN(bdq_queue_min_capacity), &queue, &target, &count);
+    REPORT(TWIN(bdq_queue_max_arrival_rate), &queue, &target, &answer);
+
+    REPORT(TWIN(bdq_erlang_b), 8, 10, &answer);
+    REPORT(TWIN(bdq_erlang_c), 8, 10, &answer);
+    REPORT(TWIN(bdq_erlang_b_fractional), 8, 10.5, &answer);
+    REPORT(TWIN(bdq_erlang_c_fractional), 8, 10.5, &answer);
+}
+
+static void chain(void) {
+    enum { LEN = BDQ_TRANSIENT_WORK_LEN(PAPER_STATES) };
+    real *births = work + LEN, *deaths = births + PAPER_STATES;
+    for (int n = 0; n < PAPER_STATES; n++) {
+        births[n] = n < 50 ? 85 : 0;
+        deaths[n] = n < 3 ? 25.5 * n : 76.5 + 0.4 * (n - 3);
+    }
+    const TWIN(bdq_chain) chain = {births, deaths, PAPER_STATES};
+    REPORT(TWIN(bdq_chain_distribution), &chain, p, PAPER_STATES);
+    start_empty();
+    REPORT(TWIN(bdq_chain_rk4), &chain, 1, 0, p, PAPER_STATES, work, LEN);
+    start_empty();
+    REPORT(TWIN(bdq_chain_transient), &chain, 1, tolerance, p, PAPER_STATES, work, LEN);
+}
+
+static void dispatch(void) {
+    enum { SLOTS = 4 };
+    static TWIN(bdq_backend_slot) slots[SLOTS];
+    TWIN(bdq_backend) backend = {.service_rate = 30, .servers = 3, .capacity = 50};
+    TWIN(bdq_dispatch) dispatch = {.deadline = 0.2, .policy = BDQ_POLICY_DEADLINE};
+    size_t index;
+    uint32_t in_flight;
+    for (int n = 1; n < SLOTS; n++) TWIN(bdq_dispatch_add)(slots, SLOTS, &backend, &index);
+    REPORT(TWIN(bdq_dispatch_add), slots, SLOTS, &backend, &index);
+    REPORT(TWIN(bdq_dispatch_set), slots, SLOTS, index, &backend);
+    REPORT(TWIN(bdq_dispatch_disable), slots, SLOTS, index);
+    REPORT(TWIN(bdq_dispatch_enable), slots, SLOTS, index);
+    for (int n = 0; n < 20; n++) TWIN(bdq_dispatch_pick)(slots, SLOTS, &dispatch, &index);
+    REPORT(TWIN(bdq_dispatch_pick), slots, SLOTS, &dispatch, &index);
+    REPORT(TWIN(bdq_dispatch_release), slots, SLOTS, index);
+    REPORT(TWIN(bdq_dispatch_backend), slots, SLOTS, index, &backend);
+    REPORT(TWIN(bdq_dispatch_in_flight), slots, SLOTS, index, &in_flight);
+    while (in_flight--) TWIN(bdq_dispatch_release)(slots, SLOTS, index);
+    REPORT(TWIN(bdq_dispatch_remove), slots, SLOTS, index);
+    REPORT(TWIN(bdq_backend_log_odds), &backend, 5, 0.2, &answer);
+}
+
+static void split_merge(void) {
+    const real rates[] = {20, 30, 40};
+    const TWIN(bdq_split_merge) model = {.arrival_rate = 10, .service_rates = rates, .servers = 3, .capacity = CAPACITY};
+    const real equal_rates[] = {30, 30, 30};
+    TWIN(bdq_split_merge) even = model;
+    even.service_rates = equal_rates;
+    TWIN(bdq_split_merge_metrics) metrics;
+    REPORT(TWIN(bdq_split_merge_steady), &model, work, WORK, &metrics);
+    REPORT(TWIN(bdq_split_merge_distribution), &model, p, PAPER_STATES, work, WORK);
+    REPORT(TWIN(bdq_split_merge_busy_distribution), &model, p, PAPER_STATES, work, WORK);
+    REPORT(TWIN(bdq_split_merge_joint_distribution), &even, p, PAPER_STATES, work, WORK);
+    REPORT(TWIN(bdq_split_merge_service_within), &model, 0.2, &answer);
+    REPORT(TWIN(bdq_split_merge_service_over), &model, 0.2, &answer);
+    REPORT(TWIN(bdq_split_merge_service_transform), &model, 1, &answer);
+    REPORT(TWIN(bdq_split_merge_wait_transform), &model, 1, work, WORK, &answer);
+}
+
+static void one_server(void) {
+    const TWIN(bdq_erlang_service) erlang = {.arrival_rate = 10, .service_rate = 30, .phases = 3, .capacity = CAPACITY};
+    TWIN(bdq_erlang_service_metrics) of_erlang;
+    REPORT(TWIN(bdq_erlang_service_steady), &erlang, work, WORK, &of_erlang);
+    REPORT(TWIN(bdq_erlang_service_distribution), &erlang, p, CAPACITY + 1, work, WORK);
+
+    const TWIN(bdq_retrial) retrial = {
+        .arrival_rate = 10, .service_rate = 30, .retry_rate = 5, .negative_rate = 1, .phases = 3, .orbit_capacity = CAPACITY};
+    TWIN(bdq_retrial_metrics) of_retrial;
+    REPORT(TWIN(bdq_retrial_steady), &retrial, work, WORK, &of_retrial);
+
+    const TWIN(bdq_priority_class) one = {.arrival_rate = 5, .service_rate = 30, .phases = 3};
+    const TWIN(bdq_priority_class) classes[] = {one, one, one};
+    const TWIN(bdq_priority) priority = {classes, 3};
+    TWIN(bdq_priority_metrics) of_classes[3];
+    REPORT(TWIN(bdq_priority_steady), &priority, of_classes, 3);
+    REPORT(TWIN(bdq_priority_class_steady), &priority, 2, of_classes);
+}
+
+static void three_servers(void) {
+    const TWIN(bdq_balancer) balancer = {.arrival_rate = 85, .balancer_rate = 200, .service_rate = 30, .servers = 3};
+    TWIN(bdq_balancer_metrics) of_balancer;
+    REPORT(TWIN(bdq_balancer_steady), &balancer, &of_balancer);
+
+    const TWIN(bdq_finite_source) finite = {
+        .arrival_rate = 5, .service_rate = 30, .sources = 20, .servers = 3, .capacity = CAPACITY};
+    TWIN(bdq_finite_source_metrics) of_finite;
+    REPORT(TWIN(bdq_finite_source_steady), &finite, &of_finite);
+
+    const TWIN(bdq_fixed_timeout) timeout = {
+        .arrival_rate = 85, .service_rate = 30, .servers = 3, .capacity = CAPACITY, .timeout = 0.2};
+    TWIN(bdq_fixed_timeout_metrics) of_timeout;
+    REPORT(TWIN(bdq_fixed_timeout_steady), &timeout, &of_timeout);
+}
+
+int main(void) {
+    /* Called through a table, so that their frames do not add up in the micro:bit's 16 KiB. */
+    static void (*const volatile groups[])(void) = {queue, chain, dispatch, split_merge, one_server, three_servers};
+    for (size_t n = 0; n < sizeof groups / sizeof *groups; n++) groups[n]();
+    return EXIT_SUCCESS;
+}
