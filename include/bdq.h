@@ -1449,6 +1449,12 @@ bdq_status bdq_erlang_c(double load, uint32_t servers, double *p_wait);
 /** The share of arrivals that the queue turns away in the steady state. */
 bdq_status bdq_queue_blocking(const bdq_queue *queue, double *p_block);
 
+/**
+ * `bdq_queue_blocking` for each of `count` queues, several at a time. They may differ in every
+ * field. If one is invalid, the call gives the status of the first such, and writes no result.
+ */
+bdq_status bdq_queue_blocking_batch(const bdq_queue *queues, size_t count, double *p_block);
+
 /** Every steady-state measure of the queue. */
 bdq_status bdq_queue_steady(const bdq_queue *queue, bdq_metrics *metrics);
 
@@ -1744,6 +1750,11 @@ bdq_status bdq_erlang_c_f32(float load, uint32_t servers, float *p_wait);
 
 /** `bdq_queue_blocking` in single precision. */
 bdq_status bdq_queue_blocking_f32(const bdq_queue_f32 *queue, float *p_block);
+
+/** `bdq_queue_blocking_batch` in single precision. */
+bdq_status bdq_queue_blocking_batch_f32(const bdq_queue_f32 *queues,
+                                        size_t count,
+                                        float *p_block);
 
 /** `bdq_queue_steady` in single precision. */
 bdq_status bdq_queue_steady_f32(const bdq_queue_f32 *queue, bdq_metrics_f32 *metrics);

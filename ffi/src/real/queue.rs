@@ -25,6 +25,24 @@ unsafe extern "C" fn blocking(queue: *const QueueParams<Real>, p_block: *mut Rea
     unsafe { answer(p_block, || Queue::blocking_of(borrow(queue)?)) }
 }
 
+/// `bdq_queue_blocking` for each of `count` queues, several at a time. They may differ in every
+/// field. If one is invalid, the call gives the status of the first such, and writes no result.
+#[unsafe(export_name = twin!("bdq_queue_blocking_batch"))]
+unsafe extern "C" fn blocking_batch(
+    queues: *const QueueParams<Real>,
+    count: usize,
+    p_block: *mut Real,
+) -> Status {
+    // An empty array may be NULL.
+    if count == 0 {
+        return 0;
+    }
+    status(|| unsafe {
+        let (queues, span) = input(queues, count)?;
+        Queue::blocking_batch(queues, output(p_block, count, &[span])?.0)
+    })
+}
+
 /// Every steady-state measure of the queue.
 #[unsafe(export_name = twin!("bdq_queue_steady"))]
 unsafe extern "C" fn steady(

@@ -51,11 +51,28 @@ static void check_erlang(const table *row, const TWIN(bdq_queue) *queue, double 
     }
 }
 
+/* The row among copies of the paper's queue, in a different lane each time. */
+static void check_batch(const table *row, const TWIN(bdq_queue) *queue, double allowed) {
+    enum { QUEUES = MOST_STATES < 100 ? 2 : 70 };
+    TWIN(bdq_queue) queues[QUEUES];
+    for (size_t n = 0; n < QUEUES; n++) queues[n] = paper_queue();
+    queues[row->line % QUEUES] = *queue;
+    buffer p = buffer_new(QUEUES);
+    if (CHECK_ROW_OK(row, TWIN(bdq_queue_blocking_batch)(queues, QUEUES, p.at)))
+        check_cell(row, "p_block", p.at[row->line % QUEUES], allowed);
+    CHECK_NEAR(p.at[(row->line + 1) % QUEUES], 0.00631926002568815, 1000 * EPS);
+    buffer_free(p);
+}
+
 int main(void) {
+    TWIN(bdq_queue) one = paper_queue();
+    CHECK_OK(TWIN(bdq_queue_blocking_batch)(NULL, 0, NULL));
+    CHECK_STATUS(TWIN(bdq_queue_blocking_batch)(&one, 1, &one.feedback), BDQ_ERR_OVERLAP);
     for (table *row = table_open("steady"); table_next(row);) {
         TWIN(bdq_queue) queue = row_queue(row);
         double allowed = 16 * EPS * (16 + cell(row, "condition"));
         check_measures(row, &queue, allowed);
+        check_batch(row, &queue, allowed);
         check_distribution(row, &queue, allowed);
         check_erlang(row, &queue, allowed);
     }

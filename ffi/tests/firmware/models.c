@@ -23,6 +23,7 @@ static void queue(void) {
     TWIN(bdq_metrics) metrics;
     TWIN(bdq_transient_metrics) now;
     REPORT(TWIN(bdq_queue_blocking), &queue, &answer);
+    REPORT(TWIN(bdq_queue_blocking_batch), &queue, 1, &answer);
     REPORT(TWIN(bdq_queue_steady), &queue, &metrics);
     REPORT(TWIN(bdq_queue_distribution), &queue, p, PAPER_STATES);
     start_empty();

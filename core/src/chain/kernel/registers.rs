@@ -76,7 +76,7 @@ fn gather<T: Real, L: Lanes<T>, const V: usize>(l: L, values: &[T]) -> [L::Vecto
 }
 
 #[inline(always)]
-fn accumulate<T, L: Lanes<T>, const V: usize>(
+fn accumulate<T: Real, L: Lanes<T>, const V: usize>(
     l: L,
     sum: &mut [L::Vector; V],
     weight: T,

@@ -3,6 +3,7 @@
 //! Its weights are a window on a Poisson law, or on a geometric one. Hosts answer any size in
 //! constant time; chips, which are short of flash, sum the states that matter.
 
+mod abreast;
 mod closed;
 mod geometric;
 mod short;
@@ -10,7 +11,8 @@ mod short;
 mod tests;
 mod walk;
 
-pub(crate) use short::Ramps;
+pub(crate) use abreast::{Abreast, Group};
+pub(crate) use short::{Ramps, SHORT};
 
 use crate::limits::UNBOUNDED;
 use crate::math::Real;

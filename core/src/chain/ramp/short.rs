@@ -6,7 +6,10 @@ use crate::math::lanes::{Kernel, Lanes};
 
 /// Up to this many states in all, the recurrence is faster than the closed forms. On chips, it is
 /// as far as a running ratio stays within the accuracy rule.
-const SHORT: u32 = if COMPACT { 64 } else { 400 };
+pub(crate) const SHORT: u32 = if COMPACT { 64 } else { 400 };
+
+/// Up to this many states, a ramp is not worth spreading across lanes.
+const FEW: u32 = 8;
 
 /// A ramp whose `base` is 0, and a second that goes on from its last state and its last ratio.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +19,7 @@ pub(crate) struct Ramps<T> {
 }
 
 /// The lengths are whole words, because narrower fields reach a vector kernel through the stack.
-struct Descent<T>([T; 2], [usize; 2]);
+struct Ascent<T>([T; 2], [usize; 2]);
 
 impl<T: Real> Ramps<T> {
     #[inline(always)]
@@ -34,14 +37,14 @@ impl<T: Real> Ramps<T> {
         if self.lens[0].saturating_add(self.lens[1]) > SHORT {
             return None;
         }
-        let inverse = if COMPACT { self.climb() } else { T::dispatch(self.descent()) };
+        let inverse = if COMPACT { self.climb() } else { T::dispatch(self.ascent()) };
         // Every term is positive, so the one fault is an overflow, and that shows in the result.
         inverse.is_positive().then(|| T::ONE / inverse)
     }
 
     #[inline(always)]
-    pub(super) fn descent(self) -> impl Kernel<T, Output = T> {
-        Descent(self.slopes, self.lens.map(|len| len as usize))
+    pub(crate) fn ascent(self) -> impl Kernel<T, Output = T> {
+        Ascent(self.slopes, self.lens.map(|len| len as usize))
     }
 
     /// The total weight over the last state's, in the fewest instructions.
@@ -58,53 +61,49 @@ impl<T: Real> Ramps<T> {
     }
 }
 
-/// The total weight over the last state's. Each lane sums one run of states, from the top down.
-impl<T: Real> Kernel<T> for Descent<T> {
+/// The total weight over the last state's. Going up one state takes it from x to 1 + ratio x.
+impl<T: Real> Kernel<T> for Ascent<T> {
     type Output = T;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> T {
-        let (slopes, lens) = (self.0, self.1.map(|len| len as u32));
-        let states = lens[0] + lens[1];
-        let run = states.div_ceil(L::WIDTH as u32);
-        let mut lane = L::Array::default();
-        for (index, slot) in lane.as_mut().iter_mut().enumerate() {
-            *slot = T::of(-(index as f64));
-        }
-        // The last lanes run past state 0, whose ratio is exactly 0 and ends the sum.
-        let [run_len, top, knee] = [run, states, lens[0]].map(T::from_u32);
-        let mut state = l.mul_add(l.load(&lane), l.splat(run_len), l.splat(top));
-        let (one, knee) = (l.splat(T::ONE), l.splat(knee));
-        let (lower, upper) = (l.splat(slopes[0]), l.splat(slopes[1]));
-        let (mut weight, mut sum) = (one, l.splat(T::ZERO));
-        for _ in 0..run {
-            let ratio = if lens[1] == 0 {
-                l.mul(state, lower)
-            } else {
-                let below = l.min(state, knee);
-                l.mul_add(l.sub(state, below), upper, l.mul(below, lower))
-            };
-            weight = l.mul(weight, ratio);
-            sum = l.add(sum, weight);
-            state = l.sub(state, one);
-        }
-
-        for level in 0..L::WIDTH.ilog2() {
-            sum = l.mul_add(weight, partner(l, sum, 1 << level), sum);
-            weight = l.mul(weight, partner(l, weight, 1 << level));
-        }
-        l.store(&mut lane, sum);
-        T::ONE + lane.as_ref()[0]
+        let [first, second] = Ramps { slopes: self.0, lens: self.1.map(|len| len as u32) }.split();
+        let inverse = ascend(l, first, T::ONE);
+        ascend(l, second, inverse)
     }
 }
 
-/// Swaps each block of `distance` lanes with its neighbour. This compiles to one shuffle.
+/// Takes `inverse` up the ramp. Each lane composes the steps of one run of states into x -> a x + b.
 #[inline(always)]
-fn partner<T: Real, L: Lanes<T>>(l: L, vector: L::Vector, distance: usize) -> L::Vector {
-    let (mut from, mut to) = (L::Array::default(), L::Array::default());
-    l.store(&mut from, vector);
-    for (index, slot) in to.as_mut().iter_mut().enumerate() {
-        *slot = from.as_ref().get(index ^ distance).copied().unwrap_or_default();
+fn ascend<T: Real, L: Lanes<T>>(l: L, ramp: Ramp<T>, mut inverse: T) -> T {
+    if ramp.len <= FEW {
+        let mut ratio = ramp.base;
+        for _ in 0..ramp.len {
+            ratio += ramp.slope;
+            inverse = T::ONE + ratio * inverse;
+        }
+        return inverse;
     }
-    l.load(&to)
+    let (run, extra) = (ramp.len / L::WIDTH as u32, ramp.len % L::WIDTH as u32);
+    let (lane, one, zero) =
+        (l.gather(|lane| T::of(lane as f64)), l.splat(T::ONE), l.splat(T::ZERO));
+    let (base, slope, extra) =
+        (l.splat(ramp.base), l.splat(ramp.slope), l.splat(T::from_u32(extra)));
+
+    // The first `extra` lanes take one state more, and start with it.
+    let mut state = l.mul_add(lane, l.splat(T::from_u32(run)), l.min(l.add(lane, one), extra));
+    let longer = l.less(lane, extra);
+    let (mut a, mut b) =
+        (l.select(longer, l.mul_add(state, slope, base), one), l.select(longer, one, zero));
+    for _ in 0..run {
+        state = l.add(state, one);
+        let ratio = l.mul_add(state, slope, base);
+        (a, b) = (l.mul(a, ratio), l.mul_add(b, ratio, one));
+    }
+
+    for level in 0..L::WIDTH.ilog2() {
+        let above = l.partner(a, 1 << level);
+        (a, b) = (l.mul(above, a), l.mul_add(above, b, l.partner(b, 1 << level)));
+    }
+    l.first(l.mul_add(a, l.splat(inverse), b))
 }

@@ -119,7 +119,7 @@ fn short_ramps_match_their_definition<T: Real + Into<f64>>(narrow: fn(f64) -> T)
             want += weight;
         }
         let paths = [Cap::Scalar, Cap::Bits256, Cap::Bits512]
-            .map(|cap| T::dispatch_up_to(cap, ramps.descent()));
+            .map(|cap| T::dispatch_up_to(cap, ramps.ascent()));
         for got in paths.into_iter().chain((states <= 64).then(|| ramps.climb())) {
             let allowed = T::EPSILON.into() * f64::from(16 + 8 * states);
             assert!(want > 1e30 || (got.into() / want - 1.0).abs() < allowed, "{ramps:?}");

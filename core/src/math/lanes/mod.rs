@@ -24,7 +24,7 @@ mod vector;
 pub use scalar::Scalar;
 
 /// An instruction set that works on `WIDTH` values of `T` at once.
-pub trait Lanes<T>: Copy {
+pub trait Lanes<T: Copy + Default>: Copy {
     const WIDTH: usize;
     type Vector: Copy;
     /// `[T; WIDTH]`: a vector in memory, with the alignment of `T`.
@@ -63,10 +63,39 @@ pub trait Lanes<T>: Copy {
     fn previous(self, before: Self::Vector, a: Self::Vector) -> Self::Vector;
     /// All of `a` but its first lane, then the first of `after`.
     fn next(self, a: Self::Vector, after: Self::Vector) -> Self::Vector;
+
+    /// The vector with `value(lane)` in each lane.
+    #[inline(always)]
+    fn gather(self, value: impl Fn(usize) -> T) -> Self::Vector {
+        let mut array = Self::Array::default();
+        for (lane, slot) in array.as_mut().iter_mut().enumerate() {
+            *slot = value(lane);
+        }
+        self.load(&array)
+    }
+
+    #[inline(always)]
+    fn to_array(self, a: Self::Vector) -> Self::Array {
+        let mut array = Self::Array::default();
+        self.store(&mut array, a);
+        array
+    }
+
+    #[inline(always)]
+    fn first(self, a: Self::Vector) -> T {
+        self.to_array(a).as_ref()[0]
+    }
+
+    /// Swaps each block of `distance` lanes with its neighbour. This compiles to one shuffle.
+    #[inline(always)]
+    fn partner(self, a: Self::Vector, distance: usize) -> Self::Vector {
+        let array = self.to_array(a);
+        self.gather(|lane| array.as_ref().get(lane ^ distance).copied().unwrap_or_default())
+    }
 }
 
 /// A computation written once for every instruction set.
-pub trait Kernel<T> {
+pub trait Kernel<T: Copy + Default> {
     type Output;
     fn run<L: Lanes<T>>(self, lanes: L) -> Self::Output;
 }
@@ -90,7 +119,7 @@ impl Cap {
 }
 
 /// A type that kernels can run on.
-pub trait Dispatch: Sized {
+pub trait Dispatch: Copy + Default {
     /// Runs `kernel` on the widest vectors, up to `cap`, that the processor and the system support.
     fn dispatch_up_to<K: Kernel<Self>>(cap: Cap, kernel: K) -> K::Output;
 

@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 /// A kernel with its lanes, in the form that `pulp` runs with their instructions enabled.
 pub struct Call<T, L, K>(pub L, pub K, pub PhantomData<T>);
 
-impl<T, L: Lanes<T>, K: Kernel<T>> pulp::NullaryFnOnce for Call<T, L, K> {
+impl<T: Real, L: Lanes<T>, K: Kernel<T>> pulp::NullaryFnOnce for Call<T, L, K> {
     type Output = K::Output;
 
     #[inline(always)]

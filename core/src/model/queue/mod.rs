@@ -2,6 +2,8 @@
 
 #[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
 mod arm;
+mod batch;
+mod blocking;
 mod distribution;
 mod erlang;
 mod fill;
@@ -9,6 +11,7 @@ mod fractional;
 mod given;
 mod metrics;
 mod outlook;
+mod plain;
 mod progress;
 mod steady;
 mod transient;
@@ -96,10 +99,9 @@ impl<T: Real> Queue<T> {
         ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
         ensure(capacity >= servers, Error::CapacityBelowServers)?;
         ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
-        let serve = (T::ONE - feedback) * service_rate;
-        let leave = (T::ONE - resubmit) * renege_rate;
+        let queue = Self::unchecked(params);
+        let serve = queue.serve;
         ensure(serve >= T::MIN_POSITIVE, Error::Overflow)?;
-        let queue = Self { params, serve, leave };
         if !queue.is_bounded() && !queue.is_idle() {
             let reneges = renege_rate > T::ZERO && resubmit < T::ONE;
             let settles = queue.ramps().split()[1].settles();
@@ -108,6 +110,12 @@ impl<T: Real> Queue<T> {
             ensure(settles, Error::QueueTooLong)?;
         }
         Ok(queue)
+    }
+
+    #[inline(always)]
+    fn unchecked(params: QueueParams<T>) -> Self {
+        let serve = (T::ONE - params.feedback) * params.service_rate;
+        Self { params, serve, leave: (T::ONE - params.resubmit) * params.renege_rate }
     }
 
     /// The fields that the queue was built from.

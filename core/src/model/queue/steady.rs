@@ -1,22 +1,11 @@
 //! The queue's steady state. It is two ramps that share one state: in the first the servers fill,
 //! and in the second the line grows.
 
-#[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
-use super::arm::short_blocking;
-use super::{Metrics, Queue, QueueParams};
+use super::{Metrics, Queue};
 use crate::chain::ramp::{Need, Ramp, Ramps, Shape, lift};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
-
-/// Whether short `f32` queues have a path in assembly.
-const ARM_FPU: bool = cfg!(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"));
-
-#[cfg(not(all(target_arch = "arm", target_os = "none", target_abi = "eabihf")))]
-#[inline(always)]
-fn short_blocking<T>(_: &QueueParams<T>) -> Option<T> {
-    None
-}
 
 /// The steady state, as the shape of each ramp and the chance of being on it.
 #[derive(Clone, Copy)]
@@ -57,44 +46,6 @@ impl<T: Real> Queue<T> {
             slopes: [self.serve / arrival_rate, self.leave / arrival_rate],
             lens: [servers, places],
         }
-    }
-
-    /// The share of arrivals turned away in the steady state: `p_block` alone, and faster.
-    ///
-    /// ```
-    /// # use bdq::{Queue, QueueParams};
-    /// // M/M/1/9 at a load of 1: all ten states are equally likely.
-    /// let (arrival_rate, service_rate) = (5.0_f32, 5.0);
-    /// let params = QueueParams { arrival_rate, service_rate, servers: 1, capacity: 9, ..Default::default() };
-    /// assert_eq!(Queue::new(params)?.blocking(), 0.1);
-    /// # Ok::<(), bdq::Error>(())
-    /// ```
-    #[inline(always)]
-    pub fn blocking(&self) -> T {
-        short_blocking(&self.params).unwrap_or_else(|| self.other_blocking())
-    }
-
-    /// `Queue::new(*params)?.blocking()`, for the C ABI. On a Cortex-M4F, the checks of `new` would
-    /// add half to the cost of a short queue.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn blocking_of(params: &QueueParams<T>) -> Result<T, Error> {
-        #[cfg_attr(target_os = "none", inline(never))]
-        #[cfg_attr(not(target_os = "none"), inline(always))]
-        fn checked<T: Real>(params: &QueueParams<T>) -> Result<T, Error> {
-            Ok(Queue::new(*params)?.other_blocking())
-        }
-        short_blocking(params).map_or_else(|| checked(params), Ok)
-    }
-
-    #[inline(always)]
-    fn other_blocking(&self) -> T {
-        if !self.is_bounded() || self.is_idle() {
-            return T::ZERO;
-        }
-        let ramps @ Ramps { slopes, lens } = self.ramps();
-        let short = if ARM_FPU && T::SINGLE { None } else { ramps.short_last() };
-        short.unwrap_or_else(|| long_blocking(slopes[0], slopes[1], lens[0], lens[1]))
     }
 
     /// Every measure of the steady state. Fails only if a mean is beyond the range of `T`.
@@ -172,12 +123,4 @@ impl<T: Real> Queue<T> {
             utilization: busy / servers,
         }
     }
-}
-
-/// Takes the ramps apart so that they travel in registers, and the short path stores nothing.
-#[inline(never)]
-fn long_blocking<T: Real>(pool_slope: T, line_slope: T, servers: u32, places: u32) -> T {
-    let ramps = Ramps { slopes: [pool_slope, line_slope], lens: [servers, places] };
-    let halves = Halves::new(ramps.split(), Need::rough_first());
-    halves.in_line * halves.line.last
 }
