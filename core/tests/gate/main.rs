@@ -115,6 +115,18 @@ fn a_request_admitted_in_the_tick_of_a_refresh_is_not_lost() {
 }
 
 #[test]
+fn a_leak_is_seen_though_requests_follow_each_refresh_in_its_tick() {
+    let mut gate = Gate::new(config(8)).unwrap();
+    assert!(gate.admit(0));
+    for now in (1..20).map(|n| n * DEADLINE) {
+        gate.refresh(now);
+        assert!(gate.admit(now));
+        gate.complete(now, now + 9);
+    }
+    assert_eq!(gate.snapshot().lost, 1);
+}
+
+#[test]
 fn lower_classes_are_shed_first() {
     for classes in [2, 4] {
         let mut rig = Rig::new(GateConfig { classes, ..config(8) }, 8);

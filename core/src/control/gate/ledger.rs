@@ -127,6 +127,7 @@ impl Ledger {
     }
 
     /// Once in each `patience`, writes off the requests that have been in flight for all of it.
+    /// Call it before the clock moves on, so that few later requests share the tick of its mark.
     pub(super) fn write_off(&mut self, settings: &Settings, patience: u64) {
         if self.totals.clock.wrapping_sub(self.mark) >= patience {
             let busy = self.busy(settings);

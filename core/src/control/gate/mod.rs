@@ -111,9 +111,9 @@ impl Gate {
     pub fn refresh(&mut self, now: u64) {
         #[cfg(feature = "defmt")]
         let logged = trace::Logged::of(self);
+        self.ledger.write_off(&self.settings, self.plan.patience);
         self.ledger.advance(&self.settings, now);
         self.plan.revise(&self.settings, &self.ledger);
-        self.ledger.write_off(&self.settings, self.plan.patience);
         #[cfg(feature = "defmt")]
         logged.log_changes(self);
     }
@@ -132,9 +132,9 @@ impl Gate {
     /// ```
     pub fn adopt(&mut self, refreshed: &Self) -> Result<(), Error> {
         ensure(self.settings.same_as(&refreshed.settings), Error::NotACopy)?;
+        self.ledger.write_off(&self.settings, self.plan.patience);
         self.ledger.catch_up(&self.settings, &refreshed.ledger);
         self.plan = refreshed.plan;
-        self.ledger.write_off(&self.settings, self.plan.patience);
         // The copy has logged its own changes. But this gate's clock is later, so a write-off may be new.
         #[cfg(feature = "defmt")]
         trace::Logged::of(refreshed).log_changes(self);
