@@ -57,18 +57,6 @@
 /** The most backends that requests may be dispatched among. */
 #define BDQ_MAX_BACKENDS 65536
 
-/** The C code of the dispatch policy that takes each backend in turn. */
-#define BDQ_POLICY_ROUND_ROBIN 0
-
-/** The C code of the dispatch policy that takes the first backend with a free place. */
-#define BDQ_POLICY_THROTTLED 1
-
-/** The C code of the dispatch policy that takes the backend with the fewest requests per server. */
-#define BDQ_POLICY_EQUALLY_SPREAD 2
-
-/** The C code of the dispatch policy that takes the backend most likely to meet the deadline. */
-#define BDQ_POLICY_DEADLINE 3
-
 /** The most servers of a split-merge system, when their rates are all equal. */
 #define BDQ_MAX_SPLIT_MERGE_SERVERS 65536
 
@@ -80,6 +68,18 @@
 
 /** The elements of work that are enough for a split-merge system in single precision. */
 #define BDQ_SPLIT_MERGE_WORK_LEN_F32 256
+
+/** The dispatch policy that takes each backend in turn. */
+#define BDQ_POLICY_ROUND_ROBIN 0
+
+/** The dispatch policy that takes the first backend with a free place. */
+#define BDQ_POLICY_THROTTLED 1
+
+/** The dispatch policy that takes the backend with the fewest requests per server. */
+#define BDQ_POLICY_EQUALLY_SPREAD 2
+
+/** The dispatch policy that takes the backend most likely to meet the deadline. */
+#define BDQ_POLICY_DEADLINE 3
 
 /** The call succeeded. */
 #define BDQ_OK 0

@@ -18,18 +18,6 @@ pub const MAX_CLASSES: u32 = 256;
 /// The most backends that requests may be dispatched among.
 pub const MAX_BACKENDS: u32 = 65_536;
 
-/// The C code of the dispatch policy that takes each backend in turn.
-pub const POLICY_ROUND_ROBIN: u32 = 0;
-
-/// The C code of the dispatch policy that takes the first backend with a free place.
-pub const POLICY_THROTTLED: u32 = 1;
-
-/// The C code of the dispatch policy that takes the backend with the fewest requests per server.
-pub const POLICY_EQUALLY_SPREAD: u32 = 2;
-
-/// The C code of the dispatch policy that takes the backend most likely to meet the deadline.
-pub const POLICY_DEADLINE: u32 = 3;
-
 /// The most servers of a split-merge system, when their rates are all equal.
 pub const MAX_SPLIT_MERGE_SERVERS: u32 = 65_536;
 

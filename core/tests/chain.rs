@@ -2,7 +2,7 @@
 
 mod common;
 
-use bdq::chain::{Chain, Forecast, rk4_varying};
+use bdq::{Chain, Forecast, rk4_varying};
 use bdq::{Error, MAX_CAPACITY, transient_work_len};
 use common::{Precision, assert_near};
 

@@ -194,7 +194,7 @@ fn any_order_of_calls_keeps_the_counts() {
                 }
                 (6, Some(twin)) => {
                     twin.enabled = random.bool();
-                    pool.set_enabled(index, twin.enabled).unwrap();
+                    if twin.enabled { pool.enable(index) } else { pool.disable(index) }.unwrap();
                 }
                 (7, Some(Twin { in_flight: 0, .. })) => {
                     twins[index] = pool.remove(index).map(|()| None).unwrap()

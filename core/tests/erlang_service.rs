@@ -19,7 +19,7 @@ fn model<T: Precision>(
 }
 
 fn work<T: Precision>(model: &ErlangService<T>) -> Vec<T> {
-    vec![T::narrow(f64::NAN); bdq::erlang_service_work_len(model.params().phases as usize)]
+    vec![T::narrow(f64::NAN); bdq::erlang_service_work_len(model.params().phases)]
 }
 
 fn steady<T: Precision>(model: Result<ErlangService<T>, Error>) -> ErlangServiceMetrics<T> {

@@ -2,7 +2,7 @@
 
 mod common;
 
-use bdq::chain::Chain;
+use bdq::Chain;
 use bdq::{Error, FiniteSource, FiniteSourceMetrics, FiniteSourceParams, Queue};
 use bdq::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
 use common::{Precision, assert_near, mmcn, near, spread};

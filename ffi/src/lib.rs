@@ -8,6 +8,7 @@
 #[macro_use]
 mod work_len;
 
+mod constants;
 mod gate;
 #[cfg(all(target_arch = "arm", target_os = "none"))]
 mod memory;

@@ -9,7 +9,7 @@ const _: () = assert!(TRANSIENT_WORK_EXTRA == 0, "a Forecast has no room for it"
 /// A distribution over `N` states, with the work space to advance it.
 ///
 /// ```
-/// use bdq::chain::{Chain, Forecast};
+/// use bdq::{Chain, Forecast};
 ///
 /// let pool = Chain::from_fn(21, |n| (2.0_f64, n as f64))?;
 /// let mut forecast = Forecast::<f64, 21>::at(0)?;

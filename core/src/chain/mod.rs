@@ -15,7 +15,6 @@ mod weights;
 
 pub use forecast::Forecast;
 pub(crate) use probability::check_distribution;
-#[doc(hidden)]
 pub use solve::Method;
 pub use varying::rk4_varying;
 
@@ -42,7 +41,7 @@ pub const fn transient_work_len(states: usize) -> usize {
 /// rates; the death rate of the first state and the birth rate of the last are ignored.
 ///
 /// ```
-/// use bdq::chain::Chain;
+/// use bdq::Chain;
 ///
 /// // A server that works on up to 8 requests at once, and takes longer over a larger batch.
 /// let server = Chain::from_fn(33, |n| {
@@ -66,7 +65,7 @@ impl<T: Real> Chain<T, ()> {
     /// The chain that leaves state n upward at `birth_rates[n]` and downward at `death_rates[n]`.
     ///
     /// ```
-    /// let switch = bdq::chain::Chain::new(&[1.0, 0.0], &[0.0, 3.0])?;
+    /// let switch = bdq::Chain::new(&[1.0, 0.0], &[0.0, 3.0])?;
     /// assert_eq!(switch.states(), 2);
     /// # Ok::<(), bdq::Error>(())
     /// ```
@@ -109,7 +108,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     ///
     /// ```
     /// let mut p = [0.0; 2];
-    /// bdq::chain::Chain::new(&[1.0, 0.0], &[0.0, 3.0])?.distribution(&mut p)?;
+    /// bdq::Chain::new(&[1.0, 0.0], &[0.0, 3.0])?.distribution(&mut p)?;
     /// assert_eq!(p, [0.75, 0.25]);
     /// # Ok::<(), bdq::Error>(())
     /// ```
@@ -126,7 +125,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     ///
     /// ```
     /// let (mut p, mut work) = ([1.0_f64, 0.0], [0.0; bdq::transient_work_len(2)]);
-    /// bdq::chain::Chain::new(&[1.0, 0.0], &[0.0, 0.0])?.rk4(1.0, 1, &mut p, &mut work)?;
+    /// bdq::Chain::new(&[1.0, 0.0], &[0.0, 0.0])?.rk4(1.0, 1, &mut p, &mut work)?;
     /// assert!((p[0] - 0.375).abs() < 1e-15);
     /// # Ok::<(), bdq::Error>(())
     /// ```
@@ -138,7 +137,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     ///
     /// ```
     /// let (mut p, mut work) = ([1.0_f64, 0.0], [0.0; bdq::transient_work_len(2)]);
-    /// bdq::chain::Chain::new(&[1.0, 0.0], &[0.0, 0.0])?.transient(1.0, 1e-12, &mut p, &mut work)?;
+    /// bdq::Chain::new(&[1.0, 0.0], &[0.0, 0.0])?.transient(1.0, 1e-12, &mut p, &mut work)?;
     /// assert!((p[0] - (-1.0_f64).exp()).abs() < 1e-12);
     /// # Ok::<(), bdq::Error>(())
     /// ```

@@ -15,7 +15,7 @@ use crate::math::Real;
 /// ```
 /// // Something fails at a rate that grows with its age.
 /// let (mut p, mut work) = ([1.0, 0.0], [0.0; bdq::transient_work_len(2)]);
-/// bdq::chain::rk4_varying(2, |age: f64, _| (2.0 * age, 0.0), 1.0, 100, &mut p, &mut work)?;
+/// bdq::rk4_varying(2, |age: f64, _| (2.0 * age, 0.0), 1.0, 100, &mut p, &mut work)?;
 /// assert!((p[0] - (-1.0_f64).exp()).abs() < 1e-8);
 /// # Ok::<(), bdq::Error>(())
 /// ```

@@ -84,7 +84,7 @@ fn a_gate_before_the_dispatcher_keeps_its_deadline_at_twice_capacity() {
 #[test]
 fn with_no_backend_in_service_every_task_is_blocked() {
     let mut one = cluster(Policy::RoundRobin, &[1.0], 1, 1);
-    one.dispatcher.set_enabled(0, false).unwrap();
+    one.dispatcher.disable(0).unwrap();
     for cluster in [one, cluster(Policy::RoundRobin, &[], 1, 1)] {
         assert_eq!(run(&cluster, trace(&[(0.0, 1.0)])).unwrap()[0].outcome, Outcome::Blocked);
     }

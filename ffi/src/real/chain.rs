@@ -3,8 +3,8 @@
 use super::Real;
 use crate::pointer::{Span, input, output, read};
 use crate::status::{Status, status};
+use bdq::Chain;
 use bdq::Error;
-use bdq::chain::Chain;
 
 /// A birth-death chain on the states 0 to `states` - 1. Each array has one entry for each state.
 #[derive(Clone, Copy)]

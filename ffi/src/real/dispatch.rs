@@ -1,6 +1,7 @@
 //! Dispatch among backends.
 
 use super::Real;
+use crate::constants;
 use crate::pointer::{Span, answer, input, output, read};
 use crate::status::{Status, status};
 use bdq::{BackendParams, Backends, Error, Policy};
@@ -39,10 +40,10 @@ impl DispatchParams {
     fn policy(self) -> Result<Policy<Real>, Error> {
         match self.policy {
             _ if self.reserved.iter().any(|&word| word != 0) => Err(Error::Reserved),
-            bdq::POLICY_ROUND_ROBIN => Ok(Policy::RoundRobin),
-            bdq::POLICY_THROTTLED => Ok(Policy::Throttled),
-            bdq::POLICY_EQUALLY_SPREAD => Ok(Policy::EquallySpread),
-            bdq::POLICY_DEADLINE => Ok(Policy::Deadline(self.deadline)),
+            constants::POLICY_ROUND_ROBIN => Ok(Policy::RoundRobin),
+            constants::POLICY_THROTTLED => Ok(Policy::Throttled),
+            constants::POLICY_EQUALLY_SPREAD => Ok(Policy::EquallySpread),
+            constants::POLICY_DEADLINE => Ok(Policy::Deadline(self.deadline)),
             _ => Err(Error::Policy),
         }
     }
@@ -100,13 +101,13 @@ unsafe extern "C" fn set(
 /// Takes a backend out of service. Its requests stay in flight until they are released.
 #[unsafe(export_name = twin!("bdq_dispatch_disable"))]
 unsafe extern "C" fn disable(slots: *mut BackendSlot, count: usize, index: usize) -> Status {
-    status(|| unsafe { open(slots, count, &[]) }?.set_enabled(index, false))
+    status(|| unsafe { open(slots, count, &[]) }?.disable(index))
 }
 
 /// Puts a backend back in service.
 #[unsafe(export_name = twin!("bdq_dispatch_enable"))]
 unsafe extern "C" fn enable(slots: *mut BackendSlot, count: usize, index: usize) -> Status {
-    status(|| unsafe { open(slots, count, &[]) }?.set_enabled(index, true))
+    status(|| unsafe { open(slots, count, &[]) }?.enable(index))
 }
 
 /// Frees the slot of a backend that has nothing in flight. No other index changes.

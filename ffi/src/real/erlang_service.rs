@@ -9,7 +9,7 @@ work_len! {
     /// The `work_len` that the Erlang service functions need, in either precision and whatever the
     /// capacity. A constant expression if `phases` is one.
     BDQ_ERLANG_SERVICE_WORK_LEN(phases) = phases;
-    bdq::erlang_service_work_len(phases)
+    bdq::erlang_service_work_len(phases as u32)
 }
 
 /// Every steady-state measure of a server with Erlang service.

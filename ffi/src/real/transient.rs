@@ -3,7 +3,7 @@
 use super::Real;
 use crate::pointer::{output, read};
 use crate::status::{Status, status};
-use bdq::chain::Method;
+use bdq::Method;
 use bdq::{Queue, QueueParams};
 
 /// One copy of the checks serves both functions, to save flash.

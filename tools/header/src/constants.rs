@@ -9,14 +9,15 @@ use syn::{BinOp, Expr, ExprLit, Item, Lit, Visibility};
 
 const INTEGERS: [&str; 5] = ["u8", "u16", "u32", "u64", "usize"];
 
-/// The public integer constants of `limits.rs`, as `BDQ_*`.
+/// The public integer constants of the core's `limits.rs` and the ffi's `constants.rs`, as `BDQ_*`.
 pub fn limits(source: &Source) -> Result<String> {
     let mut known = BTreeMap::from([
         ("u32 :: MAX".to_owned(), u32::MAX.into()),
         ("u64 :: MAX".to_owned(), u64::MAX),
     ]);
     let mut flat = String::new();
-    for (_, item) in source.under("core/src/limits.rs") {
+    for (_, item) in source.under("core/src/limits.rs").chain(source.under("ffi/src/constants.rs"))
+    {
         let Item::Const(item) = item else { continue };
         let kind = item.ty.to_token_stream();
         if !INTEGERS.contains(&kind.to_string().as_str()) {

@@ -65,9 +65,14 @@ impl<T: Real, const N: usize> Dispatcher<T, N> {
         self.backends()?.set(index, backend)
     }
 
-    /// Takes a backend out of service, or puts it back. Its requests stay in flight.
-    pub fn set_enabled(&mut self, index: usize, enabled: bool) -> Result<(), Error> {
-        self.backends()?.set_enabled(index, enabled)
+    /// Takes a backend out of service. Its requests stay in flight until they are released.
+    pub fn disable(&mut self, index: usize) -> Result<(), Error> {
+        self.backends()?.disable(index)
+    }
+
+    /// Puts a backend back in service.
+    pub fn enable(&mut self, index: usize) -> Result<(), Error> {
+        self.backends()?.enable(index)
     }
 
     /// Frees the index of a backend that has nothing in flight. No other index changes.

@@ -48,9 +48,14 @@ impl<'a, T: Real> Backends<'a, T> {
         Ok(())
     }
 
-    /// Takes a backend out of service, or puts it back. Its requests stay in flight.
-    pub fn set_enabled(&mut self, index: usize, enabled: bool) -> Result<(), Error> {
-        self.slot(index).map(|slot| slot.set_enabled(enabled))
+    /// Takes a backend out of service. Its requests stay in flight until they are released.
+    pub fn disable(&mut self, index: usize) -> Result<(), Error> {
+        self.slot(index).map(|slot| slot.set_enabled(false))
+    }
+
+    /// Puts a backend back in service.
+    pub fn enable(&mut self, index: usize) -> Result<(), Error> {
+        self.slot(index).map(|slot| slot.set_enabled(true))
     }
 
     /// Frees the index of a backend that has nothing in flight. No other index changes.

@@ -26,8 +26,8 @@ pub struct ErlangServiceParams<T> {
 }
 
 /// The length of the work buffer for a service of `phases` phases, whatever the capacity.
-pub const fn erlang_service_work_len(phases: usize) -> usize {
-    phases
+pub const fn erlang_service_work_len(phases: u32) -> usize {
+    phases as usize
 }
 
 /// A validated M/E_k/1 queue.

@@ -10,7 +10,7 @@ impl<T: Real> Queue<T> {
     /// The queue as a chain of `capacity + 1` states, for a [`Forecast`](crate::chain::Forecast).
     ///
     /// ```
-    /// # use bdq::{Queue, QueueParams, chain::Forecast};
+    /// # use bdq::{Queue, QueueParams, Forecast};
     /// let params = QueueParams { arrival_rate: 1.0, service_rate: 3.0, servers: 1, capacity: 1, ..Default::default() };
     /// let mut forecast = Forecast::<f32, 2>::at(0)?;
     /// forecast.transient(&Queue::new(params)?.chain()?, 60.0, 1e-4)?;

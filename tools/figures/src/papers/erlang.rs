@@ -33,9 +33,7 @@ pub fn figures() -> Result<Figures> {
 
 fn measures((arrival_rate, service_rate): (f64, f64), phases: u32) -> Result<[f64; 4]> {
     let params = ErlangServiceParams { arrival_rate, service_rate, phases, capacity: UNBOUNDED };
-    let m =
-        ErlangService::new(params)?
-            .steady(&mut vec![0.0; erlang_service_work_len(phases as usize)])?;
+    let m = ErlangService::new(params)?.steady(&mut vec![0.0; erlang_service_work_len(phases)])?;
     Ok([m.mean_in_system, m.mean_in_queue, m.mean_response, m.mean_wait])
 }
 
