@@ -306,3 +306,35 @@ fn bad_input_is_refused_and_changes_nothing() {
     );
     assert_eq!(p, start);
 }
+
+/// The tightest tolerance is met by uniformization, and the others mostly by the Chebyshev series.
+#[test]
+fn loose_tolerances_hold_from_likely_and_unlikely_starts() {
+    let mut rng = fastrand::Rng::with_seed(6);
+    for capacity in (1..140).chain([300, 700]) {
+        let servers = rng.u32(1..=capacity.min(20));
+        let load = f64::from(rng.u32(40..90)) / 64.0;
+        let q = mmcn(load * f64::from(servers), 1.0, servers, capacity);
+        let (start, t) = (rng.u32(0..=capacity), f64::from(rng.u32(40..2000) / servers));
+        let want = solve::<f64>(q, start, t, By::Within(2e-13));
+        for tolerance in [0.1, 1e-4, 1e-9, 1e-11] {
+            let error = distance(&solve::<f64>(q, start, t, By::Within(tolerance)), &want);
+            assert!(error < tolerance / 8.0, "{q:?} from {start} at {t}: {error:e}");
+        }
+        for tolerance in [0.1, 3e-3] {
+            let error = distance(&solve::<f32>(q, start, t, By::Within(tolerance)), &want);
+            assert!(error < tolerance / 8.0, "f32, {q:?} from {start} at {t}: {error:e}");
+        }
+    }
+}
+
+/// Far from both ends, the count is a difference of two Poisson counts.
+#[test]
+fn a_narrow_window_may_cross_a_long_chain() {
+    let t = 70_000.0;
+    let p = solve::<f64>(mmcn(1.0, 0.125, 1, 200_000), 100, t, By::Within(1e-9));
+    let mean = 100.0 + 0.875 * t;
+    let moment = |k| (0..).zip(&p).map(|(n, p)| p * (f64::from(n) - mean).powi(k)).sum::<f64>();
+    assert!(moment(1).abs() < 1e-5);
+    assert!((moment(2) / (1.125 * t) - 1.0).abs() < 1e-7);
+}

@@ -7,6 +7,7 @@ mod kernel;
 mod probability;
 pub(crate) mod ramp;
 mod reach;
+mod series;
 mod settle;
 mod solve;
 mod steady;

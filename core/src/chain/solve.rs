@@ -2,7 +2,7 @@
 //! Every refusal comes before any stepping.
 
 use super::bound::{depth, log_above, root_above};
-use super::kernel::{self, Job, Plan};
+use super::kernel::{self, HOST, Job, Plan, Space};
 use super::probability::{checked, negligible, normalize, support};
 use super::weights::Weights;
 use super::{Chain, Part};
@@ -76,7 +76,10 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         if steps > 0 || !part.jump_to_steady(t, tolerance, tail_depth, p, work) {
             let rate = part.fastest() * margin();
             let mean = rate * t;
-            if mean > negligible::<T>() * negligible() {
+            let done = HOST
+                && matches!(method, Method::Within(_))
+                && part.by_series(rate, mean, tolerance, p, work).is_some();
+            if !done && mean > negligible::<T>() * negligible() {
                 let (count, rounds) = match method {
                     Method::Within(_) => (T::INFINITY, 1),
                     // The error is at most 0.18 (L h)^4, and more steps cost no more products.
@@ -89,7 +92,13 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                 let products = u64::from(weights.last) * u64::from(rounds);
                 // Beyond 2^24, `f32` cannot count; beyond 2^27, no chain is affordable.
                 let countable = products <= if T::SINGLE { 1 << 24 } else { 1 << 27 };
-                ensure(countable && affordable(products as u32, p.len()), Error::TooMuchWork)?;
+                let fits = |states| affordable(products as u32, states);
+                let narrow = || {
+                    HOST && !singly
+                        && fits(high.saturating_sub(low) + spread::<T>(weights.last))
+                        && part.contracts(rate)
+                };
+                ensure(countable && (fits(p.len()) || narrow()), Error::TooMuchWork)?;
 
                 let products = T::from_u32(products as u32);
                 let allowed = tolerance * T::of(0.875);
@@ -108,6 +117,12 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     }
 }
 
+/// The states that this many products can add to the window of a chain that contracts. By Azuma's
+/// inequality, the chance of being further from the mean is under the kernel's floor.
+fn spread<T: Real>(products: u32) -> usize {
+    (T::of(23.0) * root_above(T::from_u32(products))).to_u32() as usize + 128
+}
+
 /// L over the largest total rate. Above 1, so that rounding cannot make a probability negative.
 #[inline(always)]
 fn margin<T: Real>() -> T {
@@ -119,6 +134,15 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         (self.first..self.last + 1).fold(T::ZERO, |most, n| {
             let (birth, death) = self.rates(n);
             most.max(birth + death)
+        })
+    }
+
+    /// Whether two copies of the chain can be coupled so that they never pass each other, and on
+    /// average never move apart. That holds for every long queue.
+    fn contracts(&self, rate: T) -> bool {
+        (self.first..self.last).all(|n| {
+            let ((birth, death), (next_birth, next_death)) = (self.rates(n), self.rates(n + 1));
+            next_birth <= birth && next_death >= death && birth + next_death <= rate
         })
     }
 
@@ -144,16 +168,22 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     /// Multiplies `p` by the plan's polynomial in I + Q / `rate`.
     #[inline(always)]
     fn evaluate(&self, plan: &mut Plan<T>, rate: T, p: &mut [T], work: &mut [T]) -> Option<()> {
-        let job = Job::new(plan, p, work)?;
+        let mut space = Space::new(p.len(), work)?;
+        self.link(rate, &mut space);
+        T::dispatch(Job { plan, p, space })
+    }
+
+    /// Writes the chances of the moves of I + Q / `rate`.
+    #[inline(always)]
+    pub(super) fn link(&self, rate: T, space: &mut Space<'_, T>) {
         // A smaller chance moves no mass that matters, and would make subnormal products.
         let chance = |x: T| if x < kernel::floor() { T::ZERO } else { x };
-        let links = job.up.iter_mut().zip(job.down.iter_mut());
+        let links = space.up.iter_mut().zip(space.down.iter_mut());
         let mut birth = self.rates(self.first).0;
         for (n, (up, down)) in (self.first + 1..self.last + 1).zip(links) {
             let (next_birth, death) = self.rates(n);
             (*up, *down) = (chance(birth / rate), -chance(death / rate));
             birth = next_birth;
         }
-        T::dispatch(job)
     }
 }

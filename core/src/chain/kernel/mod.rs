@@ -3,10 +3,13 @@
 //! A product with P is done as flows between neighbours: what one state loses the next gains,
 //! so rounded rates cannot create mass, as they do when the rows of P fail to sum to 1.
 
+mod chebyshev;
 mod registers;
 mod stream;
 #[cfg(test)]
 mod tests;
+
+pub use chebyshev::Series;
 
 use super::weights::Weights;
 use crate::math::Real;
@@ -16,7 +19,7 @@ use crate::math::lanes::{Kernel, Lanes, Scalar};
 const FLOOR_PERIOD: usize = 8;
 
 /// Microcontrollers have no caches, no vectors and no penalty for subnormals.
-const HOST: bool = !cfg!(target_os = "none");
+pub const HOST: bool = !cfg!(target_os = "none");
 
 /// Added to every state now and then, so that no tail decays into slow subnormals.
 /// All the work that a call may do adds a negligible mass.
@@ -33,10 +36,15 @@ pub struct Plan<T> {
     pub compensated: bool,
 }
 
-/// A plan and its storage. The arrays start as zeros, and may be longer than `p`.
+/// A plan, the distribution to apply it to, and the space to do so.
 pub struct Job<'a, T> {
-    plan: &'a mut Plan<T>,
-    p: &'a mut [T],
+    pub plan: &'a mut Plan<T>,
+    pub p: &'a mut [T],
+    pub space: Space<'a, T>,
+}
+
+/// The arrays start as zeros, and may be longer than the chain.
+pub struct Space<'a, T> {
     /// The chance of a move from n to n + 1.
     pub up: &'a mut [T],
     /// Minus the chance of a move from n + 1 to n.
@@ -49,17 +57,17 @@ pub struct Job<'a, T> {
     sum: &'a mut [T],
 }
 
-impl<'a, T: Real> Job<'a, T> {
+impl<'a, T: Real> Space<'a, T> {
     /// Pads and aligns the arrays to cache lines, if `work` has the room.
     #[inline(always)]
-    pub fn new(plan: &'a mut Plan<T>, p: &'a mut [T], work: &'a mut [T]) -> Option<Self> {
+    pub fn new(states: usize, work: &'a mut [T]) -> Option<Self> {
         let line = 64 / size_of::<T>();
-        let padded = p.len().next_multiple_of(line);
+        let padded = states.next_multiple_of(line);
         let (skip, len, spare) = if HOST && 5 * padded + line <= work.len() {
             let skip = work.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
             (skip.min(work.len() - 5 * padded - line), padded, line)
         } else {
-            (0, p.len(), 1)
+            (0, states, 1)
         };
         let work = work.get_mut(skip..skip + 5 * len + spare)?;
         work.fill(T::ZERO);
@@ -67,7 +75,13 @@ impl<'a, T: Real> Job<'a, T> {
         let (down, work) = work.split_at_mut_checked(len)?;
         let (lost, work) = work.split_at_mut_checked(len)?;
         let (sum, x) = work.split_at_mut_checked(len)?;
-        Some(Self { plan, p, up, down, x, lost, sum })
+        Some(Self { up, down, x, lost, sum })
+    }
+
+    /// Whether the arrays are whole vectors of any width.
+    #[inline(always)]
+    pub fn is_padded(&self) -> bool {
+        self.x.len() > self.sum.len() + 1
     }
 }
 
@@ -85,7 +99,7 @@ impl<T: Real> Kernel<T> for Job<'_, T> {
             (false, ..=4) => registers::run::<T, L, 4>(lanes, self),
             (false, ..=7) => registers::run::<T, L, 7>(lanes, self),
             (false, ..=13) if L::WIDTH <= 4 => registers::run::<T, L, 13>(lanes, self),
-            _ if self.x.len() > self.sum.len() + 1 => return stream::run(lanes, self),
+            _ if self.space.is_padded() => return stream::run(lanes, self),
             _ => return unpadded(self),
         }
         Some(())

@@ -16,8 +16,8 @@ struct Links<X, const V: usize> {
 
 #[inline(always)]
 pub fn run<T: Real, L: Lanes<T>, const V: usize>(l: L, job: Job<'_, T>) {
-    let up = gather::<T, L, V>(l, job.up);
-    let down = gather::<T, L, V>(l, job.down);
+    let up = gather::<T, L, V>(l, job.space.up);
+    let down = gather::<T, L, V>(l, job.space.down);
     let links = Links {
         up,
         down,

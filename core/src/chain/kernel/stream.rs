@@ -1,7 +1,7 @@
 //! A chain of any length, in memory and in its natural order. Only the window of states that hold
 //! mass is visited.
 
-use super::{FLOOR_PERIOD, HOST, Job, floor};
+use super::{FLOOR_PERIOD, HOST, Job, Space, floor};
 use crate::math::Real;
 use crate::math::lanes::Lanes;
 use core::ops::Range;
@@ -22,7 +22,7 @@ struct Arrays<'a, A> {
 
 #[inline(always)]
 pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
-    let Job { plan, p, up, down, x, lost, sum } = job;
+    let Job { plan, p, space: Space { up, down, x, lost, sum } } = job;
     sum.iter_mut().zip(&*p).for_each(|(sum, p)| *sum = *p);
     let mut arrays = Arrays {
         up: L::arrays(up),
@@ -56,7 +56,7 @@ pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
                 }
             }
             if HOST || plan.rounds == 1 {
-                window = trim(l, arrays.x, window)?;
+                window = trim(l, arrays.x, window, power)?;
             }
             let spread = batch.len().div_ceil(L::WIDTH);
             window = window.start.saturating_sub(spread)..len.min(window.end + spread);
@@ -74,8 +74,11 @@ fn trim<T: Real, L: Lanes<T>>(
     l: L,
     x: &mut [L::Array],
     mut window: Range<usize>,
+    power: u32,
 ) -> Option<Range<usize>> {
-    let least = l.splat(floor::<T>() * T::of(64.0));
+    // The floors added so far must not count as mass, or they would widen the window.
+    let floors = if HOST { power.min(1 << 19) / 4 } else { 0 };
+    let least = l.splat(floor::<T>() * T::from_u32(64 + floors));
     for from_top in (0..2).map(|side| side == 1) {
         while !window.is_empty() {
             let end = x.get_mut(if from_top { window.end - 1 } else { window.start })?;

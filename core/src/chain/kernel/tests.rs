@@ -1,4 +1,4 @@
-use super::{Job, Plan, Weights};
+use super::{Job, Plan, Space, Weights};
 use crate::chain::probability::normalize;
 use crate::math::Real;
 use crate::math::lanes::Cap;
@@ -10,11 +10,11 @@ fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> 
         (0..states).map(|n| if spread || n == states / 3 { draw() } else { T::ZERO }).collect();
     normalize(&mut p, T::ZERO);
     let mut work = vec![T::INFINITY; crate::transient_work_len(states)];
-    let job = Job::new(plan, &mut p, &mut work).unwrap();
+    let space = Space::new(states, &mut work).unwrap();
     for n in 0..states - 1 {
-        (job.up[n], job.down[n]) = (draw(), -draw());
+        (space.up[n], space.down[n]) = (draw(), -draw());
     }
-    T::dispatch_up_to(cap, job).unwrap();
+    T::dispatch_up_to(cap, Job { plan, p: &mut p, space }).unwrap();
     normalize(&mut p, T::ZERO);
     p
 }
