@@ -8,6 +8,7 @@
 # make lint     formatters and linters
 # make header   rewrite include/bdq.h from the Rust source
 # make bench    time the library against its rivals (needs Boost)
+# make bench-slowest, performance-page   see docs/performance.md
 # make bench-gate   the gate against other limiters, in simulation; TRACES adds request traces
 # make figures  redraw docs/figures
 # make nginx-module, test-nginx, bench-nginx   see docs/nginx.md (needs nginx and nginx-dev)

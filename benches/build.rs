@@ -1,4 +1,4 @@
-//! Builds the rivals at their best, and links the archive that `make` leaves for users.
+//! Builds the rivals at their best.
 
 fn main() {
     println!("cargo::rerun-if-changed=rivals");
@@ -19,9 +19,6 @@ fn main() {
                 .warnings_into_errors(true)
                 .compile(&format!("rivals_{extension}"));
         }
-        let build = concat!(env!("CARGO_MANIFEST_DIR"), "/../build");
         println!("cargo::rerun-if-changed=../include/bdq.h");
-        println!("cargo::rerun-if-changed={build}/libbdq.a");
-        println!("cargo::rustc-link-arg-benches={build}/libbdq.a");
     }
 }

@@ -20,3 +20,7 @@ double rival_product_form(const bdq_queue *queue) {
     }
     return weight / total;
 }
+
+void rival_product_form_each(const bdq_queue *queues, size_t count, double *p_block) {
+    for (size_t i = 0; i < count; i++) p_block[i] = rival_product_form(&queues[i]);
+}

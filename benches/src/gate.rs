@@ -1,9 +1,9 @@
-//! What the gate costs a request, beside one product-form loop as a yardstick.
+//! What the gate costs a request.
 
-use crate::abi::{Queue, bdq_gate_admit, bdq_gate_complete, bdq_gate_init, rival_product_form};
-use crate::race::{Job, Races};
+use crate::abi::Build;
+use crate::race::{Answer, Entrant};
 
-pub fn admit_and_complete(races: &mut Races, queue: &Queue) {
+pub fn admit_and_complete(build: &Build) -> Entrant<'_> {
     let config = bdq::GateConfig {
         deadline: 1000,
         on_time: 0.99,
@@ -12,14 +12,10 @@ pub fn admit_and_complete(races: &mut Races, queue: &Queue) {
         ..Default::default()
     };
     let (mut gate, mut now) = ([0; 64], 0);
-    assert_eq!(bdq_gate_init(&mut gate, &config), 0);
-    let name = String::from("gate: admit and complete");
-    races.enter(&Job { name: name.clone(), answer: &[], tolerance: 0.0 }, "bdq", |_| {
-        assert!(bdq_gate_admit(&mut gate, now));
-        bdq_gate_complete(&mut gate, now, now + 7);
+    assert_eq!((build.gate_init)(&mut gate, &config), 0);
+    Entrant::new(&Answer { values: Vec::new(), tolerance: 0.0 }, move |_| {
+        assert!((build.gate_admit)(&mut gate, now));
+        (build.gate_complete)(&mut gate, now, now + 7);
         now += 10;
-    });
-    races.enter(&Job { name, answer: &[], tolerance: 0.0 }, "product-form loop", |_| {
-        rival_product_form(queue);
-    });
+    })
 }

@@ -1,30 +1,48 @@
-//! `make bench`: the default build, through its C ABI, against rivals built for this processor.
+//! `make bench`: the library, through its C ABI, against rivals built for this processor.
 
 mod abi;
+mod erlang;
 mod gate;
+mod page;
 mod race;
+mod ratios;
+mod scaling;
+mod slowest;
 mod steady;
 mod transient;
 
-use abi::Queue;
+use abi::Build;
+use page::Page;
+use race::Bench;
+use std::process::ExitCode;
 
-/// The machine of the main paper.
-const PAPER: Queue = Queue {
-    arrival_rate: 85.0,
-    service_rate: 30.0,
-    renege_rate: 0.4,
-    feedback: 0.15,
-    resubmit: 0.0,
-    servers: 3,
-    capacity: 50,
-};
+type Part = fn(&Bench, &Page);
 
-fn main() {
-    let mut races = race::Races::new();
-    let forecast = transient::Forecast { queue: PAPER, start: 7, t: 3.0 };
-    steady::blocking(&mut races, &PAPER);
-    gate::admit_and_complete(&mut races, &PAPER);
-    forecast.rk4(&mut races, 1000);
-    forecast.to_tolerance(&mut races, 1e-9);
-    races.print_table();
+fn main() -> ExitCode {
+    let (mut parts, mut paths, mut write, mut timed) = (Vec::<Part>::new(), false, false, true);
+    for argument in std::env::args().skip(1) {
+        match argument.as_str() {
+            "ratios" => parts.push(ratios::run),
+            "crates" => parts.push(erlang::crates),
+            "scaling" => parts.push(scaling::run),
+            "slowest" => parts.push(slowest::run),
+            "--paths" => paths = true,
+            "--write" => write = true,
+            "--check" => timed = false,
+            // Cargo adds this.
+            "--bench" => {}
+            _ => {
+                eprintln!("no part is named {argument}: try ratios, crates, scaling or slowest");
+                return ExitCode::FAILURE;
+            }
+        }
+    }
+    let mut builds = vec![Build::load("default", ".")];
+    if paths {
+        builds.extend([Build::load("AVX2", "avx2"), Build::load("scalar", "scalar")]);
+    }
+    let (bench, page) = (Bench { builds, timed }, Page { write: write && timed, print: timed });
+    page.machine();
+    parts.iter().for_each(|part| part(&bench, &page));
+    ExitCode::SUCCESS
 }

@@ -1,85 +1,103 @@
-//! Times bdq and its rivals on one job, once each has given the right answer.
+//! Times entrants side by side, once each has given the right answer.
 
-use criterion::Criterion;
-use std::{fs, path::PathBuf, time::Duration};
+use crate::abi::Build;
+use std::time::{Duration, Instant};
 
-/// A job, and what counts as doing it.
-pub struct Job<'a> {
-    pub name: String,
-    pub answer: &'a [f64],
-    /// The most summed absolute error.
+/// Short enough that most samples escape the scheduler, and long enough to hide the clock's cost.
+const SAMPLE: Duration = Duration::from_micros(100);
+const LEAST_ROUNDS: usize = 15;
+
+/// What every part is given.
+pub struct Bench {
+    /// The default build comes first.
+    pub builds: Vec<Build>,
+    /// If not, answers are checked and every time is NaN.
+    pub timed: bool,
+}
+
+/// A job's answer, and the most summed absolute error that counts as giving it.
+pub struct Answer {
+    pub values: Vec<f64>,
     pub tolerance: f64,
 }
 
-pub struct Races {
-    criterion: Criterion,
-    folder: PathBuf,
-    /// The job, the entrant and its median time in nanoseconds.
-    times: Vec<(String, String, f64)>,
+impl Answer {
+    pub fn relative(value: f64, tolerance: f64) -> Self {
+        Self { values: vec![value], tolerance: tolerance * value }
+    }
+
+    pub fn accepts(&self, values: &[f64]) -> bool {
+        distance(values, &self.values) <= self.tolerance
+    }
 }
 
-impl Races {
-    pub fn new() -> Self {
-        let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("criterion");
-        // Ratios compare times from one run only.
-        if folder.exists() {
-            fs::remove_dir_all(&folder).expect("the last run's results can be removed");
-        }
-        let criterion = Criterion::default()
-            .output_directory(&folder)
-            .warm_up_time(Duration::from_millis(300))
-            .measurement_time(Duration::from_secs(1))
-            .sample_size(50)
-            .nresamples(2000)
-            .configure_from_args();
-        Self { criterion, folder, times: Vec::new() }
+/// Something that solves its job a given number of times.
+pub struct Entrant<'a>(Box<dyn FnMut(u32) + 'a>);
+
+impl<'a> Entrant<'a> {
+    /// Panics unless `solve` writes the answer.
+    #[track_caller]
+    pub fn new(answer: &Answer, mut solve: impl FnMut(&mut [f64]) + 'a) -> Self {
+        let mut values = vec![f64::NAN; answer.values.len()];
+        solve(&mut values);
+        assert!(answer.accepts(&values), "off by {:e}", distance(&values, &answer.values));
+        Self(Box::new(move |calls| (0..calls).for_each(|_| solve(&mut values))))
     }
 
-    /// Checks and times `solve`, which writes its answer. Ratios are to the entrant named "bdq".
-    pub fn enter(&mut self, job: &Job, entrant: &str, mut solve: impl FnMut(&mut [f64])) {
-        let mut answer = vec![f64::NAN; job.answer.len()];
-        solve(&mut answer);
-        let error = distance(&answer, job.answer);
-        assert!(error <= job.tolerance, "{}: {entrant} is off by {error:e}", job.name);
-
-        // The number keeps apart names that criterion would shorten to the same folder.
-        let number = format!("{:03}", self.times.len());
-        let mut group = self.criterion.benchmark_group(&number);
-        group.bench_function(format!("{}: {entrant}", job.name), |b| b.iter(|| solve(&mut answer)));
-        group.finish();
-        if let Some(time) = self.median(&number) {
-            self.times.push((job.name.clone(), entrant.to_owned(), time));
-        }
+    fn time(&mut self, calls: u32) -> Duration {
+        let start = Instant::now();
+        self.0(calls);
+        start.elapsed()
     }
 
-    /// None if criterion's arguments left this one untimed.
-    fn median(&self, group: &str) -> Option<f64> {
-        let results = fs::read_dir(self.folder.join(group)).ok()?.next()?.ok()?.path();
-        let text = fs::read_to_string(results.join("new/estimates.json")).ok()?;
-        let estimates: serde_json::Value = serde_json::from_str(&text).ok()?;
-        estimates["median"]["point_estimate"].as_f64()
+    fn calls_in_a_sample(&mut self) -> u32 {
+        let mut calls = 1;
+        while self.time(calls).min(self.time(calls)) < SAMPLE {
+            calls *= 2;
+        }
+        calls
+    }
+}
+
+impl Bench {
+    /// One entrant for each build.
+    pub fn each<'a>(&'a self, enter: impl FnMut(&'a Build) -> Entrant<'a>) -> Vec<Entrant<'a>> {
+        self.builds.iter().map(enter).collect()
     }
 
-    /// Prints each rival's median time, and that time over bdq's.
-    pub fn print_table(&self) {
-        if !self.times.is_empty() {
-            println!(
-                "\n| {:<34} | {:<32} | {:>10} | {:>10} | ratio |",
-                "job", "rival", "rival, ns", "bdq, ns"
-            );
-            println!("| {0:-<34} | {0:-<32} | {0:-<9}: | {0:-<9}: | ----: |", "");
+    /// Each entrant's nanoseconds a call. They take turns, so that a slow spell falls on all alike;
+    /// and noise only ever adds time, so the figure is the first decile of the samples.
+    pub fn race(&self, seconds: f64, mut entrants: Vec<Entrant>) -> Vec<f64> {
+        if !self.timed {
+            return vec![f64::NAN; entrants.len()];
         }
-        for (job, _, ours) in self.times.iter().filter(|time| time.1 == "bdq") {
-            for (_, rival, theirs) in
-                self.times.iter().filter(|time| time.0 == *job && time.1 != "bdq")
-            {
-                println!(
-                    "| {job:<34} | {rival:<32} | {theirs:>10.1} | {ours:>10.1} | {:>5.1} |",
-                    theirs / ours
-                );
+        let calls: Vec<u32> = entrants.iter_mut().map(Entrant::calls_in_a_sample).collect();
+        let (mut samples, start) = (vec![Vec::new(); entrants.len()], Instant::now());
+        while samples[0].len() < LEAST_ROUNDS || start.elapsed().as_secs_f64() < seconds {
+            for ((entrant, &calls), samples) in entrants.iter_mut().zip(&calls).zip(&mut samples) {
+                samples.push(entrant.time(calls).as_secs_f64() * 1e9 / f64::from(calls));
             }
         }
+        let decile = |mut samples: Vec<f64>| {
+            samples.sort_by(f64::total_cmp);
+            samples[samples.len() / 10]
+        };
+        samples.into_iter().map(decile).collect()
     }
+
+    /// A race between the builds and a rival, which may enter in several forms.
+    pub fn duel<'a>(&self, seconds: f64, ours: Vec<Entrant<'a>>, rival: Vec<Entrant<'a>>) -> Duel {
+        let count = ours.len();
+        let mut ours = self.race(seconds, ours.into_iter().chain(rival).collect());
+        let rival = ours.split_off(count).into_iter().fold(f64::NAN, f64::min);
+        Duel { ours, rival }
+    }
+}
+
+/// Nanoseconds a call, for each build and for the rival's fastest form.
+pub struct Duel {
+    pub ours: Vec<f64>,
+    pub rival: f64,
 }
 
 /// The summed absolute difference.
