@@ -51,11 +51,16 @@ pub fn run<T: Real, L: Lanes<T>, const V: usize>(l: L, job: Job<'_, T>) {
             }
         }
     }
-    for (row, &sum) in sum.iter().enumerate() {
+    scatter(l, &sum, job.p);
+}
+
+#[inline(always)]
+pub fn scatter<T: Real, L: Lanes<T>, const V: usize>(l: L, vectors: &[L::Vector; V], p: &mut [T]) {
+    for (row, &vector) in vectors.iter().enumerate() {
         let mut array = L::Array::default();
-        l.store(&mut array, sum);
+        l.store(&mut array, vector);
         for (lane, &value) in array.as_ref().iter().enumerate() {
-            if let Some(p) = job.p.get_mut(lane * V + row) {
+            if let Some(p) = p.get_mut(lane * V + row) {
                 *p = value;
             }
         }
@@ -63,7 +68,7 @@ pub fn run<T: Real, L: Lanes<T>, const V: usize>(l: L, job: Job<'_, T>) {
 }
 
 #[inline(always)]
-fn gather<T: Real, L: Lanes<T>, const V: usize>(l: L, values: &[T]) -> [L::Vector; V] {
+pub fn gather<T: Real, L: Lanes<T>, const V: usize>(l: L, values: &[T]) -> [L::Vector; V] {
     let mut vectors = [l.splat(T::ZERO); V];
     for (row, vector) in vectors.iter_mut().enumerate() {
         let mut array = L::Array::default();
