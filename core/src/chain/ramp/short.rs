@@ -18,9 +18,6 @@ pub(crate) struct Ramps<T> {
     pub lens: [u32; 2],
 }
 
-/// The lengths are whole words, because narrower fields reach a vector kernel through the stack.
-struct Ascent<T>([T; 2], [usize; 2]);
-
 impl<T: Real> Ramps<T> {
     #[inline(always)]
     pub(crate) fn split(self) -> [Ramp<T>; 2] {
@@ -31,20 +28,15 @@ impl<T: Real> Ramps<T> {
         ]
     }
 
-    /// The probability of the last state. `None` if the ramps are long, or it is out of range.
+    /// The probability of the last state, on a chip. `None` if the ramps are long, or it is out of range.
     #[inline(always)]
     pub(crate) fn short_last(self) -> Option<T> {
         if self.lens[0].saturating_add(self.lens[1]) > SHORT {
             return None;
         }
-        let inverse = if COMPACT { self.climb() } else { T::dispatch(self.ascent()) };
+        let inverse = self.climb();
         // Every term is positive, so the one fault is an overflow, and that shows in the result.
         inverse.is_positive().then(|| T::ONE / inverse)
-    }
-
-    #[inline(always)]
-    pub(crate) fn ascent(self) -> impl Kernel<T, Output = T> {
-        Ascent(self.slopes, self.lens.map(|len| len as usize))
     }
 
     /// The total weight over the last state's, in the fewest instructions.
@@ -62,12 +54,12 @@ impl<T: Real> Ramps<T> {
 }
 
 /// The total weight over the last state's. Going up one state takes it from x to 1 + ratio x.
-impl<T: Real> Kernel<T> for Ascent<T> {
+impl<T: Real> Kernel<T> for Ramps<T> {
     type Output = T;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> T {
-        let [first, second] = Ramps { slopes: self.0, lens: self.1.map(|len| len as u32) }.split();
+        let [first, second] = self.split();
         let inverse = ascend(l, first, T::ONE);
         ascend(l, second, inverse)
     }

@@ -118,8 +118,8 @@ fn short_ramps_match_their_definition<T: Real + Into<f64>>(narrow: fn(f64) -> T)
             weight *= f64::from(below) * slopes[0].into() + f64::from(n - below) * slopes[1].into();
             want += weight;
         }
-        let paths = [Cap::Scalar, Cap::Bits256, Cap::Bits512]
-            .map(|cap| T::dispatch_up_to(cap, ramps.ascent()));
+        let paths =
+            [Cap::Scalar, Cap::Bits256, Cap::Bits512].map(|cap| T::dispatch_up_to(cap, ramps));
         for got in paths.into_iter().chain((states <= 64).then(|| ramps.climb())) {
             let allowed = T::EPSILON.into() * f64::from(16 + 8 * states);
             assert!(want > 1e30 || (got.into() / want - 1.0).abs() < allowed, "{ramps:?}");

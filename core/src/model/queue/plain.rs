@@ -38,6 +38,6 @@ impl<T: Real> Kernel<T> for &QueueParams<T> {
     fn run<L: Lanes<T>>(self, lanes: L) -> T {
         let queue = Queue::unchecked(*self);
         let slopes = [queue.serve / self.arrival_rate, queue.leave / self.arrival_rate];
-        Ramps { slopes, lens: [self.servers, self.capacity - self.servers] }.ascent().run(lanes)
+        Ramps { slopes, lens: [self.servers, self.capacity - self.servers] }.run(lanes)
     }
 }
