@@ -1,4 +1,4 @@
-use super::{Job, Plan, Space, Weights};
+use super::{Job, Plan, Series, Space, Weights};
 use crate::chain::probability::normalize;
 use crate::math::Real;
 use crate::math::lanes::Cap;
@@ -19,6 +19,10 @@ fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> 
     p
 }
 
+fn distance<T: Real>(a: &[T], b: &[T]) -> T {
+    a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + (a - b).abs())
+}
+
 fn paths_agree<T: Real>() {
     let plan = |mean, steps, rounds, compensated| Plan::<T> {
         weights: Weights::new(T::of(mean), T::of(steps), T::of(20.0)),
@@ -33,8 +37,7 @@ fn paths_agree<T: Real>() {
             let want = solve(Cap::Scalar, &mut plan, states, spread);
             for cap in [Cap::Bits256, Cap::Bits512] {
                 let got = solve(cap, &mut plan, states, spread);
-                let error =
-                    got.iter().zip(&want).fold(T::ZERO, |sum, (&a, &b)| sum + (a - b).abs());
+                let error = distance(&got, &want);
                 assert!(error < T::of(16.0) * T::EPSILON, "{cap:?}, {states} states: {error:?}");
             }
         }
@@ -45,4 +48,59 @@ fn paths_agree<T: Real>() {
 fn every_path_agrees_with_the_scalar_one() {
     paths_agree::<f64>();
     paths_agree::<f32>();
+}
+
+/// exp(`mean` (P - I)) times `x`, as the textbook's Poisson mixture of the powers of P.
+fn mixture(links: &[(f64, f64)], mut x: Vec<f64>, mean: f64) -> Vec<f64> {
+    let (mut sum, mut weight) = (vec![0.0; x.len()], (-mean).exp());
+    for k in 1..4 * mean as u32 {
+        sum.iter_mut().zip(&x).for_each(|(sum, x)| *sum += weight * x);
+        weight *= mean / f64::from(k);
+        let before = x.clone();
+        for (n, (up, down)) in links.iter().enumerate() {
+            let flow = up * before[n] - down * before[n + 1];
+            x[n] -= flow;
+            x[n + 1] += flow;
+        }
+    }
+    sum
+}
+
+fn series_holds<T: Real>() {
+    let mean = 40.0;
+    for states in (1..135).chain([207, 208, 209, 513]) {
+        let mut rng = fastrand::Rng::with_seed(states as u64);
+        // The steady state is uneven but nowhere small, as the series needs. Every chance is exact.
+        let haste: Vec<f64> = (0..states).map(|_| f64::from(rng.u32(8..16))).collect();
+        let link = |pair: &[f64]| {
+            let ease = f64::from(rng.u32(1..32)) / 1024.0;
+            (ease * pair[0], ease * pair[1])
+        };
+        let links: Vec<_> = haste.windows(2).map(link).collect();
+        let mut start: Vec<f64> =
+            (0..states).map(|n| f64::from(rng.u32(1..9) * u32::from(n % 5 == 0))).collect();
+        start[states - 1] = 1.0;
+        let mut want = mixture(&links, start.clone(), mean);
+        normalize(&mut want, 0.0);
+        let want: Vec<T> = want.into_iter().map(T::of).collect();
+
+        for cap in [Cap::Scalar, Cap::Bits256, Cap::Bits512] {
+            let mut p: Vec<T> = start.iter().map(|&x| T::of(x)).collect();
+            let mut work = vec![T::INFINITY; crate::transient_work_len(states + 32)];
+            let space = Space::new(states, &mut work).filter(Space::is_padded).unwrap();
+            for (n, &(up, down)) in links.iter().enumerate() {
+                (space.up[n], space.down[n]) = (T::of(up), T::of(-down));
+            }
+            T::dispatch_up_to(cap, Series { p: &mut p, space, mean: T::of(mean), degree: 70 });
+            normalize(&mut p, T::ZERO);
+            let error = distance(&p, &want);
+            assert!(error < T::of(mean) * T::EPSILON, "{cap:?}, {states} states: {error:?}");
+        }
+    }
+}
+
+#[test]
+fn the_series_matches_a_poisson_mixture_on_every_path() {
+    series_holds::<f64>();
+    series_holds::<f32>();
 }
