@@ -21,6 +21,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/** The version of this header, as a string and in parts. */
+#define BDQ_VERSION "0.1.0"
+#define BDQ_VERSION_MAJOR 0
+#define BDQ_VERSION_MINOR 1
+#define BDQ_VERSION_PATCH 0
+
 /**
  * The `work_len` that the Erlang service functions need, in either precision and whatever the
  * capacity. A constant expression if `phases` is one.

@@ -10,6 +10,7 @@ mod interface;
 mod source;
 #[cfg(test)]
 mod tests;
+mod version;
 mod work_len;
 
 use anyhow::{Context, Result};
@@ -36,7 +37,7 @@ fn header(source: &Source) -> Result<String> {
         include_guard: Some("BDQ_H".into()),
         no_includes: true,
         sys_includes: ["stdbool.h", "stddef.h", "stdint.h"].map(Into::into).into(),
-        after_includes: Some(work_len::macros(source)?).filter(|text| !text.is_empty()),
+        after_includes: Some(version::macros() + &work_len::macros(source)?),
         cpp_compat: true,
         usize_is_size_t: true,
         style: cbindgen::Style::Both,
