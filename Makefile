@@ -1,8 +1,11 @@
 # make          build/libbdq.a and build/libbdq.so
 # make TARGET=<triple> [FEATURES=...]   build/<triple>/libbdq.a, for a microcontroller
+# make install, uninstall   take PREFIX, LIBDIR, INCLUDEDIR, DESTDIR and TARGET
 # make demo     run examples-c/demo.c; try ARGS=--help
 # make test     the Rust, C and C++ tests, and the proof that nothing panics
 # make test-firmware   run on three emulated boards, and check the budgets
+# make test-install    use the library by each route of docs/c-integration.md (needs CMake, pkg-config)
+# make record-abi      add new functions, types and constants to ffi/abi
 # make firmware-table  rewrite the tables of docs/firmware.md
 # make check-features, bench-micromath   see docs/features.md
 # make lint     formatters and linters

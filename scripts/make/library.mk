@@ -2,7 +2,9 @@
 
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 RAW_ARCHIVE := $(TARGET_DIR)/release/libbdq_ffi.a
-SONAME := libbdq.so.0
+VERSION := $(shell sed -n 's/^version = "\(.*\)"$$/\1/p' Cargo.toml)
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
+SONAME := libbdq.so.$(MAJOR)
 
 # Cargo knows what is stale, and leaves the archive's date alone when nothing is.
 $(RAW_ARCHIVE): FORCE

@@ -8,7 +8,7 @@ lint: lint-rust lint-scripts
 
 lint-rust:
 	$(CARGO) fmt --all --check
-	rustfmt --edition 2024 --check ffi/tests/seal/fixture.rs
+	rustfmt --edition 2024 --check ffi/tests/seal/fixture.rs ffi/tests/install/neighbour.rs
 	$(CARGO) clippy --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --features bdq/sim --no-deps
 

@@ -1,0 +1,85 @@
+# Builds bdq for FetchContent and add_subdirectory, and writes nothing in the source tree.
+# Defines bdq::bdq, the static library, and on Linux bdq::shared. See docs/c-integration.md.
+
+cmake_minimum_required(VERSION 3.16...3.25)
+
+if(CMAKE_CURRENT_SOURCE_DIR STREQUAL CMAKE_CURRENT_BINARY_DIR)
+  message(FATAL_ERROR "Building here would overwrite the Makefile. Use `cmake -B build/cmake`.")
+endif()
+
+file(STRINGS Cargo.toml VERSION REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" VERSION "${VERSION}")
+project(bdq VERSION ${VERSION} LANGUAGES C)
+set(MAJOR ${PROJECT_VERSION_MAJOR})
+
+set(BDQ_FEATURES "${BDQ_FEATURES}" CACHE STRING "Cargo features of bdq: micromath, or none")
+find_program(BDQ_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" NO_CMAKE_FIND_ROOT_PATH)
+if(NOT BDQ_CARGO)
+  message(FATAL_ERROR "bdq is built by Cargo, which was not found. Install Rust, or set BDQ_CARGO.")
+endif()
+
+include(packaging/bdq-target.cmake)
+_bdq_target(target)
+if(NOT target AND CMAKE_CROSSCOMPILING AND NOT
+   "${CMAKE_SYSTEM_NAME} ${CMAKE_SYSTEM_PROCESSOR}" STREQUAL "${CMAKE_HOST_SYSTEM_NAME} ${CMAKE_HOST_SYSTEM_PROCESSOR}")
+  message(FATAL_ERROR "${_BDQ_UNKNOWN_TARGET}")
+endif()
+
+set(cargo "${BDQ_CARGO}")
+set(profile release)
+set(seal_arguments "")
+if(target)
+  message(STATUS "bdq: building for ${target}")
+  set(cargo "CARGO=${BDQ_CARGO}" scripts/cross ${target} cargo)
+  if(NOT CMAKE_OBJCOPY MATCHES "^(.*-)objcopy$" OR CMAKE_OBJCOPY MATCHES "llvm-objcopy$")
+    message(FATAL_ERROR "bdq needs GNU binutils for ${target}. Set CMAKE_OBJCOPY to theirs.")
+  endif()
+  string(REGEX REPLACE "objcopy$" "" seal_arguments "${CMAKE_OBJCOPY}")
+  if(target MATCHES "^riscv32")
+    list(APPEND seal_arguments -m elf32lriscv)
+  endif()
+  if(target MATCHES "-none-")
+    set(profile firmware)
+  endif()
+endif()
+
+set(cargo_dir "${PROJECT_BINARY_DIR}/cargo")
+if(NOT "$ENV{CARGO_TARGET_DIR}" STREQUAL "")
+  get_filename_component(cargo_dir "$ENV{CARGO_TARGET_DIR}" ABSOLUTE BASE_DIR "${CMAKE_BINARY_DIR}")
+endif()
+get_filename_component(raw "${cargo_dir}/${target}/${profile}/libbdq_ffi.a" ABSOLUTE)
+get_filename_component(rust_bin "${BDQ_CARGO}" DIRECTORY)
+set(archive "${PROJECT_BINARY_DIR}/libbdq.a")
+
+# Cargo knows what is stale, so it always runs. The copy relinks programs only after a change.
+add_custom_target(bdq_build ALL
+  COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS "PATH=$ENV{PATH}:${rust_bin}" ${cargo}
+    build --quiet --locked --profile ${profile} --package bdq-ffi "--features=${BDQ_FEATURES}" --target-dir "${cargo_dir}"
+  COMMAND scripts/seal "${raw}" "${archive}.new" ${seal_arguments}
+  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${archive}.new" "${archive}"
+  BYPRODUCTS "${archive}" "${archive}.new"
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+  COMMENT "Building bdq with Cargo"
+  VERBATIM)
+
+add_library(bdq::bdq STATIC IMPORTED GLOBAL)
+add_dependencies(bdq::bdq bdq_build)
+set_target_properties(bdq::bdq PROPERTIES
+  IMPORTED_LOCATION "${archive}"
+  INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include"
+  INTERFACE_LINK_OPTIONS "LINKER:--gc-sections")
+
+if(profile STREQUAL "release")
+  add_library(bdq_shared SHARED include/bdq.h)
+  add_library(bdq::shared ALIAS bdq_shared)
+  set_target_properties(bdq_shared PROPERTIES LINKER_LANGUAGE C OUTPUT_NAME bdq VERSION ${VERSION} SOVERSION ${MAJOR})
+  target_include_directories(bdq_shared INTERFACE include)
+  target_link_libraries(bdq_shared PRIVATE -Wl,--whole-archive bdq::bdq -Wl,--no-whole-archive)
+  target_link_options(bdq_shared PRIVATE "LINKER:-z,noexecstack,-z,relro,-z,now")
+endif()
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  include(packaging/install.cmake)
+elseif(TARGET bdq_shared)
+  set_target_properties(bdq_shared PROPERTIES EXCLUDE_FROM_ALL TRUE)
+endif()
