@@ -1,5 +1,7 @@
 //! The sizes that every model accepts.
 
+use crate::error::{Error, ensure};
+
 /// The capacity of a queue that turns nobody away.
 pub const UNBOUNDED: u32 = u32::MAX;
 
@@ -29,3 +31,12 @@ pub const SPLIT_MERGE_WORK_LEN: usize = 1024;
 
 /// The elements of work that are enough for a split-merge system in single precision.
 pub const SPLIT_MERGE_WORK_LEN_F32: usize = 256;
+
+/// `Ok` if `servers` and `capacity`, which counts the tasks in service, are within the limits.
+#[inline(always)]
+pub(crate) fn check_room(servers: u32, capacity: u32) -> Result<(), Error> {
+    ensure(servers > 0, Error::NoServers)?;
+    ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
+    ensure(capacity >= servers, Error::CapacityBelowServers)?;
+    ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)
+}

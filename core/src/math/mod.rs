@@ -9,5 +9,5 @@ pub(crate) mod rough;
 pub(crate) mod search;
 pub(crate) mod sum;
 
-pub(crate) use real::Float;
 pub use real::Real;
+pub(crate) use real::{Float, flush};

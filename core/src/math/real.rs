@@ -72,6 +72,12 @@ pub trait Float: Copy {
     fn through_f32(self, f: impl FnOnce(f32) -> f32) -> Self;
 }
 
+/// Zero for a subnormal `x`. A weight that decays would round to itself there for ever, and slowly.
+#[inline(always)]
+pub fn flush<T: Real>(x: T) -> T {
+    if x < T::MIN_POSITIVE { T::ZERO } else { x }
+}
+
 macro_rules! real {
     ($t:ident, $single:literal, $sqrt:ident, $exp:ident, $expm1:ident, $log:ident, $log1p:ident) => {
         impl Real for $t {}

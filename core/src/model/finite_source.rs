@@ -2,7 +2,7 @@
 
 use crate::chain::ramp::{greatest_load, lift};
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
+use crate::limits::{MAX_CAPACITY, check_room};
 use crate::math::Real;
 use crate::math::search::least;
 use crate::math::sum::Sum;
@@ -110,10 +110,7 @@ impl<T: Real> FiniteSource<T> {
         ensure(service_rate.is_positive(), Error::ServiceRate)?;
         ensure(sources > 0, Error::NoSources)?;
         ensure(sources <= MAX_CAPACITY, Error::TooManySources)?;
-        ensure(servers > 0, Error::NoServers)?;
-        ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
-        ensure(capacity >= servers, Error::CapacityBelowServers)?;
-        ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
+        check_room(servers, capacity)?;
         let load = arrival_rate.abs() / service_rate;
         ensure(load * T::from_u32(sources) <= greatest_load(), Error::LoadTooHigh)?;
         Ok(Self { params, load })

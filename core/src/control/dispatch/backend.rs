@@ -2,7 +2,7 @@
 
 use super::odds::log_odds;
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
+use crate::limits::{MAX_CAPACITY, check_room};
 use crate::math::Real;
 
 /// A backend that requests are dispatched to: equal servers behind one first-come line.
@@ -44,10 +44,7 @@ impl<T: Real> BackendParams<T> {
     pub(super) fn check(&self) -> Result<(), Error> {
         let Self { service_rate, servers, capacity, reserved } = *self;
         ensure(service_rate.is_positive(), Error::ServiceRate)?;
-        ensure(servers > 0, Error::NoServers)?;
-        ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
-        ensure(capacity >= servers, Error::CapacityBelowServers)?;
-        ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
+        check_room(servers, capacity)?;
         ensure(reserved.iter().all(|&word| word == 0), Error::Reserved)
     }
 }

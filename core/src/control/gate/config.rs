@@ -1,7 +1,7 @@
 //! What the user tells a gate.
 
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, MAX_CLASSES, MAX_SERVERS, UNBOUNDED};
+use crate::limits::{MAX_CAPACITY, MAX_CLASSES, check_room};
 
 /// The promise that a gate keeps, and what is known of its backend. Time is in the caller's ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,10 +45,7 @@ impl Settings {
             config;
         ensure(deadline > 0, Error::NoDeadline)?;
         ensure(on_time > 0.0 && on_time < 1.0, Error::OnTime)?;
-        ensure(servers > 0, Error::NoServers)?;
-        ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
-        ensure(capacity >= servers, Error::CapacityBelowServers)?;
-        ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
+        check_room(servers, capacity)?;
         ensure(classes <= MAX_CLASSES, Error::GateClasses)?;
         ensure(matches!(clock_bits, 0 | 8..=64), Error::ClockBits)?;
         ensure(reserved.iter().all(|&word| word == 0), Error::Reserved)?;

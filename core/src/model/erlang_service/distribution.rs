@@ -4,8 +4,8 @@ use super::ErlangService;
 use super::levels::Levels;
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
-use crate::math::Real;
 use crate::math::sum::Sum;
+use crate::math::{Real, flush};
 
 impl<T: Real> ErlangService<T> {
     /// Writes to `p[n]` the steady-state probability of n tasks in the system. A bounded queue
@@ -56,9 +56,4 @@ impl<T: Real> ErlangService<T> {
         }
         Ok(())
     }
-}
-
-/// A subnormal weight would round to itself for ever, and slowly.
-fn flush<T: Real>(weight: T) -> T {
-    if weight < T::MIN_POSITIVE { T::ZERO } else { weight }
 }

@@ -7,7 +7,7 @@ mod steady;
 pub use steady::ErlangServiceMetrics;
 
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, MAX_PHASES, UNBOUNDED};
+use crate::limits::{MAX_PHASES, UNBOUNDED, check_room};
 use crate::math::Real;
 
 /// Poisson arrivals at one first-come, first-served server with Erlang service times.
@@ -58,8 +58,7 @@ impl<T: Real> ErlangService<T> {
         ensure(arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
         ensure(service_rate.is_positive(), Error::ServiceRate)?;
         ensure((1..=MAX_PHASES).contains(&phases), Error::Phases)?;
-        ensure(capacity > 0, Error::CapacityBelowServers)?;
-        ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
+        check_room(1, capacity)?;
         ensure(capacity != UNBOUNDED || arrival_rate < service_rate, Error::Unstable)?;
         Ok(Self { params })
     }

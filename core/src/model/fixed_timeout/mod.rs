@@ -6,7 +6,7 @@ mod line;
 use super::queue::shape;
 use crate::chain::ramp::{Need, Ramp, greatest_load, lift};
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
+use crate::limits::{UNBOUNDED, check_room};
 use crate::math::Real;
 use line::Line;
 
@@ -88,10 +88,7 @@ impl<T: Real> FixedTimeout<T> {
         let FixedTimeoutParams { arrival_rate, service_rate, servers, capacity, timeout } = params;
         ensure(arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
         ensure(service_rate.is_positive(), Error::ServiceRate)?;
-        ensure(servers > 0, Error::NoServers)?;
-        ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
-        ensure(capacity >= servers, Error::CapacityBelowServers)?;
-        ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
+        check_room(servers, capacity)?;
         ensure(timeout >= T::ZERO, Error::Timeout)?;
         let load = arrival_rate.abs() / service_rate;
         let sheds = capacity != UNBOUNDED || timeout.is_finite();

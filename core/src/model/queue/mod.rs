@@ -25,7 +25,7 @@ pub(crate) use outlook::outlook;
 pub(super) use steady::shape;
 
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
+use crate::limits::{UNBOUNDED, check_room};
 use crate::math::Real;
 
 /// Poisson arrivals, identical exponential servers and one first-come, first-served line.
@@ -95,10 +95,7 @@ impl<T: Real> Queue<T> {
         ensure(renege_rate.is_nonnegative(), Error::RenegeRate)?;
         ensure(feedback >= T::ZERO && feedback < T::ONE, Error::Feedback)?;
         ensure(resubmit >= T::ZERO && resubmit <= T::ONE, Error::Resubmit)?;
-        ensure(servers > 0, Error::NoServers)?;
-        ensure(servers <= MAX_SERVERS, Error::TooManyServers)?;
-        ensure(capacity >= servers, Error::CapacityBelowServers)?;
-        ensure(capacity <= MAX_CAPACITY || capacity == UNBOUNDED, Error::CapacityTooLarge)?;
+        check_room(servers, capacity)?;
         let queue = Self::unchecked(params);
         let serve = queue.serve;
         ensure(serve >= T::MIN_POSITIVE, Error::Overflow)?;

@@ -6,7 +6,7 @@
 //! then. No pivot is formed by subtraction (Grassmann, Taksar and Heyman), so small results keep
 //! their digits.
 
-use crate::math::Real;
+use crate::math::{Real, flush};
 
 const TALLIES: usize = 5;
 
@@ -58,12 +58,6 @@ pub(super) fn cycle<T: Real>(
     let idle = level.each().next().and_then(|row| row.last_chunk().copied());
     let [open, blocked, busy, occupied, in_orbit] = idle.unwrap_or([T::ZERO; TALLIES]);
     (unit, Tally { open, blocked, busy, occupied, in_orbit })
-}
-
-/// Subnormal numbers are slow, and a tally that decays would stay among them.
-#[inline(always)]
-fn flush<T: Real>(x: T) -> T {
-    if x < T::MIN_POSITIVE { T::ZERO } else { x }
 }
 
 struct Level<'a, T> {
