@@ -1,0 +1,101 @@
+//! Chains that are no queue, over time: each shortcut of the solver must know when it does not apply.
+
+mod common;
+
+use bdq::{Chain, Error, transient_work_len};
+use common::{Precision, spread};
+
+fn distance<T: Precision>(got: &[T], want: &[f64]) -> f64 {
+    got.iter().zip(want).map(|(&got, want)| (got.into() - want).abs()).sum()
+}
+
+/// The textbook's Poisson mixture, for total rates of at most 2 and `t` under 350.
+fn mixture(births: &[f64], deaths: &[f64], mut x: Vec<f64>, t: f64) -> Vec<f64> {
+    let (mut sum, mut weight) = (vec![0.0; x.len()], (-2.0 * t).exp());
+    for k in 1..4 * t as u32 + 60 {
+        sum.iter_mut().zip(&x).for_each(|(sum, x)| *sum += weight * x);
+        weight *= 2.0 * t / f64::from(k);
+        let before = x.clone();
+        for n in 1..x.len() {
+            let flow = (births[n - 1] * before[n - 1] - deaths[n] * before[n]) / 2.0;
+            x[n - 1] -= flow;
+            x[n] += flow;
+        }
+    }
+    sum
+}
+
+/// Level stretches, on which the Chebyshev series is sound, between cuts, one-way links and cliffs.
+#[test]
+fn the_tolerance_holds_across_cuts_and_cliffs() {
+    fn check<T: Precision>(tolerances: [f64; 2], least_rate: f64) {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..1500 {
+            let (states, t) = (rng.usize(2..40), f64::from(rng.u32(20..340)));
+            let mut draw = |_| f64::from(rng.u32(48..=64)) / 64.0;
+            let [mut births, mut deaths] =
+                [(); 2].map(|()| (0..states).map(&mut draw).collect::<Vec<_>>());
+            for _ in 0..rng.u32(..5) {
+                let (n, kind) = (rng.usize(1..states), rng.u32(..3));
+                let slow = if rng.bool() { 0.0 } else { spread(&mut rng, least_rate, 1.0) };
+                if kind != 0 {
+                    births[n - 1] = slow;
+                }
+                if kind != 1 {
+                    deaths[n] = slow;
+                }
+            }
+            let mut start = vec![0.0; states];
+            (0..2).for_each(|_| start[rng.usize(..states)] += 0.5);
+            let want = mixture(&births, &deaths, start.clone(), t);
+            let chain =
+                Chain::from_fn(states, |n| (T::narrow(births[n]), T::narrow(deaths[n]))).unwrap();
+            for tolerance in tolerances {
+                let mut p: Vec<T> = start.iter().map(|&x| T::narrow(x)).collect();
+                let mut work = vec![T::default(); transient_work_len(states)];
+                chain.transient(T::narrow(t), T::narrow(tolerance), &mut p, &mut work).unwrap();
+                let error = distance(&p, &want);
+                assert!(error <= tolerance, "{error:e}: {births:?} {deaths:?} {start:?} at {t}");
+            }
+        }
+    }
+    check::<f64>([1e-2, 1e-9], 1e-300);
+    check::<f64>([1e-2, 1e-9], 1e-25);
+    check::<f32>([1e-1, 1e-3], 1e-37);
+}
+
+/// A Poisson process is the hardest case: every state moves at the largest rate, all the same way.
+#[test]
+fn the_steps_that_rk4_picks_keep_their_promise() {
+    let chain = Chain::from_fn(1000, |_| (1.0, 0.0)).unwrap();
+    for t in (-8..36).map(|k| 1.2_f64.powi(k)) {
+        let mut want = vec![(-t).exp()];
+        (1..1000).for_each(|n| want.push(want[n - 1] * t / n as f64));
+        let mut p = vec![0.0; 1000];
+        p[0] = 1.0;
+        chain.rk4(t, 0, &mut p, &mut [0.0; transient_work_len(1000)]).unwrap();
+        assert!(distance(&p, &want) < 1e-6, "at {t}");
+    }
+}
+
+/// Only a chain that contracts has its work counted over a window, and the window has a limit too.
+#[test]
+fn a_window_that_may_grow_wide_is_refused() {
+    const STATES: usize = 1_000_000;
+    #[track_caller]
+    fn refused(rates: impl Fn(usize) -> (f64, f64), starts: [usize; 2], t: f64) {
+        let mut p = vec![0.0; STATES];
+        starts.iter().for_each(|&n| p[n] += 0.5);
+        let (before, chain) = (p.clone(), Chain::from_fn(STATES, rates).unwrap());
+        let result = chain.transient(t, 1e-6, &mut p, &mut vec![0.0; transient_work_len(STATES)]);
+        assert_eq!(result, Err(Error::TooMuchWork));
+        assert!(p == before);
+    }
+    // Births that rise, deaths that fall, copies that may pass each other, and a wide start.
+    refused(|n| (if n < 500 { 0.9 } else { 1.0 }, 0.125), [100; 2], 7e4);
+    refused(|n| (1.0, if n < 500 { 0.125 } else { 0.1 }), [100; 2], 7e4);
+    refused(|n| if n < 500 { (1.0, 0.0) } else { (0.5, 0.5) }, [100, 30_000], 1e5);
+    refused(|_| (1.0, 0.125), [100, 60_000], 7e4);
+    // 23 sqrt(K) states, for K products, pass 2^32 at K = 326,000.
+    refused(|_| (1.0, 0.125), [100; 2], 2.9e5);
+}
