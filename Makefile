@@ -8,6 +8,7 @@
 # make record-abi      add new functions, types and constants to ffi/abi
 # make firmware-table  rewrite the tables of docs/firmware.md
 # make check-features, bench-micromath   see docs/features.md
+# make mutants [SEED=1 COUNT=7 AREAS=...]   faults that the tests miss; see scripts/mutants
 # make lint     formatters and linters
 # make header   rewrite include/bdq.h from the Rust source
 # make bench    time the library against its rivals (needs Boost)
