@@ -123,3 +123,38 @@ fn a_batch_takes_every_valid_queue_and_no_invalid_one() {
     assert_eq!(Queue::blocking_batch(&queues[..50], &mut got[..49]), Err(Error::ShortBuffer));
     assert_eq!(got, before);
 }
+
+/// The short paths check a queue in their own way, by comparing integers.
+#[test]
+fn the_short_paths_refuse_just_what_new_refuses() {
+    let (least, eps) = (f64::MIN_POSITIVE, f64::EPSILON);
+    let edges = [-1.0, -least, -0.0, 0.0, 0.5, 1.0 - eps / 2.0, 1.0, 1.0 + eps, f64::INFINITY];
+    let mut queues = vec![];
+    for x in edges.into_iter().chain([f64::NAN, -f64::NAN]) {
+        queues.extend([
+            QueueParams { arrival_rate: x, ..PAPER },
+            QueueParams { service_rate: x, ..PAPER },
+            QueueParams { renege_rate: x, ..PAPER },
+            QueueParams { feedback: x, ..PAPER },
+            QueueParams { resubmit: x, ..PAPER },
+        ]);
+    }
+    // Feedback may take a normal service rate below the normal range.
+    for rate in [least / 2.0, least, least / eps, least / eps / eps] {
+        let slow = mmcn(rate, rate, 1, 5);
+        queues.extend([0.0, 0.5, 1.0 - eps / 2.0].map(|feedback| QueueParams { feedback, ..slow }));
+    }
+    let (most, room) = (bdq::MAX_SERVERS, bdq::MAX_CAPACITY);
+    for (servers, capacity) in
+        [(0, 0), (0, 5), (1, 0), (4, 3), (4, 4), (most, room), (most + 1, room), (1, room + 1)]
+    {
+        queues.push(QueueParams { servers, capacity, ..PAPER });
+    }
+    for params in queues {
+        let want = Queue::new(params).map(drop);
+        assert_eq!(Queue::blocking_of(&params).map(drop), want, "{params:?}");
+        let mut batch = [PAPER; 40];
+        batch[17] = params;
+        assert_eq!(Queue::blocking_batch(&batch, &mut [0.0; 40]), want, "{params:?}");
+    }
+}

@@ -4,7 +4,7 @@ use super::plain::is_plain;
 use super::{Queue, QueueParams};
 use crate::chain::ramp::{Abreast, COMPACT, Group};
 use crate::error::Error;
-use crate::limits::MAX_CAPACITY;
+use crate::limits::MAX_SERVERS;
 use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes};
 
@@ -57,7 +57,7 @@ impl<T: Real> Kernel<T> for Batch<'_, T> {
         let (Self(queues, p_block), size) = (self, Abreast::<T, L>::CHAINS);
         let Some(last) = queues.len().checked_sub(size) else { return one_by_one(queues, p_block) };
         // With no early exit, each queue is checked in one vector.
-        if !queues.iter().fold(true, |all, params| all & is_plain(params, MAX_CAPACITY)) {
+        if !queues.iter().fold(true, |all, params| all & is_plain(params, MAX_SERVERS)) {
             check(queues)?;
         }
         // The last group overlaps the one before, so that it is full.

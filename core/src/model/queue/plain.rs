@@ -8,6 +8,7 @@ use crate::math::lanes::{Kernel, Lanes};
 
 /// Whether the queue is valid and has at most `capacity` places, by comparing integers alone.
 /// It is false of a few valid ones: those with a field of -0, or with service rates near underflow.
+/// `capacity` also bounds the servers, so it must be at most `MAX_SERVERS`.
 #[inline(always)]
 pub(super) fn is_plain<T: Real>(params: &QueueParams<T>, capacity: u32) -> bool {
     let least_service = T::MIN_POSITIVE / T::EPSILON / T::EPSILON;
