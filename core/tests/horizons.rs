@@ -64,6 +64,25 @@ fn the_tolerance_holds_across_cuts_and_cliffs() {
     check::<f32>([1e-1, 1e-3], 1e-37);
 }
 
+/// The chain drifts away from the start on both sides, so the series would magnify its rounding.
+#[test]
+fn the_tolerance_holds_from_the_floor_of_a_valley() {
+    for (floor, back) in (1..90).flat_map(|floor| [0.25, 0.5].map(|back| (floor, back))) {
+        let states = 3 * floor + 1;
+        let births: Vec<_> = (0..states).map(|n| if n < floor { back } else { 1.0 }).collect();
+        let deaths: Vec<_> = (0..states).map(|n| if n > floor { back } else { 1.0 }).collect();
+        let mut p = vec![0.0; states];
+        p[floor] = 1.0;
+        let (chain, want) =
+            (Chain::new(&births, &deaths).unwrap(), mixture(&births, &deaths, p.clone(), 340.0));
+        for tolerance in [1e-1, 1e-4, 1e-7] {
+            let (mut p, mut work) = (p.clone(), vec![0.0; transient_work_len(states)]);
+            chain.transient(340.0, tolerance, &mut p, &mut work).unwrap();
+            assert!(distance(&p, &want) <= tolerance, "{floor} down at {back}, to {tolerance}");
+        }
+    }
+}
+
 /// A Poisson process is the hardest case: every state moves at the largest rate, all the same way.
 #[test]
 fn the_steps_that_rk4_picks_keep_their_promise() {
