@@ -201,3 +201,19 @@ fn bad_questions_are_refused() {
     assert_eq!(crowd.mean_wait_given(MAX_CAPACITY + 1), Err(Error::State));
     assert_eq!(crowd.fills_within(7, 1.0, 1e-9, work), Err(Error::Unbounded));
 }
+
+/// The values are sums of negative binomial terms, by mpmath at 40 digits. The logarithm of one
+/// term is a difference of numbers near `t`, which would cost a further three digits.
+#[test]
+fn a_long_line_with_rare_reneging_keeps_its_digits() {
+    for (exponent, t, ahead, want) in [
+        (-30, 4e6, 4_007_000, 0.409453754772805),
+        (-26, 4e6, 4_121_000, 0.38476540706742174),
+        (-24, 1e6, 1_030_000, 0.35009025468979543),
+    ] {
+        let q = QueueParams { renege_rate: 2.0_f64.powi(exponent), ..mmcn(1.0, 1.0, 1, 1 << 23) };
+        let got = Queue::new(q).unwrap().wait_over_given(ahead + 1, t).unwrap();
+        // The accuracy rule, with a sensitivity to `t` of about its root.
+        assert_near(got, want, 16.0 * f64::EPSILON * (16.0 + t.sqrt()));
+    }
+}
