@@ -118,3 +118,16 @@ fn a_window_that_may_grow_wide_is_refused() {
     // 23 sqrt(K) states, for K products, pass 2^32 at K = 326,000.
     refused(|_| (1.0, 0.125), [100; 2], 2.9e5);
 }
+
+/// Uniformization would be past the limit on work. The walk's law is within about 1 / t of normal.
+#[test]
+fn the_series_crosses_a_horizon_that_stepping_cannot() {
+    let (states, middle, t) = (8001, 4000, 3e5);
+    let mut p = vec![0.0; states];
+    p[middle] = 1.0;
+    let chain = Chain::from_fn(states, |_| (1.0, 1.0)).unwrap();
+    chain.transient(t, 1e-6, &mut p, &mut vec![0.0; transient_work_len(states)]).unwrap();
+    let normal = |x: f64| (-x * x / (4.0 * t)).exp() / (4.0 * std::f64::consts::PI * t).sqrt();
+    let want: Vec<f64> = (0..states).map(|n| normal(n.abs_diff(middle) as f64)).collect();
+    assert!(distance(&p, &want) < 2e-6);
+}
