@@ -1296,7 +1296,10 @@ bdq_status bdq_gate_refresh(bdq_gate *gate, uint64_t now);
  */
 bdq_status bdq_gate_adopt(bdq_gate *gate, const bdq_gate *refreshed);
 
-/** The gate's state and estimates, for monitoring. */
+/**
+ * The gate's state and estimates, for monitoring. If its bytes were overwritten, so that an
+ * estimate is out of range, the status is `BDQ_ERR_NO_GATE`.
+ */
 bdq_status bdq_gate_snapshot(const bdq_gate *gate, bdq_gate_metrics *metrics);
 
 /** Every steady-state measure of a balancer (M/M/1) and the pool behind it (M/M/m). */

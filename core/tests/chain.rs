@@ -171,3 +171,15 @@ fn a_bad_rate_met_midway_changes_nothing() {
         assert_eq!(p, [0.5, 0.5]);
     }
 }
+
+#[test]
+fn short_and_very_long_chains_count_for_more_work() {
+    for (states, steps) in [(2, 20_000_000), (1 << 18, 3000)] {
+        let chain = Chain::from_fn(states, |_| (1.0, 1.0)).unwrap();
+        let mut p = vec![1.0 / states as f64; states];
+        let mut work = vec![0.0; transient_work_len(states)];
+        let fastest = if states == 2 { 1.0 } else { 2.0 };
+        let t = 1.3 * f64::from(steps) / fastest;
+        assert_eq!(chain.rk4(t, steps, &mut p, &mut work), Err(Error::TooMuchWork));
+    }
+}

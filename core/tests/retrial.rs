@@ -139,6 +139,8 @@ fn bad_input_names_its_cause() {
         refused(RetrialParams { phases: 60, orbit_capacity: 1 << 20, ..BASE }),
         Error::OrbitTooLarge
     );
+    let cheap_levels = RetrialParams { phases: 2, orbit_capacity: 20_000_000, ..BASE };
+    assert_eq!(refused(cheap_levels), Error::OrbitTooLarge);
     let short = &mut [0.0; retrial_work_len(4) - 1];
     assert_eq!(Retrial::new(BASE).unwrap().steady(short), Err(Error::ShortWork));
 }

@@ -217,3 +217,45 @@ fn a_long_line_with_rare_reneging_keeps_its_digits() {
         assert_near(got, want, 16.0 * f64::EPSILON * (16.0 + t.sqrt()));
     }
 }
+
+/// With `servers` servers as fast as one task reneges, e^(-wait) is the `servers`-th least of
+/// `ahead + servers` uniform draws, so the wait is at most t if fewer than that lie under e^(-t).
+fn long_impatient_lines_hold<T: Precision>(relative: f64) {
+    for (servers, ahead) in [(1, 2000), (1, 30_000_000), (3, 100_000), (40, 16_000_000)] {
+        let rates = QueueParams { service_rate: 1.0, renege_rate: 1.0, ..Default::default() };
+        let queue =
+            Queue::new(narrow::<T>(QueueParams { servers, capacity: MAX_CAPACITY, ..rates }));
+        let draws = f64::from(ahead + servers);
+        for expected in [0.2, 1.0, 4.0] {
+            let t = T::narrow((draws / (expected * f64::from(servers))).ln());
+            let under = (-t.into()).exp();
+            let (mut weight, mut want) = ((draws * (-under).ln_1p()).exp(), 0.0);
+            for n in 0..1000 {
+                want += if n >= servers { weight } else { 0.0 };
+                weight *= (draws - f64::from(n)) / f64::from(n + 1) * under / (1.0 - under);
+            }
+            let got = queue.unwrap().wait_over_given(ahead + servers, t).unwrap().into();
+            assert!(near(got, want, relative), "{got:e}, not {want:e}: {ahead} + {servers}");
+        }
+    }
+}
+
+#[test]
+fn long_impatient_lines_match_order_statistics() {
+    long_impatient_lines_hold::<f64>(1e-12);
+    long_impatient_lines_hold::<f32>(1e-4);
+}
+
+#[test]
+fn a_search_over_tails_of_millions_of_terms_is_refused() {
+    let rates = QueueParams {
+        arrival_rate: 1.0,
+        service_rate: 1.0,
+        renege_rate: 1.0,
+        ..Default::default()
+    };
+    let flat = QueueParams { resubmit: 1.0, servers: 1, capacity: MAX_CAPACITY, ..rates };
+    assert_eq!(Queue::new(flat).unwrap().wait_quantile(0.5), Err(Error::TooMuchWork));
+    let target = bdq::Target { wait: 16.0, p_wait_over: 0.4, ..Default::default() };
+    assert_eq!(flat.min_servers(target), Err(Error::TooMuchWork));
+}

@@ -100,8 +100,23 @@ unsafe extern "C" fn bdq_gate_adopt(gate: *mut Gate, refreshed: *const Gate) -> 
     })
 }
 
-/// The gate's state and estimates, for monitoring.
+/// The gate's state and estimates, for monitoring. If its bytes were overwritten, so that an
+/// estimate is out of range, the status is `BDQ_ERR_NO_GATE`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_snapshot(gate: *const Gate, metrics: *mut GateMetrics) -> Status {
-    unsafe { answer(metrics, || Ok(view(gate)?.snapshot())) }
+    unsafe {
+        answer(metrics, || Some(view(gate)?.snapshot()).filter(in_range).ok_or(Error::NoGate))
+    }
+}
+
+/// By bits, which takes the least flash: a negative number or a NaN has more than any in range.
+#[inline(always)]
+fn in_range(metrics: &GateMetrics) -> bool {
+    let &GateMetrics { arrival_rate, service_rate, p_block, mean_wait, p_late, .. } = metrics;
+    let within = |x: f32, most: f32| x.to_bits() <= most.to_bits();
+    within(arrival_rate, f32::MAX)
+        && within(service_rate, f32::MAX)
+        && within(mean_wait, f32::MAX)
+        && within(p_block, 1.0)
+        && within(p_late, 1.0)
 }

@@ -14,8 +14,10 @@ use crate::math::Real;
 pub const STABLE_STEP: f64 = 1.39;
 
 /// Whether `products` passes over `states` states are within the work that one call may do.
+/// A pass has a fixed cost, and over a chain too long for the cache it runs at half the speed.
 pub fn affordable(products: u32, states: usize) -> bool {
-    u64::from(products) * u64::from((states as u32).max(32)) <= 1 << 32
+    let cost = (states as u32).max(64) << u32::from(states > 1 << 17);
+    u64::from(products) * u64::from(cost) <= 1 << 32
 }
 
 /// How [`Chain::advance`] steps.
@@ -90,8 +92,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                 let depth = if count.is_finite() { depth() } else { tail_depth };
                 let weights = Weights::new(mean / T::from_u32(rounds), count, depth);
                 let products = u64::from(weights.last) * u64::from(rounds);
-                // Beyond 2^24, `f32` cannot count; beyond 2^27, no chain is affordable.
-                let countable = products <= if T::SINGLE { 1 << 24 } else { 1 << 27 };
+                // Beyond 2^24, `f32` cannot count; beyond 2^26, no chain is affordable.
+                let countable = products <= if T::SINGLE { 1 << 24 } else { 1 << 26 };
                 let fits = |states| affordable(products as u32, states);
                 let narrow = || {
                     HOST && !singly

@@ -48,7 +48,8 @@ impl<T: Real> Target<T> {
             queue => queue?,
         };
         let steady = queue.steady()?;
-        let late = if self.p_wait_over > T::ZERO { queue.wait_over(self.wait)? } else { T::ZERO };
+        let late =
+            if self.p_wait_over > T::ZERO { queue.probe_wait_over(self.wait)? } else { T::ZERO };
         let bounds = [self.p_block, self.p_abandon, self.mean_wait, self.p_wait_over];
         let measures = [steady.p_block, steady.p_abandon, steady.mean_wait, late];
         Ok(measures

@@ -276,6 +276,15 @@ fn no_order_of_events_breaks_the_ceiling_or_an_estimate() {
 }
 
 #[test]
+fn retry_after_is_at_most_8_deadlines_that_f32_rounds_up() {
+    let deadline = (1 << 30) - 1;
+    let mut gate = Gate::new(GateConfig { deadline, ..config(1) }).unwrap();
+    assert!((0..8).all(|_| gate.admit(0)));
+    gate.refresh(4 * deadline);
+    assert_eq!(gate.snapshot().retry_after, 8 * deadline);
+}
+
+#[test]
 fn a_bad_config_names_its_cause() {
     let good = config(4);
     for (config, error) in [

@@ -18,6 +18,8 @@ static void check_refusals(void) {
     CHECK_OK(bdq_gate_init(&gate, &config));
     CHECK_STATUS(bdq_gate_adopt(&gate, &gate), BDQ_ERR_OVERLAP);
     CHECK_STATUS(bdq_gate_adopt(&gate, &before), BDQ_ERR_NO_GATE);
+    memset(gate.opaque + 1, 0xff, sizeof gate - sizeof *gate.opaque);
+    CHECK_STATUS(bdq_gate_snapshot(&gate, &m), BDQ_ERR_NO_GATE);
 }
 
 /* One server that takes 50 ticks, offered a request every 10. The gate moves house as it runs. */

@@ -53,13 +53,15 @@ impl GateMetrics {
         let (servers, capacity) = (settings.servers.min(plan.limit), plan.limit);
         let (p_block, mean_wait) = outlook(arrival_rate, service_rate, servers, capacity);
         let rounds = Float::max(ledger.live() as f32 / settings.servers as f32, 1.0);
+        let drained = ticks(Float::min(rounds / service_rate, 8.0) * deadline);
         Self {
             admitted: ledger.totals.admitted,
             rejected: ledger.totals.rejected,
             completed: ledger.totals.completed,
             abandoned: ledger.totals.abandoned,
             late: ledger.totals.late,
-            retry_after: ticks(Float::min(rounds / service_rate, 8.0) * deadline),
+            // The deadline may have been rounded up.
+            retry_after: drained.min(settings.deadline << 3),
             limit: plan.limit,
             in_flight: ledger.in_flight,
             lost: ledger.lost,
@@ -67,7 +69,7 @@ impl GateMetrics {
             service_rate: service_rate / deadline,
             p_block,
             mean_wait: mean_wait * deadline,
-            p_late: estimate.late_share(),
+            p_late: Float::min(estimate.late_share(), 1.0),
             reserved: [0; 12],
         }
     }

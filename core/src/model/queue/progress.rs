@@ -11,6 +11,9 @@ use crate::math::search::least;
 use crate::math::sum::Sum;
 use core::f64::consts::TAU;
 
+/// A walk of this many steps is slower than a leap, and gathers more rounding.
+const LONG_WALK: u32 = 1024;
+
 /// The law of the count.
 #[derive(Clone, Copy)]
 struct Law<T> {
@@ -41,7 +44,7 @@ impl<T: Real> Law<T> {
         Self { served, reneged, shape, base, step }
     }
 
-    /// ln P(j) up to the mode, in Loader's saddle-point form, which has no large terms to cancel.
+    /// ln P(j), in Loader's saddle-point form, which has no large terms to cancel.
     fn ln_weight(&self, j: u32) -> T {
         if j == 0 {
             return -self.served;
@@ -61,12 +64,36 @@ impl<T: Real> Law<T> {
         };
         ln - deviance - half * ln_growth + (stirling_error(shape + j) - stirling_error(shape))
     }
+
+    /// P(j) and P(count <= j), if reneging has so spread the law that a walk to j would be long.
+    /// The second is the incomplete beta function at e^(-xi t), whose series then falls fast.
+    #[inline(never)]
+    fn leap(&self, j: u32) -> (T, T) {
+        // The weights from 1 to j sum to under `shape` ln(e j) times the first.
+        if self.shape < T::EPSILON * T::of(1.0 / 128.0) {
+            return (T::ZERO, (-self.served).exp());
+        }
+        let (ln_weight, stays, j) = (self.ln_weight(j), (-self.reneged).exp(), T::from_u32(j));
+        let mut term = (ln_weight + (j / self.shape).ln_1p()).exp() * self.step;
+        if term < T::MIN_POSITIVE && j * stays > self.shape {
+            return (T::ZERO, T::ONE);
+        }
+        let (mut over, mut n, mut ratio) = (Sum::default(), T::ZERO, T::ONE);
+        while term > T::EPSILON * T::of(0.25) * (T::ONE - ratio) * over.total()
+            && term >= T::MIN_POSITIVE
+        {
+            over.add(term);
+            n += T::ONE;
+            ratio = stays + stays * j / (self.shape + n);
+            term *= ratio;
+        }
+        (ln_weight.exp(), over.total())
+    }
 }
 
 /// P(wait > t) with `ahead` tasks ahead, for one number after another.
 pub(super) struct Progress<T> {
-    base: T,
-    step: T,
+    law: Law<T>,
     pub ahead: u32,
     weight: T,
     over: Sum<T>,
@@ -84,7 +111,7 @@ impl<T: Real> Progress<T> {
         let ahead = least(0, mode.min(most), 0, |j| law.ln_weight(j) > floor)?;
         let (weight, mut over) = (law.ln_weight(ahead).exp(), Sum::default());
         over.add(weight);
-        Some(Self { base: law.base, step: law.step, ahead, weight, over })
+        Some(Self { law, ahead, weight, over })
     }
 
     pub(super) fn over(&self) -> T {
@@ -95,10 +122,10 @@ impl<T: Real> Progress<T> {
     #[inline(always)]
     pub(super) fn advance(&mut self) -> bool {
         let j = T::from_u32(self.ahead);
-        let ratio = (self.base + j * self.step) / (j + T::ONE);
+        let ratio = (self.law.base + j * self.law.step) / (j + T::ONE);
         let weight = self.weight * ratio;
         // The ratios tend steadily to `step`, so a geometric series bounds all that is left.
-        let room = (T::ONE - ratio.max(self.step)) * T::EPSILON * T::of(0.25);
+        let room = (T::ONE - ratio.max(self.law.step)) * T::EPSILON * T::of(0.25);
         if weight < room * self.over.total() {
             self.over = Sum::default();
             self.over.add(T::ONE);
@@ -114,6 +141,12 @@ impl<T: Real> Progress<T> {
 
     /// Advances to `ahead`. Returns false if the answer stopped changing before that.
     pub(super) fn advance_to(&mut self, ahead: u32) -> bool {
-        (self.ahead..ahead).all(|_| self.advance())
+        if self.law.reneged < T::ONE || ahead.saturating_sub(self.ahead) < LONG_WALK {
+            return (self.ahead..ahead).all(|_| self.advance());
+        }
+        let (weight, over) = self.law.leap(ahead);
+        (self.ahead, self.weight, self.over) = (ahead, weight, Sum::default());
+        self.over.add(over);
+        weight > T::ZERO
     }
 }

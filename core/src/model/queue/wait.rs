@@ -10,6 +10,10 @@ use crate::math::search::{Crossing, crossing, least};
 use crate::math::sum::Sum;
 use crate::math::{Real, rough};
 
+/// The most terms in each tail of a search, which takes up to a hundred tails. A tail is longer only
+/// if nearly every task that reneges rejoins a line of millions.
+const MOST_SEARCH_TERMS: u32 = 1 << 21;
+
 impl<T: Real> Queue<T> {
     /// The chance that an admitted task waits longer than `t`, in the steady state.
     ///
@@ -21,7 +25,12 @@ impl<T: Real> Queue<T> {
     /// ```
     pub fn wait_over(&self, t: T) -> Result<T, Error> {
         ensure(t.is_nonnegative(), Error::Time)?;
-        Ok(self.found()?.map_or(T::ZERO, |found| found.wait_over(t)))
+        self.found()?.map_or(Ok(T::ZERO), |found| found.wait_over(t, u32::MAX))
+    }
+
+    /// [`Self::wait_over`] as one probe of a search, for a `t` that has been checked.
+    pub(crate) fn probe_wait_over(&self, t: T) -> Result<T, Error> {
+        self.found()?.map_or(Ok(T::ZERO), |found| found.wait_over(t, MOST_SEARCH_TERMS))
     }
 
     /// The least time within which that share of admitted tasks start: 0.99 gives the p99 wait.
@@ -46,7 +55,12 @@ impl<T: Real> Queue<T> {
             // on the root itself reads only rounding, which tells the secant nothing.
             guess *= rough::ln(found.waits / late) + T::of(1e-3);
         }
-        match crossing(guess, T::MAX, |t| (late / found.wait_over(t)).ln()) {
+        let mut over = Ok(T::ONE);
+        let crossed = crossing(guess, T::MAX, |t| {
+            over = over.and_then(|_| found.wait_over(t, MOST_SEARCH_TERMS));
+            over.map_or(T::INFINITY, |over| (late / over).ln())
+        });
+        match over.and(Ok(crossed))? {
             Crossing::Before => Ok(T::ZERO),
             Crossing::Between(_, t) => Ok(t),
             Crossing::After => Err(Error::Overflow),
@@ -96,13 +110,10 @@ impl<T: Real> Found<'_, T> {
         (halves.in_line * halves.line.first, halves.in_line)
     }
 
-    fn wait_over(&self, t: T) -> T {
-        let over = if self.is_geometric() {
-            self.geometric(t)
-        } else {
-            self.mixture(t).unwrap_or(T::ZERO)
-        };
-        self.waits * over.min(T::ONE)
+    fn wait_over(&self, t: T, most_terms: u32) -> Result<T, Error> {
+        let over =
+            if self.is_geometric() { self.geometric(t) } else { self.mixture(t, most_terms)? };
+        Ok(self.waits * over.min(T::ONE))
     }
 
     /// The generating function of the count in `progress`, at the line's ratio.
@@ -121,19 +132,21 @@ impl<T: Real> Found<'_, T> {
     }
 
     /// The sum, over the numbers ahead, of their chance times the chance of then waiting over `t`.
-    fn mixture(&self, t: T) -> Option<T> {
+    fn mixture(&self, t: T, most_terms: u32) -> Result<T, Error> {
         let (most, mode) = (self.line.len.min(MAX_CAPACITY), self.line.mode());
-        let mut progress = Progress::start(self.params, t, most)?;
+        let Some(mut progress) = Progress::start(self.params, t, most) else { return Ok(T::ZERO) };
         let mut weight = self.at(progress.ahead).0;
         if progress.ahead < mode && weight < negligible() {
-            let first = least(progress.ahead, mode, mode, |k| self.at(k).0 >= negligible())?;
+            let first = least(progress.ahead, mode, mode, |k| self.at(k).0 >= negligible());
+            let Some(first) = first else { return Ok(T::ZERO) };
             if !progress.advance_to(first) {
-                return Some(progress.over());
+                return Ok(progress.over());
             }
             weight = self.at(first).0;
         }
-        let mut sum = Sum::default();
+        let (mut sum, last) = (Sum::default(), progress.ahead.saturating_add(most_terms));
         for next in progress.ahead + 1..most + 2 {
+            ensure(next <= last, Error::TooMuchWork)?;
             sum.add(weight * progress.over());
             let ratio = self.line.ratio(T::from_u32(next));
             // Past the mode, the weights left sum to less than weight / (ratio - 1).
@@ -147,6 +160,6 @@ impl<T: Real> Found<'_, T> {
             }
             weight /= ratio;
         }
-        Some(sum.total())
+        Ok(sum.total())
     }
 }

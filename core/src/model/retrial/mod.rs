@@ -10,6 +10,9 @@ use levels::{Rates, Tally};
 /// The most multiply-adds that one solution may take.
 const MOST_WORK: u64 = 1 << 31;
 
+/// A level's divisions take about as long as this many multiply-adds.
+const LEVEL_OVERHEAD: u64 = 64;
+
 /// One server with Erlang service and no line. A task that finds it busy joins an orbit, and
 /// tries again from there. All rates share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -92,8 +95,8 @@ impl<T: Real> Retrial<T> {
         ensure(params.negative_rate.is_nonnegative(), Error::NegativeRate)?;
         ensure((1..=MAX_PHASES).contains(&phases), Error::Phases)?;
         ensure(orbit_capacity <= MAX_CAPACITY, Error::OrbitCapacity)?;
-        let states = (u64::from(phases) + 1) * (u64::from(orbit_capacity) + 1);
-        let work = states.saturating_mul(retrial_work_len(phases) as u64);
+        let level = (u64::from(phases) + 1) * retrial_work_len(phases) as u64 + LEVEL_OVERHEAD;
+        let work = level * (u64::from(orbit_capacity) + 1);
         ensure(work <= MOST_WORK, Error::OrbitTooLarge)?;
 
         // The weight of one level can be the square of this spread times that of the next.
