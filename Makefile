@@ -3,6 +3,8 @@
 # make install, uninstall   take PREFIX, LIBDIR, INCLUDEDIR, DESTDIR and TARGET
 # make demo     run examples-c/demo.c; try ARGS=--help
 # make test     the Rust, C and C++ tests, and the proof that nothing panics
+# make test-sanitizers   the C and C++ tests and the fuzzer, under AddressSanitizer and UBSan
+# make fuzz     fuzz every C function, for FUZZ_SECONDS in each precision (needs libFuzzer)
 # make test-firmware   run on three emulated boards, and check the budgets
 # make test-install    use the library by each route of docs/c-integration.md (needs CMake, pkg-config)
 # make record-abi      add new functions, types and constants to ffi/abi
@@ -38,5 +40,6 @@ clean:
 	$(CARGO) clean
 
 # One file a job. A file adds to `all`, `test` or `lint` by naming a prerequisite of it.
-# cross.mk is first, since others use its lists.
-include scripts/make/cross.mk $(filter-out %/cross.mk,$(sort $(wildcard scripts/make/*.mk)))
+# These are first, since others use their variables.
+FIRST := scripts/make/cross.mk scripts/make/library.mk
+include $(FIRST) $(filter-out $(FIRST),$(sort $(wildcard scripts/make/*.mk)))

@@ -40,12 +40,15 @@ static void no_time_changes_nothing(void) {
 
 static void a_queue_with_no_arrivals_drains(void) {
     TWIN(bdq_queue) queue = {.service_rate = 2, .servers = 1, .capacity = 1};
-    real p[] = {0, 1, -7}, work[BDQ_TRANSIENT_WORK_LEN(2)];
-    CHECK_OK(TWIN(bdq_queue_transient)(&queue, 1, 1e-4, p, COUNT(p), work, COUNT(work)));
-    CHECK(fabs(p[1] - exp(-2)) <= 1e-4, "p[1] is %g", p[1]);
-    CHECK_OK(TWIN(bdq_queue_distribution)(&queue, p, COUNT(p)));
-    CHECK(p[0] == 1 && p[1] == 0, "the steady state is not empty");
-    CHECK(p[2] == -7, "a write past the last state");
+    buffer p = buffer_at_state(3, 1), work = buffer_new(BDQ_TRANSIENT_WORK_LEN(2));
+    p.at[2] = -7;
+    CHECK_OK(TWIN(bdq_queue_transient)(&queue, 1, 1e-4, p.at, p.len, work.at, work.len));
+    CHECK(fabs(p.at[1] - exp(-2)) <= 1e-4, "p[1] is %g", p.at[1]);
+    CHECK_OK(TWIN(bdq_queue_distribution)(&queue, p.at, p.len));
+    CHECK(p.at[0] == 1 && p.at[1] == 0, "the steady state is not empty");
+    CHECK(p.at[2] == -7, "a write past the last state");
+    buffer_free(p);
+    buffer_free(work);
 }
 
 int main(void) {

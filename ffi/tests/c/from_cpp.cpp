@@ -18,11 +18,20 @@ int main() {
     bdq_status status = bdq_queue_steady(&queue, &metrics);
     check("steady", status, metrics.p_block, 0.00631926002568815, 1e-15);
 
-    std::array<double, 51> p{};
-    std::array<double, BDQ_TRANSIENT_WORK_LEN(51)> work{};
+    const double guard = -7;
+    struct {
+        double below;
+        std::array<double, 51> p;
+        double between;
+        std::array<double, BDQ_TRANSIENT_WORK_LEN(51)> work;
+        double above;
+    } guarded{guard, {}, guard, {}, guard};
+    auto &p = guarded.p;
+    auto &work = guarded.work;
     p[7] = 1;
     status = bdq_queue_transient(&queue, 3, 1e-12, p.data(), p.size(), work.data(), work.size());
     check("transient", status, p.back(), 0.00345772081599942, 1e-12);
+    for (double word : {guarded.below, guarded.between, guarded.above}) check("guard", status, word, guard, 0);
 
     float p_block = 0;
     status = bdq_erlang_b_f32(2, 2, &p_block);

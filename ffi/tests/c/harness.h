@@ -11,6 +11,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, bytes) ((void)0)
+#endif
+
 #ifdef SINGLE
 typedef float real;
 #define TWIN(name) name##_f32
@@ -99,6 +106,9 @@ static inline buffer buffer_new(size_t len) {
     memset(block, GUARD_BYTE, bytes);
     buffer made = {block + GUARD_WORDS, len};
     for (size_t n = 0; n < len; n++) made.at[n] = NAN;
+    /* So that AddressSanitizer sees a read of the guards too. */
+    ASAN_POISON_MEMORY_REGION(block, bytes);
+    ASAN_UNPOISON_MEMORY_REGION(made.at, len * sizeof(real));
     return made;
 }
 
@@ -113,6 +123,7 @@ static inline buffer buffer_at_state(size_t len, size_t state) {
 static inline void buffer_free(buffer old) {
     unsigned char guard[GUARD_WORDS * sizeof(real)];
     memset(guard, GUARD_BYTE, sizeof guard);
+    ASAN_UNPOISON_MEMORY_REGION(old.at - GUARD_WORDS, 2 * sizeof guard + old.len * sizeof(real));
     CHECK(!memcmp(old.at - GUARD_WORDS, guard, sizeof guard) && !memcmp(old.at + old.len, guard, sizeof guard),
           "a write outside a buffer of %zu", old.len);
     free(old.at - GUARD_WORDS);
