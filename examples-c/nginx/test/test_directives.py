@@ -1,6 +1,8 @@
 """What `nginx -t` accepts, and how it explains what it does not."""
 
+import re
 import unittest
+from pathlib import Path
 
 from rig import Nginx
 
@@ -72,3 +74,15 @@ class Directives(unittest.TestCase):
         )
         result = self.nginx.check()
         self.assertEqual(result.returncode, 0, result.stderr)
+
+    def test_the_manual_is_accepted(self) -> None:
+        samples = re.findall(r"```nginx\n(.*?)```", Path("docs/nginx.md").read_text(), re.DOTALL)
+        self.assertTrue(samples)
+        for sample in samples:
+            whole = re.search(r"^http \{(.*)^\}", sample, re.DOTALL | re.MULTILINE)
+            http = (whole[1] if whole else sample).replace("/var/log/nginx/", "")
+            self.nginx.configure(
+                "", re.sub(r"listen .*;", f"listen 127.0.0.1:{self.nginx.port};", http)
+            )
+            result = self.nginx.check()
+            self.assertEqual(result.returncode, 0, result.stderr)
