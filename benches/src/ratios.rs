@@ -44,7 +44,7 @@ pub fn run(bench: &Bench, page: &Page) {
     );
     table.duel("blocking, 1 server and 2 places", plain, &steady::one(bench, smallest), None);
     let yardstick = steady::product_form(PAPER).into_iter().collect();
-    let gate = bench.duel(2.0, bench.each(gate::admit_and_complete), yardstick);
+    let gate = bench.headline("gate", bench.each(gate::admit_and_complete), yardstick);
     table.duel("gate: admit and complete", "that loop on 50 places, for scale", &gate, None);
     page.table("ratios", 2, &table.0);
 }

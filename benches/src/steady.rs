@@ -33,7 +33,11 @@ pub fn product_form<'a>(queue: Queue) -> Option<Entrant<'a>> {
 
 pub fn one(bench: &Bench, queue: Queue) -> Duel {
     let rival = product_form(queue).expect("the loop is right on a short queue");
-    bench.duel(2.0, bench.each(|build| blocking(build, queue)), vec![rival])
+    bench.headline(
+        &format!("blocking, {} places", queue.capacity),
+        bench.each(|build| blocking(build, queue)),
+        vec![rival],
+    )
 }
 
 /// Backends of 2 to 4 servers and 40 to 60 places, at loads from 0.7 to 1.3.
@@ -58,5 +62,5 @@ pub fn pool(bench: &Bench, backends: usize) -> Duel {
     let rival = Entrant::new(&answer, |p| unsafe {
         rival_product_form_each(queues.as_ptr(), backends, p.as_mut_ptr());
     });
-    bench.duel(2.0, ours, vec![rival])
+    bench.headline("blocking, a batch", ours, vec![rival])
 }

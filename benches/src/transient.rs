@@ -24,7 +24,7 @@ impl Forecast {
                 rival_rk4(&self.queue, fixed, self.t, steps, self.reset(p));
             })
         });
-        bench.duel(2.0, bench.each(|build| self.rk4(build, &answer, steps)), rivals.into())
+        bench.headline("RK4", bench.each(|build| self.rk4(build, &answer, steps)), rivals.into())
     }
 
     pub fn against_dopri5(&self, bench: &Bench) -> Duel {
@@ -35,7 +35,11 @@ impl Forecast {
                 rival_dopri5(&self.queue, fixed, self.t, absolute, relative, self.reset(p));
             })
         });
-        bench.duel(2.0, bench.each(|build| self.transient(build, &answer)), rivals.into())
+        bench.headline(
+            "transient",
+            bench.each(|build| self.transient(build, &answer)),
+            rivals.into(),
+        )
     }
 
     /// Each build's time at `t`, and `factor` times further ahead, by when the queue has settled.
