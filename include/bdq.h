@@ -111,6 +111,9 @@
 /** a rate or a result is beyond the range of the floating-point type; change the unit of time */
 #define BDQ_ERR_OVERFLOW 7
 
+/** single precision cannot answer this accurately; use double */
+#define BDQ_ERR_NEEDS_DOUBLE 8
+
 /** arrival_rate must be finite and not negative */
 #define BDQ_ERR_ARRIVAL_RATE 10
 

@@ -48,6 +48,7 @@ errors! {
     ShortWork = 5: "work_len is less than the call's WORK_LEN",
     LongBuffer = 6: "a length is larger than any buffer can be",
     Overflow = 7: "a rate or a result is beyond the range of the floating-point type; change the unit of time",
+    NeedsDouble = 8: "single precision cannot answer this accurately; use double",
 
     ArrivalRate = 10: "arrival_rate must be finite and not negative",
     ServiceRate = 11: "service_rate must be finite and positive",
