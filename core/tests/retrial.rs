@@ -144,3 +144,25 @@ fn bad_input_names_its_cause() {
     let short = &mut [0.0; retrial_work_len(4) - 1];
     assert_eq!(Retrial::new(BASE).unwrap().steady(short), Err(Error::ShortWork));
 }
+
+/// With one phase and no negative arrivals, the weight of a busy server with n in the orbit is that
+/// with n - 1 times load (1 + arrival_rate / (n retry_rate)). At a load of 1 the sums telescope.
+#[test]
+fn single_precision_holds_over_ten_million_levels() {
+    let (arrival_rate, service_rate, phases, orbit_capacity) = (1.0, 1.0, 1, 10_000_000);
+    let q = RetrialParams { arrival_rate, service_rate, phases, orbit_capacity, ..BASE };
+    let eager = solve::<f32>(RetrialParams { retry_rate: 100.0, ..q }).unwrap();
+    assert_near(eager.p_block, 1.01e-7, 1e-5);
+    let slow = solve::<f32>(RetrialParams { retry_rate: 1.0 / 512.0, ..q }).unwrap();
+    assert_near(slow.mean_in_orbit, 1e7 * 513.0 / 514.0, 1e-5);
+}
+
+#[test]
+fn overload_with_many_phases_is_answered() {
+    let q = RetrialParams { service_rate: 1.0, retry_rate: 1.0, orbit_capacity: 5, ..BASE };
+    let single = solve::<f32>(RetrialParams { arrival_rate: 200.0, phases: 64, ..q }).unwrap();
+    // The orbit is all but always full, so the server idles for 1 / (200 + 5) after each service.
+    assert_near(single.p_block, 1.0 - 205.0 / 206.0 / 200.0, 1e-6);
+    let double = solve::<f64>(RetrialParams { arrival_rate: 1e5, phases: 200, ..q }).unwrap();
+    assert_near(double.throughput, 100_005.0 / 100_006.0, 1e-12);
+}

@@ -1,17 +1,22 @@
 //! M/E_k/1 with a bounded retrial orbit and negative arrivals.
 
 mod levels;
+mod words;
 
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_PHASES};
 use crate::math::Real;
 use levels::{Rates, Tally};
 
-/// The most multiply-adds that one solution may take.
+/// The most steps that one solution may take, at (k + 1)^2 (2k + 7) a level for k phases.
 const MOST_WORK: u64 = 1 << 31;
 
-/// A level's divisions take about as long as this many multiply-adds.
+/// A level's divisions take about as long as this many steps.
 const LEVEL_OVERHEAD: u64 = 64;
+
+/// Rounding errors add up over phases and levels. Past this (phases + 8) (orbit_capacity + 4), they
+/// could reach 0.1% in `f32`, which then works with two words a number.
+const MOST_IN_ONE_WORD: u64 = 4096;
 
 /// One server with Erlang service and no line. A task that finds it busy joins an orbit, and
 /// tries again from there. All rates share one unit of time.
@@ -82,7 +87,7 @@ pub struct Retrial<T> {
 /// The length of the work buffer that [`Retrial::steady`] needs, whatever the orbit's capacity.
 pub const fn retrial_work_len(phases: u32) -> usize {
     let rows = (phases as usize).saturating_add(1);
-    rows.saturating_mul(levels::row_len(rows))
+    rows.saturating_mul(rows.saturating_mul(2).saturating_add(5))
 }
 
 impl<T: Real> Retrial<T> {
@@ -99,7 +104,7 @@ impl<T: Real> Retrial<T> {
         let work = level * (u64::from(orbit_capacity) + 1);
         ensure(work <= MOST_WORK, Error::OrbitTooLarge)?;
 
-        // The weight of one level can be the square of this spread times that of the next.
+        // The rate of a move down can be the square of this spread, and has to stay in range.
         let least = if T::SINGLE { T::of(1e-14) } else { T::of(1e-140) };
         let queue = Self { params };
         let slowest = params.service_rate.min(params.retry_rate);
@@ -116,30 +121,58 @@ impl<T: Real> Retrial<T> {
     pub fn steady(&self, work: &mut [T]) -> Result<RetrialMetrics<T>, Error> {
         let RetrialParams { service_rate, phases, orbit_capacity, .. } = self.params;
         let work = work.get_mut(..retrial_work_len(phases)).ok_or(Error::ShortWork)?;
-        let fastest = self.fastest();
-        let rates = Rates {
-            arrival: self.params.arrival_rate.abs() / fastest,
-            phase: T::from_u32(phases) * (service_rate / fastest),
-            retry: self.params.retry_rate / fastest,
-            negative: self.params.negative_rate.abs() / fastest,
+        let (rates, pace) = self.rates();
+        let size = (u64::from(phases) + 8) * (u64::from(orbit_capacity) + 4);
+        let Tally { unit, blocked, busy, occupied, in_orbit } =
+            if T::SINGLE && size > MOST_IN_ONE_WORD {
+                levels::busy_period::<T, 2>(rates, phases, orbit_capacity, work)
+            } else {
+                levels::busy_period::<T, 1>(rates, phases, orbit_capacity, work)
+            };
+
+        // Every task that is let in is served or removed, which gives the time open to arrivals.
+        let (arrival, arrival_rate) = (rates.arrival, self.params.arrival_rate.abs());
+        let (served, removed) = (rates.service * busy, rates.negative * (arrival * occupied));
+        let open = served + removed;
+        let total = open + arrival * blocked;
+        let p_busy = (arrival * (busy / total)).min(T::ONE);
+        let mean_in_orbit =
+            (arrival * (arrival * (in_orbit / total))).min(T::from_u32(orbit_capacity));
+        // Each order keeps the partial products in range for its side of 1.
+        let mean_wait = if pace < T::ONE {
+            arrival / pace * (in_orbit / open)
+        } else {
+            in_orbit / open / pace * arrival_rate / pace
         };
-        let (empty, Tally { open, blocked, busy, occupied, in_orbit }) =
-            levels::cycle(rates, phases, orbit_capacity, work);
-        let total = open + blocked;
-        let p_busy = (busy / total).min(T::ONE);
-        let mean_in_orbit = (rates.arrival * (in_orbit / total)).min(T::from_u32(orbit_capacity));
-        let mean_wait = in_orbit / open / fastest;
         ensure(total.is_positive() && mean_wait.is_finite(), Error::Overflow)?;
         Ok(RetrialMetrics {
             p_busy,
-            p_block: blocked / total,
-            p_removed: (rates.negative * (occupied / total)).min(T::ONE),
-            p_empty: (empty / total).min(T::ONE),
+            p_block: (arrival * (blocked / total)).min(T::ONE),
+            p_removed: (arrival * (rates.negative * (occupied / total))).min(T::ONE),
+            p_empty: (unit / total).min(T::ONE),
             mean_in_orbit,
             mean_in_system: mean_in_orbit + p_busy,
             mean_wait,
-            throughput: service_rate * p_busy,
+            throughput: (arrival_rate * (served / total)).min(service_rate),
         })
+    }
+
+    /// The rates over a power of 2, and that power. Any other divisor would round their ratios.
+    fn rates(&self) -> (Rates<T>, T) {
+        let RetrialParams { arrival_rate, service_rate, retry_rate, negative_rate, .. } =
+            self.params;
+        let (larger, mut pace) = (arrival_rate.max(service_rate), T::ONE);
+        for step in [T::of(65_536.0), T::of(2.0)] {
+            while larger / step > pace {
+                pace *= step;
+            }
+            while larger * step < pace {
+                pace /= step;
+            }
+        }
+        let [arrival, service, retry, negative] =
+            [arrival_rate, service_rate, retry_rate, negative_rate].map(|rate| rate.abs() / pace);
+        (Rates { arrival, service, retry, negative }, pace)
     }
 
     fn fastest(&self) -> T {
