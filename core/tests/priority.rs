@@ -244,3 +244,16 @@ fn bad_input_names_its_cause() {
     assert_eq!(server.class_steady(2), Err(Error::ClassIndex));
     assert_eq!(server.steady(&mut [PriorityMetrics::default()]), Err(Error::ShortBuffer));
 }
+
+#[test]
+fn a_class_after_a_saturated_one_is_never_served() {
+    // The three loads sum to 1, but in `f32` they leave a rounding error of the server's time.
+    for rates in [[1.0, 6.0, 5.0], [7.0, 11.0, 1.0], [11.0, 11.0, 9.0]] {
+        let service_rate = rates.iter().sum();
+        let mut classes = rates.map(|rate| class(rate, service_rate, 0.0, 1)).to_vec();
+        classes.push(class(1.0, 1e-9, 0.0, 1));
+        let classes = in_precision::<f32>(&classes);
+        let first = Priority::new(&classes).unwrap().class_steady(0).unwrap();
+        assert_near(first.mean_wait, 1.0 / (service_rate - rates[0]), 1e-6);
+    }
+}

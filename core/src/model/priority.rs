@@ -96,9 +96,13 @@ impl<'a, T: Real> Priority<'a, T> {
             ensure(class.ageing_rate <= ageing_before, Error::AgeingOrder)?;
             ensure((1..=MAX_PHASES).contains(&class.phases), Error::Phases)?;
             ageing_before = class.ageing_rate;
-            // A saturated class gets only the time that those before it leave.
-            let served = class.load().min(T::max(slack.total(), T::ZERO));
+            // A saturated class takes all the time that those before it leave. A rounding error's
+            // worth, left over for a very slow class, would swamp the residual.
+            let (mut served, spare) = (class.load(), slack.total());
             slack.add(-served);
+            if is_saturated(slack.total()) {
+                (served, slack) = (spare, Sum::default());
+            }
             let phases = T::from_u32(class.phases);
             let services_left = served * ((phases + T::ONE) / (phases + phases));
             residual.add(services_left / class.service_rate);
@@ -220,9 +224,8 @@ impl<'a, T: Real> Priority<'a, T> {
 }
 
 impl<T: Real> Rank<'_, T> {
-    /// Loads that sum to exactly 1, such as three thirds, may round to just under it.
     fn check(&self) -> Result<(), Error> {
-        ensure(self.slack > T::of(4.0) * T::EPSILON, Error::Unstable)
+        ensure(!is_saturated(self.slack), Error::Unstable)
     }
 
     /// The wait, in residuals, were no lower class ever to go first.
@@ -243,6 +246,11 @@ fn whole<T: Real>() -> Sum<T> {
     let mut sum = Sum::default();
     sum.add(T::ONE);
     sum
+}
+
+/// Loads that sum to exactly 1, such as three thirds, may round to just under it.
+fn is_saturated<T: Real>(slack: T) -> bool {
+    slack <= T::of(4.0) * T::EPSILON
 }
 
 /// Whether `value` stays finite however it is rounded.
