@@ -8,8 +8,14 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod balancer;
 mod big;
 mod case;
+mod erlang_service;
+mod finite_source;
+mod priority;
+mod rates;
+mod retrial;
 
 use case::{Case, Findings};
 use common::Precision;
@@ -35,7 +41,13 @@ macro_rules! families {
     };
 }
 
-families! {}
+families! {
+    balancer,
+    erlang_service,
+    finite_source,
+    priority,
+    retrial,
+}
 
 fn setting(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())
