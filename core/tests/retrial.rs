@@ -166,3 +166,11 @@ fn overload_with_many_phases_is_answered() {
     let double = solve::<f64>(RetrialParams { arrival_rate: 1e5, phases: 200, ..q }).unwrap();
     assert_near(double.throughput, 100_005.0 / 100_006.0, 1e-12);
 }
+
+#[test]
+fn subnormal_rates_are_answered_if_the_wait_is_in_range() {
+    let [arrival_rate, service_rate, retry_rate] = [1e-42; 3];
+    let q = RetrialParams { arrival_rate, service_rate, retry_rate, ..BASE };
+    assert_near(solve::<f32>(RetrialParams { orbit_capacity: 0, ..q }).unwrap().p_block, 0.5, 1e-6);
+    assert_eq!(solve::<f32>(q), Err(Error::Overflow));
+}

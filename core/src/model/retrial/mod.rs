@@ -138,8 +138,10 @@ impl<T: Real> Retrial<T> {
         let p_busy = (arrival * (busy / total)).min(T::ONE);
         let mean_in_orbit =
             (arrival * (arrival * (in_orbit / total))).min(T::from_u32(orbit_capacity));
-        // Each order keeps the partial products in range for its side of 1.
-        let mean_wait = if pace < T::ONE {
+        // Each order keeps the partial products in range for its size of unit.
+        let mean_wait = if pace < T::MIN_POSITIVE {
+            arrival * (in_orbit / open) / pace
+        } else if pace < T::ONE {
             arrival / pace * (in_orbit / open)
         } else {
             in_orbit / open / pace * arrival_rate / pace
