@@ -267,3 +267,12 @@ fn bad_input_names_its_cause() {
     assert_eq!(server.distribution(&mut p[..2], &mut [0.0; 3]), Err(Error::ShortBuffer));
     assert_eq!(p, [7.0; 3]);
 }
+
+#[test]
+fn rounding_does_not_add_up_along_a_long_line() {
+    let (arrival_rate, service_rate) = (99_999.0_f32, 100_000.0);
+    let params = ErlangServiceParams { arrival_rate, service_rate, phases: 1, capacity: UNBOUNDED };
+    let mut p = vec![0.0; 100_001];
+    ErlangService::new(params).unwrap().distribution(&mut p, &mut [0.0]).unwrap();
+    assert_near(p[100_000], 1e-5 * 0.99999_f64.powi(100_000), 1e-6);
+}

@@ -5,7 +5,7 @@ use crate::case::{Case, conditioned, rule};
 use crate::common::Precision;
 use bdq::{ErlangService, ErlangServiceParams, Error, MAX_CAPACITY, MAX_PHASES, UNBOUNDED};
 
-pub const CASES: u64 = 100;
+pub const CASES: u64 = 150;
 
 const STEADY: &str = "erlang_service_steady";
 const DISTRIBUTION: &str = "erlang_service_distribution";
@@ -125,6 +125,9 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     let top = if capacity == UNBOUNDED { case.count(1, longest) } else { capacity };
     let mut states: Vec<u32> = (0..12).map(|_| case.count(1, top)).collect();
     states.extend(states.clone().iter().map(|n| top - n).chain([0, top - 1, top]));
+    // P(n) hardly moves with the load where n is the mean, so the rule is at its tightest there.
+    let mean = oracle(big(arrival), big(service), phases, capacity, &[0])[3];
+    states.push((mean.f64().round() as u32).min(top));
     states.sort_unstable();
     let mut want = conditioned(&[big(arrival), big(service)], |rates| {
         oracle(rates[0], rates[1], phases, capacity, &states)

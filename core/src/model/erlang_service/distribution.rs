@@ -35,19 +35,27 @@ impl<T: Real> ErlangService<T> {
         }
 
         // The weights start from the likelier end, so that none overflows.
-        let mut weight = if self.is_bounded() { T::ONE } else { self.slack() };
+        // A factor near 1 is applied as a compensated change, since its rounding would add up.
+        let mut weight = weight_of(if self.is_bounded() { T::ONE } else { self.slack() });
         let mut sum = Sum::default();
         if self.load() > T::ONE {
             for (n, slot) in p.iter_mut().enumerate().rev() {
-                weight = if n == top { weight } else { flush(weight / *slot) };
-                *slot = weight;
-                sum.add(weight);
+                match levels.excess(*slot) {
+                    _ if n == top => {}
+                    Some(excess) => change(&mut weight, excess),
+                    None => weight = weight_of(weight.total() / *slot),
+                }
+                *slot = weight.total();
+                sum.add(*slot);
             }
         } else {
             for slot in p.iter_mut() {
-                let growth = core::mem::replace(slot, weight);
-                sum.add(weight);
-                weight = flush(weight * growth);
+                let growth = core::mem::replace(slot, weight.total());
+                sum.add(*slot);
+                match levels.excess(growth) {
+                    Some(excess) => change(&mut weight, -excess / (T::ONE + excess)),
+                    None => weight = weight_of(*slot * growth),
+                }
             }
         }
         if self.is_bounded() {
@@ -55,5 +63,19 @@ impl<T: Real> ErlangService<T> {
             p.iter_mut().for_each(|weight| *weight *= scale);
         }
         Ok(())
+    }
+}
+
+fn weight_of<T: Real>(value: T) -> Sum<T> {
+    let mut weight = Sum::default();
+    weight.add(flush(value));
+    weight
+}
+
+/// Multiplies `weight` by 1 + `share`, where `share` is not above 0.
+fn change<T: Real>(weight: &mut Sum<T>, share: T) {
+    weight.add(weight.total() * share);
+    if weight.total() < T::MIN_POSITIVE {
+        *weight = Sum::default();
     }
 }

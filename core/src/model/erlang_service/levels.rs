@@ -33,6 +33,7 @@ pub(super) struct Levels<'a, T> {
     /// How many levels in a row have been like the one before.
     repeats: u32,
     settled: bool,
+    excess: Option<T>,
 }
 
 impl<'a, T: Real> Levels<'a, T> {
@@ -49,6 +50,7 @@ impl<'a, T: Real> Levels<'a, T> {
             walked: 0,
             repeats: 0,
             settled: false,
+            excess: None,
         }
     }
 
@@ -60,6 +62,11 @@ impl<'a, T: Real> Levels<'a, T> {
     /// The level last reached.
     pub(super) fn current(&self) -> Level<T> {
         self.current
+    }
+
+    /// 1 / `growth` - 1 with all its digits, if `growth` is that of settled levels and is near 1.
+    pub(super) fn excess(&self, growth: T) -> Option<T> {
+        self.excess.filter(|_| growth == self.current.growth)
     }
 
     /// Moves up one level.
@@ -80,6 +87,7 @@ impl<'a, T: Real> Levels<'a, T> {
             let excess = self.slack / (self.load * new.left);
             if excess.abs() < T::of(0.25) {
                 new.growth = T::ONE - excess / (T::ONE + excess);
+                self.excess = Some(excess);
             }
             self.settled = true;
         }
