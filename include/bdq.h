@@ -183,7 +183,7 @@
 /** tolerance must be finite and positive */
 #define BDQ_ERR_TOLERANCE 42
 
-/** tolerance is smaller than this precision can guarantee */
+/** tolerance is smaller than this precision can guarantee; loosen it, or use double */
 #define BDQ_ERR_TOLERANCE_TOO_TIGHT 43
 
 /** steps is too small for RK4 to be stable; pass more, or 0 to have them chosen */

@@ -75,7 +75,7 @@ errors! {
     Time = 40: "t must be finite and not negative",
     NotADistribution = 41: "p must hold probabilities that are not negative and sum to 1",
     Tolerance = 42: "tolerance must be finite and positive",
-    ToleranceTooTight = 43: "tolerance is smaller than this precision can guarantee",
+    ToleranceTooTight = 43: "tolerance is smaller than this precision can guarantee; loosen it, or use double",
     UnstableStep = 44: "steps is too small for RK4 to be stable; pass more, or 0 to have them chosen",
     TooMuchWork = 45: "t, steps or the number of states asks for more work than one call may do",
     NoSteps = 46: "steps must be at least 1 when the rates vary with time",

@@ -97,26 +97,39 @@ fn the_steps_that_rk4_picks_keep_their_promise() {
     }
 }
 
-/// Only a chain that contracts has its work counted over a window, and the window has a limit too.
+/// Each is past the limit on uniformization: it may spread, so its work counts every state in reach.
+/// Far from the kinks, the mean moves at the drift.
 #[test]
-fn a_window_that_may_grow_wide_is_refused() {
-    const STATES: usize = 1_000_000;
-    #[track_caller]
-    fn refused(rates: impl Fn(usize) -> (f64, f64), starts: [usize; 2], t: f64) {
+fn a_window_that_may_grow_wide_is_stepped_implicitly() {
+    const STATES: usize = 200_000;
+    fn mean(rates: impl Fn(usize) -> (f64, f64), t: f64) -> f64 {
         let mut p = vec![0.0; STATES];
-        starts.iter().for_each(|&n| p[n] += 0.5);
-        let (before, chain) = (p.clone(), Chain::from_fn(STATES, rates).unwrap());
-        let result = chain.transient(t, 1e-6, &mut p, &mut vec![0.0; transient_work_len(STATES)]);
-        assert_eq!(result, Err(Error::TooMuchWork));
-        assert!(p == before);
+        p[1000] = 1.0;
+        let work = &mut vec![0.0; transient_work_len(STATES)];
+        Chain::from_fn(STATES, rates).unwrap().transient(t, 1e-6, &mut p, work).unwrap();
+        (0..).zip(p).map(|(n, p)| f64::from(n) * p).sum()
     }
-    // Births that rise, deaths that fall, copies that may pass each other, and a wide start.
-    refused(|n| (if n < 500 { 0.9 } else { 1.0 }, 0.125), [100; 2], 7e4);
-    refused(|n| (1.0, if n < 500 { 0.125 } else { 0.1 }), [100; 2], 7e4);
-    refused(|n| if n < 500 { (1.0, 0.0) } else { (0.5, 0.5) }, [100, 30_000], 1e5);
-    refused(|_| (1.0, 0.125), [100, 60_000], 7e4);
-    // 23 sqrt(K) states, for K products, pass 2^32 at K = 326,000.
-    refused(|_| (1.0, 0.125), [100; 2], 2.9e5);
+    // Births that rise, and deaths that fall.
+    let rising = mean(|n| (if n < 1000 { 0.999 } else { 1.0 }, 0.125), 7e4);
+    let falling = mean(|n| (1.0, if n < 1000 { 0.126 } else { 0.125 }), 7e4);
+    assert!([rising, falling].iter().all(|mean| (mean - 62_250.0).abs() < 0.01));
+}
+
+/// The refusal comes from a walk along the drift, and no step is taken.
+#[test]
+fn a_law_that_travels_too_far_is_refused_at_once() {
+    const STATES: usize = 1_000_000;
+    let calls = std::cell::Cell::new(0);
+    let rates = |_| {
+        calls.set(calls.get() + 1);
+        (1.0, 0.125)
+    };
+    let mut p = vec![0.0; STATES];
+    p[100] = 1.0;
+    let (before, chain) = (p.clone(), Chain::from_fn(STATES, rates).unwrap());
+    let result = chain.transient(9e5, 1e-6, &mut p, &mut vec![0.0; transient_work_len(STATES)]);
+    assert_eq!(result, Err(Error::TooMuchWork));
+    assert!(p == before && calls.get() < 8 * STATES, "{}", calls.get());
 }
 
 /// Uniformization would be past the limit on work. The walk's law is within about 1 / t of normal.

@@ -296,8 +296,8 @@ fn bad_input_is_refused_and_changes_nothing() {
     }
     refused(PAPER, 3.0, By::Rk4(380), &start, Error::UnstableStep);
     refused(PAPER, 1e7, By::Rk4(u32::MAX), &start, Error::TooMuchWork);
-    let slow = mmcn(1.0, 1.0, 1, 100_000);
-    refused(slow, 1e8, By::Within(1e-6), &point(slow, 0), Error::TooMuchWork);
+    let slow = mmcn(1.0, 1.0, 1, 1_000_000);
+    refused(slow, 1e12, By::Within(1e-6), &point(slow, 0), Error::TooMuchWork);
 
     let (mut p, mut work) = (start.clone(), [0.0; transient_work_len(51) - 1]);
     assert_eq!(

@@ -3,6 +3,7 @@
 
 mod bound;
 mod forecast;
+mod implicit;
 mod kernel;
 mod probability;
 pub(crate) mod ramp;
@@ -23,7 +24,7 @@ use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
 
-/// Five arrays, and room to align them.
+/// Six numbers for an implicit step; for a polynomial, five arrays and room to align them.
 pub(crate) const TRANSIENT_WORK_PER_STATE: usize = 6;
 pub(crate) const TRANSIENT_WORK_EXTRA: usize = 0;
 

@@ -1,17 +1,22 @@
-//! Plans a transient call: which states, which polynomial, and whether it may be done at all.
-//! Every refusal comes before any stepping.
+//! Plans a transient call: which states, which method, and whether it may be done at all.
 
 use super::bound::{depth, log_above, root_above};
 use super::kernel::{self, HOST, Job, Plan, Space};
 use super::probability::{checked, negligible, normalize, support};
 use super::weights::Weights;
-use super::{Chain, Part};
+use super::{Chain, Part, rk4_varying};
 use crate::error::{Error, ensure};
 use crate::math::Real;
 
 /// The largest step times total rate for which RK4 is stable on every chain: the disc that holds
 /// the generator's eigenvalues then lies within RK4's region of stability.
 pub const STABLE_STEP: f64 = 1.39;
+
+/// Under this L t, uniformization costs less than implicit steps on any chain.
+const LONG: f64 = 32_768.0;
+
+/// From this L t on, implicit steps cost less than the Chebyshev series.
+const LONG_FOR_SERIES: f64 = 1_048_576.0;
 
 /// Whether `products` passes over `states` states are within the work that one call may do.
 /// A pass has a fixed cost, and over a chain too long for the cache it runs at half the speed.
@@ -78,10 +83,26 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         if steps > 0 || !part.jump_to_steady(t, tolerance, tail_depth, p, work) {
             let rate = part.fastest() * margin();
             let mean = rate * t;
-            let done = HOST
-                && matches!(method, Method::Within(_))
-                && part.by_series(rate, mean, tolerance, p, work).is_some();
-            if !done && mean > negligible::<T>() * negligible() {
+            let free = HOST && steps == 0;
+            let series = |p: &mut [T], work: &mut [T]| {
+                HOST && matches!(method, Method::Within(_))
+                    && part.by_series(rate, mean, tolerance, p, work).is_some()
+            };
+            let implicit = |p: &mut [T], work: &mut [T]| {
+                part.by_implicit_steps(rate, t, tolerance, low..high + 1, p, work)
+            };
+            // The cheapest method goes first. One that declines leaves `p` to the next.
+            'advanced: {
+                let long = HOST && mean >= T::of(LONG_FOR_SERIES);
+                if !long && series(p, work) || mean <= negligible::<T>() * negligible() {
+                    break 'advanced;
+                }
+                let width = high.saturating_sub(low);
+                let early = free && part.implicit_is_cheaper(mean, width, t, tolerance, p);
+                let tried = early.then(|| implicit(p, work));
+                if tried == Some(Ok(())) || long && series(p, work) {
+                    break 'advanced;
+                }
                 let (count, rounds) = match method {
                     Method::Within(_) => (T::INFINITY, 1),
                     // The error is at most 0.18 (L h)^4, and more steps cost no more products.
@@ -97,17 +118,32 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                 let fits = |states| affordable(products as u32, states);
                 let narrow = || {
                     HOST && !singly
-                        && fits(high.saturating_sub(low) + spread::<T>(weights.last))
+                        && fits(width + spread::<T>(weights.last))
                         && part.contracts(rate)
                 };
-                ensure(countable && (fits(p.len()) || narrow()), Error::TooMuchWork)?;
+                let affordable = countable && (fits(p.len()) || narrow());
 
                 let products = T::from_u32(products as u32);
                 let allowed = tolerance * T::of(0.875);
                 let rounding = T::EPSILON * (T::of(12.0) + T::of(3.0) * root_above(products));
-                ensure(steps > 0 || rounding <= allowed, Error::ToleranceTooTight)?;
-                let compensated =
-                    !singly && rounding + T::EPSILON * T::of(0.5) * products > allowed;
+                let precise = steps > 0 || rounding <= allowed;
+                if free && !(affordable && precise) {
+                    break 'advanced tried.unwrap_or_else(|| implicit(p, work))?;
+                }
+                ensure(affordable, Error::TooMuchWork)?;
+                ensure(precise, Error::ToleranceTooTight)?;
+
+                let stalls = rounding + T::EPSILON * T::of(0.5) * products > allowed;
+                if HOST && singly && stalls {
+                    // The kernel carries no rounding from step to step, and would lose a slow rate.
+                    let rates = |_, n| part.rates(part.first + n);
+                    break 'advanced rk4_varying(p.len(), rates, t, steps, p, work).map_err(
+                        |error| {
+                            if error == Error::TooMuchWork { Error::NeedsDouble } else { error }
+                        },
+                    )?;
+                }
+                let compensated = stalls && !singly;
                 part.evaluate(&mut Plan { weights, rounds, compensated }, rate, p, work)
                     .ok_or(Error::ShortWork)?;
                 normalize(p, kernel::floor::<T>() * products);
@@ -137,6 +173,16 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
             let (birth, death) = self.rates(n);
             most.max(birth + death)
         })
+    }
+
+    /// Whether implicit steps are likely to beat uniformization, from a start of this `width`.
+    /// They lose where a narrow law races down a long chain: a solve costs 16 vector products.
+    fn implicit_is_cheaper(&self, mean: T, width: usize, t: T, tolerance: T, p: &[T]) -> bool {
+        mean >= T::of(LONG) && {
+            let window = self.len().min(width + spread::<T>(mean.to_u32()));
+            let work = T::from_u32(self.implicit_work(t, tolerance, p));
+            T::of(16.0) * work < mean * T::from_u32(window as u32)
+        }
     }
 
     /// Whether two copies of the chain can be coupled so that they never pass each other, and on

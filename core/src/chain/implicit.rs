@@ -1,0 +1,305 @@
+//! Long horizons, by implicit steps that grow as the distribution smooths.
+//!
+//! A step of length h uses the resolvent R = (I - h Q / a)^-1, which moves the chain on by an
+//! exponential time. With W = I - R and Laguerre's polynomials L_k,
+//!
+//! ```text
+//! exp(h Q) = R (L_0(a) + L_1(a) W + ... + L_(m-1)(a) W^(m-1)) + remainder.
+//! ```
+//!
+//! The remainder is W^m times a mixture of exp(u Q), u <= h, whose total weight is 1 plus the
+//! variation of L_m over [0, a]. No exp(u Q) adds to a summed absolute value. So the size of W^m p
+//! bounds a step's error on any chain, and the errors of the steps at worst add up.
+
+use super::bound::log_above;
+use super::kernel::floor;
+use super::probability::normalize;
+use super::{Part, TRANSIENT_WORK_PER_STATE, neighbour};
+use crate::error::{Error, ensure};
+use crate::math::Real;
+use core::ops::Range;
+
+/// a. More would take longer steps, but the coefficients grow as exp(a / 2), and rounding with them.
+const POLE: f64 = 6.0;
+
+/// The most terms that a step may take.
+const MOST_TERMS: u32 = 40;
+
+/// No less than the remainder's total weight, for any number of terms up to [`MOST_TERMS`].
+const REMAINDER: f64 = 17.0;
+
+/// A looser tolerance is read as this one, so that the steps keep most of the mass.
+const LOOSEST: f64 = 0.125;
+
+/// The work that one call may do, in states times solves. A compensated solve counts twice.
+const BUDGET: u32 = 1 << 28;
+
+/// What is held for each state, at these indices.
+type Cell<T> = [T; TRANSIENT_WORK_PER_STATE];
+/// The distribution after the last step that was accepted.
+const LAW: usize = 0;
+/// The distribution after this step, so far.
+const SUM: usize = 1;
+/// W^k times the law.
+const TERM: usize = 2;
+/// The mass that rises no higher than this state.
+const PEAKED: usize = 3;
+/// Of the mass that rises to this state, the share that rises no higher.
+const PEAKS: usize = 4;
+/// Of the mass that has been here and ends no higher, the share that ends here.
+const STAYS: usize = 5;
+
+impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
+    /// A low estimate of the work that implicit steps would do from `p`. A step moves a law by a
+    /// share of its width and costs that width, so the work goes by the states that it travels.
+    #[inline(never)]
+    pub(super) fn implicit_work(&self, t: T, tolerance: T, p: &[T]) -> u32 {
+        let mut mass = T::ZERO;
+        let below_median = p.iter().take_while(|&&x| {
+            mass += x;
+            mass < T::of(0.5)
+        });
+        let median = self.last.min(self.first + below_median.count());
+        let digits = log_above(T::ONE / tolerance.min(T::of(LOOSEST)));
+        // Nearly every solve in `f32` is compensated.
+        let each = (T::of(if T::SINGLE { 72.0 } else { 36.0 }) * digits).to_u32();
+        let travel = |upward| {
+            let (mut n, mut time) = (median, T::ZERO);
+            let crossed = (1..=BUDGET / each.max(1) + 1).take_while(|&distance| {
+                let (onward, back) = self.along(n, upward);
+                // The drift, and the speed at which a standard deviation of this size grows.
+                let speed = onward - back + (onward + back) / T::from_u32(2 * distance);
+                (n, time) = (neighbour(n, upward), time + T::ONE / speed);
+                onward > T::ZERO && speed > T::ZERO && time < t
+            });
+            crossed.count() as u32
+        };
+        travel(false).max(travel(true)) * each
+    }
+
+    /// Advances `p`, whose mass lies in the states `held`, by `t`. No total rate is above `rate`.
+    /// The steps are taken in `work`, so a refusal leaves `p` as it was.
+    #[inline(never)]
+    pub(super) fn by_implicit_steps(
+        &self,
+        rate: T,
+        t: T,
+        tolerance: T,
+        held: Range<usize>,
+        p: &mut [T],
+        work: &mut [T],
+    ) -> Result<(), Error> {
+        // Past these, a pivot overflows or a share underflows.
+        let limit = T::MAX * T::of(1.0 / 64.0);
+        ensure(rate < limit && rate * t < limit, Error::TooMuchWork)?;
+        ensure(self.implicit_work(t, tolerance, p) <= BUDGET, Error::TooMuchWork)?;
+        let cells = work.as_chunks_mut().0.get_mut(..p.len()).ok_or(Error::ShortWork)?;
+        let mut held = held.start - self.first..held.end - self.first;
+        let start = p.get(held.clone()).ok_or(Error::ShortBuffer)?;
+        for (cell, &p) in window(cells, &held)?.iter_mut().zip(start) {
+            cell[LAW] = p;
+        }
+
+        let tolerance = tolerance.min(T::of(LOOSEST));
+        let (mut now, mut step, mut steps) = (T::ZERO, T::ONE / rate, 0);
+        let (mut spent, mut widest, mut budget) = (T::ZERO, T::ZERO, BUDGET);
+        let mut left = tolerance;
+        while now < t {
+            let then = (now + step).min(t);
+            // A difference, so that the steps add up to `t` however their ends are rounded.
+            step = then - now;
+            let allowed = (left / T::from_u32(256 + steps)).max(T::EPSILON);
+            // What is cut off leaves an edge, which the next step's bound counts in full.
+            let tail = allowed * T::of(1.0 / (16.0 * REMAINDER));
+
+            let first = self.escape(self.first + held.start, false, step, tail);
+            let last = self.escape(self.first + held.end - 1, true, step, tail);
+            let reached = first - self.first..last + 1 - self.first;
+            let states = reached.len() as u32 + 16;
+            let plain_noise = T::EPSILON * T::from_u32(states);
+            let compensated = plain_noise > allowed + allowed;
+            let noise = if compensated { T::of(4.0) * T::EPSILON } else { plain_noise };
+            // The factors and the window's edges cost about as much as four terms.
+            let cost = |terms: u32| states.saturating_mul((terms + 4) << u32::from(compensated));
+            ensure(step > T::ZERO && cost(MOST_TERMS) <= budget, Error::TooMuchWork)?;
+            for margin in [reached.start..held.start, held.end..reached.end] {
+                window(cells, &margin)?.iter_mut().for_each(|cell| cell[LAW] = T::ZERO);
+            }
+            let cells = window(cells, &reached)?;
+            Part { first, last, ..*self }.factor(T::of(POLE) / step, cells);
+            let (terms, error) = expand(cells, allowed, noise, compensated);
+            budget -= cost(terms);
+            if error <= allowed {
+                cells.iter_mut().for_each(|cell| cell[LAW] = cell[SUM]);
+                let kept = trim(cells, tail);
+                held = reached.start + kept.start..reached.start + kept.end;
+                (now, steps, widest) = (then, steps + 1, widest.max(deviation(cells)));
+                // Each of the two escapes and the two cuts costs twice its mass.
+                spent += error + T::of(8.0) * tail + T::of(0.125) * noise;
+                // The rates' own rounding tilts a law in proportion to its width.
+                left = tolerance - spent - T::EPSILON * (T::of(16.0) + widest + widest);
+                ensure(left > T::ZERO, Error::ToleranceTooTight)?;
+                step *= T::from_u32(MOST_TERMS * 5 / 8) / T::from_u32(terms);
+            } else {
+                step *= T::of(0.5);
+            }
+        }
+        let law = window(cells, &held)?;
+        p.fill(T::ZERO);
+        p.iter_mut().skip(held.start).zip(law).for_each(|(p, cell)| *p = cell[LAW]);
+        normalize(p, T::ZERO);
+        Ok(())
+    }
+
+    /// The nearest state that the chain, from no further out than `from`, passes within `t` with a
+    /// chance of at most `chance`: Chernoff's bound on the passage time, with a wall behind `from`.
+    fn escape(&self, from: usize, upward: bool, t: T, chance: T) -> usize {
+        let (clock, mut bound) = (T::of(16.0) / t, T::of(8.9e6));
+        let (mut n, mut fails) = (from, T::ZERO);
+        loop {
+            let (onward, back) = self.along(n, upward);
+            let lost = clock + back * fails;
+            let total = lost + onward;
+            (fails, bound) = (lost / total, bound * (onward / total));
+            if !(onward > T::ZERO && bound > chance) {
+                return n;
+            }
+            n = neighbour(n, upward);
+        }
+    }
+
+    /// Factors the resolvent for an exponential time of rate `clock`, and starts the series.
+    ///
+    /// As in the elimination of Grassmann, Taksar and Heyman, a pivot is built from the rate `lost`
+    /// at which the time runs out in or below a state. Subtraction would cancel it in a long step.
+    fn factor(&self, clock: T, cells: &mut [Cell<T>]) {
+        let (mut lost, mut birth) =
+            (Carry { value: clock, rest: T::ZERO }, self.rates(self.first).0);
+        for (n, cell) in (self.first..).zip(cells) {
+            let pivot = lost.value + birth;
+            let peaks = lost.value / pivot;
+            (cell[PEAKS], cell[STAYS]) = (peaks, clock / lost.value);
+            (cell[TERM], cell[SUM]) = (cell[LAW], T::ZERO);
+            if n < self.last {
+                let (next_birth, death) = self.rates(n + 1);
+                if death + death > pivot {
+                    // Near a load of 1 the change is small, and its rounding would act as a drift.
+                    lost.add::<true>(clock, peaks * (lost.value - (death - birth)));
+                } else {
+                    lost = Carry { value: clock + death * peaks, rest: T::ZERO };
+                }
+                birth = next_birth;
+            }
+        }
+    }
+}
+
+fn window<'a, T>(cells: &'a mut [Cell<T>], at: &Range<usize>) -> Result<&'a mut [Cell<T>], Error> {
+    cells.get_mut(at.clone()).ok_or(Error::ShortWork)
+}
+
+/// Sums the series until its error is `allowed`, or gives up. Gives the terms taken and the error.
+fn expand<T: Real>(cells: &mut [Cell<T>], allowed: T, noise: T, compensated: bool) -> (u32, T) {
+    let (mut weight, mut before, mut error) = (T::ONE, T::ZERO, T::INFINITY);
+    for terms in 1..=MOST_TERMS {
+        let (smoothed, rest) = if compensated {
+            solve::<T, true>(cells, weight)
+        } else {
+            solve::<T, false>(cells, weight)
+        };
+        // The law's own rounding is in every power of W, and is no error of the series. It is
+        // told from the rest by being small, and by vanishing under R.
+        error = T::of(REMAINDER) * rest.min(smoothed + (rest - noise).max(T::ZERO));
+        if error <= allowed {
+            return (terms, error);
+        }
+        let (k, next) = (T::from_u32(terms - 1), T::from_u32(terms));
+        (weight, before) = (((k + next - T::of(POLE)) * weight - k * before) / next, weight);
+    }
+    (MOST_TERMS, error)
+}
+
+/// Adds `weight` times R of the term to the sum, and multiplies the term by W. Gives the summed
+/// absolute values of the two products.
+///
+/// Each sweep carries mass along and sets down a share of it at each state, so none is made or lost.
+#[inline(never)]
+fn solve<T: Real, const COMPENSATED: bool>(cells: &mut [Cell<T>], weight: T) -> (T, T) {
+    let (mut rising, mut share) = (Carry::default(), T::ZERO);
+    for cell in cells.iter_mut() {
+        rising.add::<COMPENSATED>(cell[TERM] + floor(), share);
+        share = cell[PEAKS] * rising.value;
+        cell[PEAKED] = share;
+    }
+    let (mut falling, mut share) = (Carry::default(), T::ZERO);
+    let (mut smoothed, mut rest) = (T::ZERO, T::ZERO);
+    for cell in cells.iter_mut().rev() {
+        falling.add::<COMPENSATED>(cell[PEAKED] + floor(), share);
+        share = cell[STAYS] * falling.value;
+        cell[SUM] += weight * share;
+        cell[TERM] -= share;
+        (smoothed, rest) = (smoothed + share.abs(), rest + cell[TERM].abs());
+    }
+    (smoothed, rest)
+}
+
+/// A running value, and what rounding has left out of it.
+#[derive(Clone, Copy, Default)]
+struct Carry<T> {
+    value: T,
+    rest: T,
+}
+
+impl<T: Real> Carry<T> {
+    #[inline(always)]
+    fn add<const COMPENSATED: bool>(&mut self, gain: T, loss: T) {
+        if COMPENSATED {
+            let change = (gain - loss) + self.rest;
+            let value = self.value + change;
+            *self = Self { value, rest: change - (value - self.value) };
+        } else {
+            self.value = (self.value + gain) - loss;
+        }
+    }
+}
+
+/// The cells that are left when each end is cut off up to a mass of `tail`.
+fn trim<T: Real>(cells: &[Cell<T>], tail: T) -> Range<usize> {
+    let counts = |mass: &mut T, cell: &Cell<T>| {
+        *mass += cell[LAW].abs();
+        *mass > tail
+    };
+    let (mut below, mut above) = (T::ZERO, T::ZERO);
+    let first = cells.iter().position(|cell| counts(&mut below, cell)).unwrap_or(0);
+    let last = cells.iter().rposition(|cell| counts(&mut above, cell)).unwrap_or(0);
+    first..last + 1
+}
+
+/// The law's mean distance from its mean, in states.
+fn deviation<T: Real>(cells: &[Cell<T>]) -> T {
+    let from = |centre: T| {
+        let distances =
+            (0..).zip(cells).map(|(n, cell)| (T::from_u32(n) - centre).abs() * cell[LAW]);
+        distances.fold(T::ZERO, |sum, distance| sum + distance)
+    };
+    from(from(T::ZERO))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_remainder_weighs_no_more_than_is_allowed_for() {
+        let laguerre = |degree: u32, x: f64| {
+            let next =
+                |(this, before), k| (((2.0 * k + 1.0 - x) * this - k * before) / (k + 1.0), this);
+            (0..degree).map(f64::from).fold((1.0, 0.0), next).0
+        };
+        for terms in 1..=MOST_TERMS {
+            let at = |i: u32| laguerre(terms, POLE * f64::from(i) / 4096.0);
+            let variation: f64 = (0..4096).map(|i| (at(i + 1) - at(i)).abs()).sum();
+            assert!(1.0 + variation < REMAINDER, "{terms} terms: {variation}");
+        }
+    }
+}
