@@ -13,6 +13,7 @@ mod big;
 mod case;
 mod erlang_service;
 mod finite_source;
+mod forecast;
 mod priority;
 mod rates;
 mod retrial;
@@ -45,6 +46,7 @@ families! {
     balancer,
     erlang_service,
     finite_source,
+    forecast,
     priority,
     retrial,
 }
