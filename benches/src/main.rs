@@ -2,6 +2,7 @@
 
 mod abi;
 mod erlang;
+mod forecasts;
 mod gate;
 mod page;
 mod race;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
             "ratios" => parts.push(ratios::run),
             "crates" => parts.push(erlang::crates),
             "scaling" => parts.push(scaling::run),
+            "forecasts" => parts.push(forecasts::run),
             "slowest" => parts.push(slowest::run),
             "--paths" => paths = true,
             "--write" => write = true,
@@ -32,7 +34,9 @@ fn main() -> ExitCode {
             // Cargo adds this.
             "--bench" => {}
             _ => {
-                eprintln!("no part is named {argument}: try ratios, crates, scaling or slowest");
+                eprintln!(
+                    "no part is named {argument}: try ratios, crates, scaling, forecasts or slowest"
+                );
                 return ExitCode::FAILURE;
             }
         }
