@@ -1610,7 +1610,7 @@ bdq_status bdq_queue_wait_quantile(const bdq_queue *queue, double probability, d
 
 /**
  * The chance that a task that finds `in_system` others waits longer than `t` for its first
- * service, were it never to give up. `in_system` is less than capacity.
+ * service, were it never to give up. `in_system` is less than capacity. The queue may be in overload.
  */
 bdq_status bdq_queue_wait_over_given(const bdq_queue *queue,
                                      uint32_t in_system,
@@ -1619,13 +1619,13 @@ bdq_status bdq_queue_wait_over_given(const bdq_queue *queue,
 
 /**
  * The mean wait for its first service of a task that finds `in_system` others, were it never to
- * give up. `in_system` is less than capacity.
+ * give up. `in_system` is less than capacity. The queue may be in overload.
  */
 bdq_status bdq_queue_mean_wait_given(const bdq_queue *queue, uint32_t in_system, double *t);
 
 /**
  * The chance that a task that finds `in_system` others starts service before it first reneges.
- * `in_system` is less than capacity.
+ * `in_system` is less than capacity. The queue may be in overload.
  */
 bdq_status bdq_queue_served_given(const bdq_queue *queue, uint32_t in_system, double *p);
 

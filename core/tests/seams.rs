@@ -152,7 +152,6 @@ fn the_short_paths_refuse_just_what_new_refuses() {
     }
     for params in queues {
         let want = Queue::new(params).map(drop);
-        assert_eq!(Queue::blocking_of(&params).map(drop), want, "{params:?}");
         let mut batch = [PAPER; 40];
         batch[17] = params;
         assert_eq!(Queue::blocking_batch(&batch, &mut [0.0; 40]), want, "{params:?}");

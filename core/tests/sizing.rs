@@ -155,3 +155,21 @@ fn empty_bad_and_unreachable_targets_have_their_own_errors() {
     assert_eq!(mmcn(1.0, 0.0, 1, 5).min_servers(tenth), Err(Error::ServiceRate));
     assert_eq!(mmcn(1.0, 1.0, 6, 5).min_servers(tenth), Err(Error::CapacityBelowServers));
 }
+
+#[test]
+fn no_servers_and_no_capacity_mean_no_waiting_room() {
+    // Erlang B for a load of 5.5 is 5.5% on 9 servers and 2.9% on 10.
+    assert_eq!(mmcn(5.5, 1.0, 0, 0).min_servers(Target { p_block: 0.03, ..NONE }), Ok(10));
+}
+
+#[test]
+fn a_line_of_millions_that_nearly_all_rejoin_has_a_highest_rate() {
+    let (renege_rate, resubmit, wait) = (2.370428833738305e-4, 0.9999996144895538, 25159.729);
+    let q = QueueParams { renege_rate, resubmit, ..mmcn(0.0, 1.0, 10, UNBOUNDED) };
+    let target = Target { wait, p_wait_over: 0.56837, ..NONE };
+    // The line and the number that leave it within `wait` are both close to normal.
+    let (leave, growth) = (renege_rate * (1.0 - resubmit), (renege_rate * wait).exp());
+    let left = 10.0 / renege_rate * (growth - 1.0);
+    let line = left + 0.17222 * (left * growth + 10.0 / leave).sqrt();
+    assert_near(q.max_arrival_rate(target).unwrap() - 10.0, line * leave, 1e-4);
+}

@@ -197,7 +197,8 @@ fn bad_questions_are_refused() {
 
     let crowd =
         Queue::new(QueueParams { renege_rate: 1e-9, capacity: UNBOUNDED, ..PAPER }).unwrap();
-    assert_eq!(crowd.wait_over(1.0), Err(Error::LineTooLong));
+    assert_near(crowd.wait_over(1.0).unwrap(), 1.0, 1e-13);
+    assert_eq!(crowd.wait_over(1e8), Err(Error::LineTooLong));
     assert_eq!(crowd.mean_wait_given(MAX_CAPACITY + 1), Err(Error::State));
     assert_eq!(crowd.fills_within(7, 1.0, 1e-9, work), Err(Error::Unbounded));
 }
@@ -246,16 +247,52 @@ fn long_impatient_lines_match_order_statistics() {
     long_impatient_lines_hold::<f32>(1e-4);
 }
 
+/// Every length of this line is as likely. With one server as fast as a task reneges, the number
+/// that have left by t is geometric with the mean e^t - 1, so the tail is 1 - (1 - e^-x) / x at
+/// x = places / e^t.
 #[test]
-fn a_search_over_tails_of_millions_of_terms_is_refused() {
-    let rates = QueueParams {
-        arrival_rate: 1.0,
-        service_rate: 1.0,
-        renege_rate: 1.0,
-        ..Default::default()
-    };
-    let flat = QueueParams { resubmit: 1.0, servers: 1, capacity: MAX_CAPACITY, ..rates };
-    assert_eq!(Queue::new(flat).unwrap().wait_quantile(0.5), Err(Error::TooMuchWork));
-    let target = bdq::Target { wait: 16.0, p_wait_over: 0.4, ..Default::default() };
-    assert_eq!(flat.min_servers(target), Err(Error::TooMuchWork));
+fn a_flat_line_of_millions_has_its_quantile_and_its_sizing() {
+    let flat = QueueParams { renege_rate: 1.0, resubmit: 1.0, ..mmcn(1.0, 1.0, 1, 30_000_000) };
+    let median = (f64::from(flat.capacity) / 1.593_624_260_040_04).ln();
+    assert_near(Queue::new(flat).unwrap().wait_quantile(0.5).unwrap(), median, 1e-7);
+    assert_near(Queue::new(narrow::<f32>(flat)).unwrap().wait_quantile(0.5).unwrap(), median, 1e-5);
+    let target = |wait| bdq::Target { wait, p_wait_over: 0.5, ..Default::default() };
+    assert_eq!([0.999, 1.001].map(|near| flat.min_servers(target(median * near))), [Ok(2), Ok(1)]);
+}
+
+fn queue(arrival_rate: f64, renege_rate: f64, servers: u32) -> QueueParams<f64> {
+    QueueParams { renege_rate, ..mmcn(arrival_rate, 1.0, servers, UNBOUNDED) }
+}
+
+/// In deep overload the line holds about (arrivals - servers) / renege_rate tasks, and the wait is
+/// close to ln(arrivals / servers) / renege_rate.
+fn deep_overload_with_patient_tasks_holds<T: Precision>() {
+    let crowd = Queue::new(narrow::<T>(queue(800.0, 0.01, 200))).unwrap();
+    assert_near(crowd.wait_over(T::narrow(106.0)).unwrap(), 1.0, 1e-5);
+    assert_near(crowd.wait_quantile(T::narrow(0.5)).unwrap(), 138.63, 1e-4);
+    let quiet = Queue::new(narrow::<T>(queue(1.0, 0.01, 100))).unwrap();
+    assert_near(quiet.wait_over_given(27_000, T::narrow(100.0)).unwrap(), 1.0, 1e-5);
+    let smaller = Queue::new(narrow::<T>(queue(200.0, 0.02, 50))).unwrap();
+    assert_near(smaller.wait_quantile(T::narrow(0.99)).unwrap(), 71.67, 1e-4);
+    let (wait, p_wait_over) = (T::narrow(10.0), T::narrow(0.05));
+    let target = bdq::Target { wait, p_wait_over, ..Default::default() };
+    assert_eq!(narrow::<T>(queue(500.0, 0.1, 0)).min_servers(target), Ok(192));
+    let flat = QueueParams { resubmit: 1.0, capacity: 1 << 25, ..queue(10.0, 1.0, 10) };
+    let tail = Queue::new(narrow::<T>(flat)).unwrap().wait_over(T::narrow(14.38378));
+    assert_near(tail.unwrap(), 0.4747, 1e-4);
+}
+
+#[test]
+fn deep_overload_with_patient_tasks() {
+    deep_overload_with_patient_tasks_holds::<f64>();
+    deep_overload_with_patient_tasks_holds::<f32>();
+}
+
+#[test]
+fn a_wait_given_the_state_needs_no_steady_state() {
+    let flooded = queue(12.0, 0.0, 10);
+    assert_eq!(Queue::new(flooded), Err(Error::Unstable));
+    // One ahead makes two stages of rate 10.
+    assert_near(flooded.wait_over_given(11, 0.3).unwrap(), 4.0 * (-3.0_f64).exp(), 1e-14);
+    assert_eq!((flooded.mean_wait_given(11), flooded.served_given(11)), (Ok(0.2), Ok(1.0)));
 }

@@ -26,13 +26,6 @@ pub(crate) unsafe fn read<T: Copy>(pointer: *const T) -> Result<T, Error> {
     Ok(unsafe { pointer.read() })
 }
 
-/// The caller's struct, for a call that writes nothing until it has finished reading.
-#[inline(always)]
-pub(crate) unsafe fn borrow<'a, T>(pointer: *const T) -> Result<&'a T, Error> {
-    check(pointer)?;
-    Ok(unsafe { &*pointer })
-}
-
 /// Runs `call`, and writes its result to `out` only if it succeeds.
 #[inline(always)]
 pub(crate) unsafe fn answer<T>(out: *mut T, call: impl FnOnce() -> Result<T, Error>) -> Status {

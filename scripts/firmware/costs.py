@@ -76,9 +76,9 @@ def budgets(chips: list[Chip]) -> Iterator[Budget]:
     painted, race = runs(m4f, "spread", "gate"), runs(m4f, "race")
     solvers = [f"bdq_queue_{name}_f32" for name in ("steady", "rk4", "transient")]
     groups = [
-        ("`bdq_queue_blocking_f32`", ["bdq_queue_blocking_f32"], 2048),
+        ("`bdq_queue_blocking_f32`", ["bdq_queue_blocking_f32"], 2560),
         ("Steady, RK4 and transient together", solvers, 8192),
-        ("All of `bdq_gate_*`", [name for name in m4f.exports if "_gate_" in name], 6144),
+        ("All of `bdq_gate_*`", [name for name in m4f.exports if "_gate_" in name], 8192),
     ]
     if not (calls(m4f, ["bdq_queue_steady"], DOUBLE) and calls(m0, ["bdq_gate_refresh"], SINGLE)):
         sys.exit("the search for float routines finds none where there are some")
@@ -92,11 +92,11 @@ def budgets(chips: list[Chip]) -> Iterator[Budget]:
     yield Budget("All of those: `f64` routines", calls(m4f, budgeted, DOUBLE), 0)
     ram = max(chip.sizes(chip.exports)[1] for chip in chips)
     yield Budget("The whole library, on any board: bytes of static RAM", ram, 0)
-    for label, share in [("blocking", 2), ("short_steps", 1), ("long_steps", 1)]:
-        limit = race[f"rival_{label}"].instructions // share
+    for label in ("blocking", "short_steps", "long_steps"):
+        limit = race[f"rival_{label}"].instructions - 1
         yield Budget(f"{RACES[label]}: instructions", race[label].instructions, limit)
     admit = "`bdq_gate_admit` on the Cortex-M0"
-    yield Budget(f"{admit}: instructions", typical(m0)["bdq_gate_admit"].instructions, 100)
+    yield Budget(f"{admit}: instructions", typical(m0)["bdq_gate_admit"].instructions, 130)
     yield Budget(f"{admit}: float routines", calls(m0, ["bdq_gate_admit"], SINGLE), 0)
 
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod gamma;
 pub(crate) mod lanes;
+pub(crate) mod negative_binomial;
 pub(crate) mod polynomial;
 pub(crate) mod quadrature;
 mod real;

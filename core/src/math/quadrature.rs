@@ -49,3 +49,31 @@ pub(crate) fn half_line<T: Real>(decay: T, spread: T, power: u32) -> impl Iterat
         (t, t * (T::ONE + squeeze) / per_unit)
     })
 }
+
+/// The steps between the terms that [`romberg_sum`] takes.
+pub(crate) const ROMBERG_STEPS: u32 = 32;
+
+/// The sum of a smooth sequence, from every `stride`-th term. The last of them is not counted.
+///
+/// Trapezoid sums are a series in the square of their stride. Romberg's method takes that to a
+/// stride of 0 for an integral, and here to a stride of 1.
+pub(crate) fn romberg_sum<T: Real>(terms: &[T; ROMBERG_STEPS as usize + 1], stride: u32) -> T {
+    let ([first, .., last], stride) = (*terms, T::from_u32(stride));
+    let (half, wanted) = (T::of(0.5), T::ONE / (stride * stride));
+    // Neville's scheme. Each entry has the square of its widest stride, in units of `stride`.
+    let mut table = [(T::ZERO, T::ZERO); ROMBERG_STEPS.ilog2() as usize + 1];
+    let mut best = T::ZERO;
+    for (level, step) in (0..table.len()).map(|level| (level, ROMBERG_STEPS >> level)) {
+        let ends = -half * (first + last);
+        let sum = terms.iter().step_by(step.max(1) as usize).fold(ends, |sum, &term| sum + term);
+        let square = T::from_u32(step * step);
+        let mut entry = (sum * T::from_u32(step), square);
+        for slot in table.iter_mut().take(level) {
+            let (coarse, widest) = core::mem::replace(slot, entry);
+            entry = (entry.0 + (entry.0 - coarse) * (square - wanted) / (widest - square), widest);
+        }
+        table.iter_mut().skip(level).for_each(|slot| *slot = entry);
+        best = entry.0;
+    }
+    best * stride + half * (first - last)
+}

@@ -55,6 +55,9 @@ pub trait Float: Copy {
     /// From +0 up to `limit`, which is positive. One comparison of integers, and false of -0.
     fn is_under(self, limit: Self) -> bool;
 
+    /// The same, and true of -0.
+    fn is_nonnegative_under(self, limit: Self) -> bool;
+
     fn abs(self) -> Self;
     /// The smaller; `other` if either is NaN.
     fn min(self, other: Self) -> Self;
@@ -76,6 +79,13 @@ pub trait Float: Copy {
 #[inline(always)]
 pub fn flush<T: Real>(x: T) -> T {
     if x < T::MIN_POSITIVE { T::ZERO } else { x }
+}
+
+/// Keeps the test for a rare input behind a branch, and off the way of every other.
+#[cold]
+#[inline(always)]
+fn is_negative_zero(is: bool) -> bool {
+    is
 }
 
 macro_rules! real {
@@ -110,7 +120,11 @@ macro_rules! real {
             // Tests on the bits are one integer comparison, and no call on a chip without an FPU.
             #[inline(always)]
             fn is_nonnegative(self) -> bool {
-                self.to_bits() < $t::INFINITY.to_bits() || self.to_bits() << 1 == 0
+                self.is_nonnegative_under($t::INFINITY)
+            }
+            #[inline(always)]
+            fn is_nonnegative_under(self, limit: Self) -> bool {
+                self.is_under(limit) || is_negative_zero(self.to_bits() << 1 == 0)
             }
             #[inline(always)]
             fn is_positive(self) -> bool {

@@ -32,30 +32,29 @@ pub(crate) fn least(
 pub(crate) enum Crossing<T> {
     /// Below every normal number.
     Before,
-    /// After the first and by the second, which differ by [`resolution`] or are neighbours.
+    /// After the first and by the second, which differ by the resolution or are neighbours.
     Between(T, T),
     /// Not by the ceiling.
     After,
 }
 
-/// The relative width of a [`Crossing`].
-#[inline(always)]
-pub(crate) fn resolution<T: Real>() -> T {
-    if T::SINGLE { T::EPSILON * T::of(0.5) } else { T::of(1e-13) }
-}
+/// The probes that one [`crossing`] may make. It takes under half as many even to bisect a jump
+/// anywhere in the range of `f64`, so this only makes plain that the search ends.
+const MOST_PROBES: u32 = 512;
 
 /// Finds where `excess` rises above 0 among the positive numbers up to `ceiling`. It may be
-/// infinite, and is found fastest if it is nearly linear.
+/// infinite, and is found fastest if it is nearly linear. `resolution` is relative.
 pub(crate) fn crossing<T: Real>(
     guess: T,
     ceiling: T,
+    resolution: T,
     mut excess: impl FnMut(T) -> T,
 ) -> Crossing<T> {
     let (mut low, mut high) = (T::ZERO, T::INFINITY);
     let (mut at_low, mut at_high) = (-T::INFINITY, T::INFINITY);
     let (mut x, mut factor) = (guess, T::of(2.0));
     let (mut was_over, mut width, mut slow) = (false, T::INFINITY, 0);
-    loop {
+    for _ in 0..MOST_PROBES {
         x = x.max(T::MIN_POSITIVE).min(ceiling);
         let value = excess(x);
         let over = value > T::ZERO;
@@ -78,9 +77,9 @@ pub(crate) fn crossing<T: Real>(
         } else if high * T::of(0.25) > low {
             x = low.sqrt() * high.sqrt();
         } else {
-            let (gap, nudge) = (high - low, low * resolution::<T>() * T::of(0.75));
+            let (gap, nudge) = (high - low, low * resolution * T::of(0.75));
             let middle = low + gap * T::of(0.5);
-            if gap <= low * resolution() || middle <= low || middle >= high {
+            if gap <= low * resolution || middle <= low || middle >= high {
                 return Crossing::Between(low, high);
             }
             (width, slow) = if gap + gap <= width { (gap, 0) } else { (width, slow + 1) };
@@ -91,6 +90,7 @@ pub(crate) fn crossing<T: Real>(
             }
         }
     }
+    Crossing::Between(low, high)
 }
 
 #[cfg(test)]
@@ -124,7 +124,7 @@ mod tests {
             let jumping = |x: f64| if x > root { 1e-9 } else { -1.0 };
             for (excess, most) in [(&smooth as &dyn Fn(f64) -> f64, 34), (&jumping, 200)] {
                 let mut probes = 0;
-                let found = crossing(1.0, f64::MAX, |x| {
+                let found = crossing(1.0, f64::MAX, 1e-13, |x| {
                     probes += 1;
                     excess(x)
                 });
@@ -135,7 +135,7 @@ mod tests {
                 );
             }
         }
-        assert_eq!(crossing(1.0, 9.0, |_| -1.0), Crossing::After);
-        assert_eq!(crossing(1.0_f32, 9.0, |_| 1.0), Crossing::Before);
+        assert_eq!(crossing(1.0, 9.0, 1e-6, |_| -1.0), Crossing::After);
+        assert_eq!(crossing(1.0_f32, 9.0, 1e-6, |_| 1.0), Crossing::Before);
     }
 }

@@ -16,7 +16,6 @@ pub use erlang_service::{
 pub use finite_source::{FiniteSource, FiniteSourceMetrics, FiniteSourceParams};
 pub use fixed_timeout::{FixedTimeout, FixedTimeoutMetrics, FixedTimeoutParams};
 pub use priority::{Priority, PriorityClass, PriorityMetrics};
-pub(crate) use queue::outlook;
 pub use queue::{Metrics, Queue, QueueParams, TransientMetrics, erlang_b, erlang_c, fill_work_len};
 pub use queue::{erlang_b_fractional, erlang_c_fractional};
 pub use retrial::{Retrial, RetrialMetrics, RetrialParams, retrial_work_len};

@@ -1,11 +1,11 @@
 //! The highest arrival rate.
 
-use super::{Target, check_fields};
+use super::Target;
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
-use crate::math::search::{Crossing, crossing, resolution};
-use crate::model::QueueParams;
+use crate::math::search::{Crossing, crossing};
+use crate::model::{Queue, QueueParams};
 
 impl<T: Real> QueueParams<T> {
     /// The highest arrival rate that meets `target`, as every lower rate does. The `arrival_rate`
@@ -19,8 +19,8 @@ impl<T: Real> QueueParams<T> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     pub fn max_arrival_rate(&self, target: Target<T>) -> Result<T, Error> {
-        let with = |arrival_rate| Self { arrival_rate, ..*self };
-        check_fields(with(T::ZERO))?;
+        let queue = Queue::checked(Self { arrival_rate: T::ZERO, ..*self })?;
+        let with = |arrival_rate| queue.resized(arrival_rate, self.servers, self.capacity);
         let mut target = target.checked()?;
         let serve = (T::ONE - self.feedback) * self.service_rate;
         let leave = (T::ONE - self.resubmit) * self.renege_rate;
@@ -35,42 +35,51 @@ impl<T: Real> QueueParams<T> {
             ensure(binds, Error::NoRateTooHigh)?;
         } else if target.p_abandon > T::ZERO && leave > T::ZERO {
             let full = drain + T::from_u32(self.capacity - self.servers) * leave;
-            match self.too_many_abandon(target.p_abandon, serve * T::of(0.5), full + full) {
+            match too_many_abandon(with, target.p_abandon, serve * T::of(0.5), full + full) {
                 Some(rate) => ceiling = rate,
                 None => target.p_abandon = T::ZERO,
             }
         }
-        match crossing(drain, ceiling, |rate| target.strain(with(rate)).map_or(T::INFINITY, T::ln))
-        {
+        let resolution = if T::SINGLE { T::EPSILON * T::of(0.5) } else { T::of(1e-13) };
+        match crossing(drain, ceiling, resolution, |rate| {
+            target.strain(&with(rate)).map_or(T::INFINITY, T::ln)
+        }) {
             Crossing::Before => Err(Error::UnreachableTarget),
             Crossing::After => Err(Error::NoRateTooHigh),
             Crossing::Between(met, missed) => {
-                target.strain(with(missed))?;
+                target.strain(&with(missed))?;
                 // Off the very edge, the rate meets the target however the measures are rounded.
-                let safer = met * (T::ONE - T::of(16.0) * resolution());
-                Ok(if !T::SINGLE && target.is_met(with(safer)) { safer } else { met })
+                let safer = met * (T::ONE - T::of(16.0) * resolution);
+                Ok(
+                    if !T::SINGLE
+                        && target.strain(&with(safer)).is_ok_and(|strain| strain <= T::ONE)
+                    {
+                        safer
+                    } else {
+                        met
+                    },
+                )
             }
         }
     }
+}
 
-    /// A rate at which `p_abandon` is over `bound`, if there is one. In a bounded queue it rises
-    /// to a peak between `low` and `high`, and then falls as arrivals are blocked instead.
-    fn too_many_abandon(&self, bound: T, low: T, high: T) -> Option<T> {
-        let target = Target { p_abandon: bound, ..Target::default() };
-        let (mut low, mut high) = (low.ln(), high.min(T::MAX * T::of(0.5)).ln());
-        // The peak is flat, so a root of the precision in the rate gives all of it in the height.
-        for _ in 0..if T::SINGLE { 44 } else { 72 } {
-            let third = (high - low) / T::of(3.0);
-            let rates = [(low + third).exp(), (high - third).exp()];
-            let [left, right] = rates.map(|arrival_rate| {
-                target.strain(Self { arrival_rate, ..*self }).unwrap_or(T::ZERO)
-            });
-            if left.max(right) > T::ONE {
-                return Some(if left > T::ONE { rates[0] } else { rates[1] });
-            }
-            // A tie is two underflows, which lie below the peak.
-            if left <= right { low += third } else { high -= third }
+/// A rate at which `p_abandon` is over `bound`, if there is one. In a bounded queue it rises
+/// to a peak between `low` and `high`, and then falls as arrivals are blocked instead.
+fn too_many_abandon<T: Real>(with: impl Fn(T) -> Queue<T>, bound: T, low: T, high: T) -> Option<T> {
+    let target = Target { p_abandon: bound, ..Target::default() };
+    let (mut low, mut high) = (low.ln(), high.min(T::MAX * T::of(0.5)).ln());
+    // The peak is flat, so a root of the precision in the rate gives all of it in the height.
+    for _ in 0..if T::SINGLE { 44 } else { 72 } {
+        let third = (high - low) / T::of(3.0);
+        let rates = [(low + third).exp(), (high - third).exp()];
+        let [left, right] =
+            rates.map(|arrival_rate| target.strain(&with(arrival_rate)).unwrap_or(T::ZERO));
+        if left.max(right) > T::ONE {
+            return Some(if left > T::ONE { rates[0] } else { rates[1] });
         }
-        None
+        // A tie is two underflows, which lie below the peak.
+        if left <= right { low += third } else { high -= third }
     }
+    None
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, ensure};
 use crate::math::Real;
-use crate::model::{Queue, QueueParams};
+use crate::model::Queue;
 
 /// Upper bounds on a queue's steady state, all to be met. Zero leaves one out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,9 +23,10 @@ pub struct Target<T> {
 
 impl<T: Real> Target<T> {
     /// The same target with a probability of 1, which bounds nothing, left out.
+    #[inline(always)]
     pub(super) fn checked(self) -> Result<Self, Error> {
         let probability = |p: T, error| {
-            ensure(p >= T::ZERO && p <= T::ONE, error)
+            ensure(p.is_nonnegative_under(T::ONE + T::EPSILON), error)
                 .map(|()| if p < T::ONE { p } else { T::ZERO })
         };
         let checked = Self {
@@ -36,31 +37,32 @@ impl<T: Real> Target<T> {
         };
         ensure(self.mean_wait.is_nonnegative(), Error::TargetMeanWait)?;
         ensure(self.wait.is_nonnegative(), Error::TargetWait)?;
-        ensure(Self { wait: T::ZERO, ..self } != Self::default(), Error::EmptyTarget)?;
+        let bounds = self.p_block + self.p_abandon + self.mean_wait + self.p_wait_over;
+        ensure(bounds > T::ZERO, Error::EmptyTarget)?;
         Ok(checked)
     }
 
     /// The largest of the measures over their bounds: the target is met if that is at most 1.
     /// Infinite for a queue that never settles.
-    pub(super) fn strain(&self, params: QueueParams<T>) -> Result<T, Error> {
-        let queue = match Queue::new(params) {
+    #[inline(never)]
+    pub(super) fn strain(&self, queue: &Queue<T>) -> Result<T, Error> {
+        let queue = match queue.settling() {
             Err(Error::Unstable) => return Ok(T::INFINITY),
             queue => queue?,
         };
-        let steady = queue.steady()?;
-        let late =
-            if self.p_wait_over > T::ZERO { queue.probe_wait_over(self.wait)? } else { T::ZERO };
-        let bounds = [self.p_block, self.p_abandon, self.mean_wait, self.p_wait_over];
-        let measures = [steady.p_block, steady.p_abandon, steady.mean_wait, late];
-        Ok(measures
-            .into_iter()
-            .zip(bounds)
-            .filter(|&(_, bound)| bound > T::ZERO)
-            .fold(T::ZERO, |most, (measure, bound)| most.max(measure / bound)))
-    }
-
-    /// A queue beyond the limits counts as a miss. Where an answer rests on that, check `strain`.
-    pub(super) fn is_met(&self, params: QueueParams<T>) -> bool {
-        self.strain(params).is_ok_and(|strain| strain <= T::ONE)
+        let over = |measure: T, bound: T| if bound > T::ZERO { measure / bound } else { T::ZERO };
+        let mut strain = T::ZERO;
+        if self.p_abandon + self.mean_wait > T::ZERO {
+            let steady = queue.steady()?;
+            strain = over(steady.p_block, self.p_block)
+                .max(over(steady.p_abandon, self.p_abandon))
+                .max(over(steady.mean_wait, self.mean_wait));
+        } else if self.p_block > T::ZERO && !queue.is_idle() {
+            strain = queue.ramps().halves().last() / self.p_block;
+        }
+        if self.p_wait_over > T::ZERO {
+            strain = strain.max(queue.wait_over(self.wait)? / self.p_wait_over);
+        }
+        Ok(strain)
     }
 }

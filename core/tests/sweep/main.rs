@@ -11,12 +11,17 @@ mod common;
 mod balancer;
 mod big;
 mod case;
+mod erlang;
 mod erlang_service;
 mod finite_source;
 mod forecast;
 mod priority;
+mod queues;
 mod rates;
 mod retrial;
+mod sizing;
+mod steady;
+mod wait;
 
 use case::{Case, Findings};
 use common::Precision;
@@ -49,6 +54,10 @@ families! {
     forecast,
     priority,
     retrial,
+    steady,
+    erlang,
+    wait,
+    sizing,
 }
 
 fn setting(name: &str) -> Option<String> {
@@ -82,6 +91,6 @@ fn every_function_keeps_its_error_bound() {
         println!("{function}: {} values, worst {:.2} of the bound", record.checks, record.worst);
     }
     let failures = &findings.failures;
-    let first = failures[..failures.len().min(30)].join("\n");
+    let first = failures[..failures.len().min(12)].join("\n");
     assert!(failures.is_empty(), "{} checks failed:\n{first}", failures.len());
 }

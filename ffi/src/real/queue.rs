@@ -1,7 +1,7 @@
 //! The steady state of the queue.
 
 use super::Real;
-use crate::pointer::{answer, borrow, input, output, read};
+use crate::pointer::{answer, input, output, read};
 use crate::status::{Status, status};
 use bdq::{Metrics, Queue, QueueParams, TransientMetrics};
 
@@ -22,7 +22,7 @@ unsafe extern "C" fn erlang_c(load: Real, servers: u32, p_wait: *mut Real) -> St
 /// The share of arrivals that the queue turns away in the steady state.
 #[unsafe(export_name = twin!("bdq_queue_blocking"))]
 unsafe extern "C" fn blocking(queue: *const QueueParams<Real>, p_block: *mut Real) -> Status {
-    unsafe { answer(p_block, || Queue::blocking_of(borrow(queue)?)) }
+    unsafe { answer(p_block, || Ok(Queue::new(read(queue)?)?.blocking())) }
 }
 
 /// `bdq_queue_blocking` for each of `count` queues, several at a time. They may differ in every

@@ -24,7 +24,7 @@ unsafe extern "C" fn wait_quantile(
 }
 
 /// The chance that a task that finds `in_system` others waits longer than `t` for its first
-/// service, were it never to give up. `in_system` is less than capacity.
+/// service, were it never to give up. `in_system` is less than capacity. The queue may be in overload.
 #[unsafe(export_name = twin!("bdq_queue_wait_over_given"))]
 unsafe extern "C" fn wait_over_given(
     queue: *const QueueParams<Real>,
@@ -32,29 +32,29 @@ unsafe extern "C" fn wait_over_given(
     t: Real,
     p: *mut Real,
 ) -> Status {
-    unsafe { answer(p, || Queue::new(read(queue)?)?.wait_over_given(in_system, t)) }
+    unsafe { answer(p, || read(queue)?.wait_over_given(in_system, t)) }
 }
 
 /// The mean wait for its first service of a task that finds `in_system` others, were it never to
-/// give up. `in_system` is less than capacity.
+/// give up. `in_system` is less than capacity. The queue may be in overload.
 #[unsafe(export_name = twin!("bdq_queue_mean_wait_given"))]
 unsafe extern "C" fn mean_wait_given(
     queue: *const QueueParams<Real>,
     in_system: u32,
     t: *mut Real,
 ) -> Status {
-    unsafe { answer(t, || Queue::new(read(queue)?)?.mean_wait_given(in_system)) }
+    unsafe { answer(t, || read(queue)?.mean_wait_given(in_system)) }
 }
 
 /// The chance that a task that finds `in_system` others starts service before it first reneges.
-/// `in_system` is less than capacity.
+/// `in_system` is less than capacity. The queue may be in overload.
 #[unsafe(export_name = twin!("bdq_queue_served_given"))]
 unsafe extern "C" fn served_given(
     queue: *const QueueParams<Real>,
     in_system: u32,
     p: *mut Real,
 ) -> Status {
-    unsafe { answer(p, || Queue::new(read(queue)?)?.served_given(in_system)) }
+    unsafe { answer(p, || read(queue)?.served_given(in_system)) }
 }
 
 work_len! {

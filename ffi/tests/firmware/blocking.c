@@ -1,5 +1,5 @@
-/* Short queues have a path of their own on chips, in assembly where there is an FPU. It must meet
- * the accuracy rule at every length, and refuse just what the other functions refuse. */
+/* Blocking, as each chip's own arithmetic sums it. It must meet
+ * the accuracy rule at every short length, and refuse just what the other functions refuse. */
 #include "measure.h"
 
 #include <float.h>

@@ -1,24 +1,28 @@
 //! The steady state of a chain whose birth rate is constant and whose death rate grows linearly.
 //!
-//! Its weights are a window on a Poisson law, or on a geometric one. Hosts answer any size in
-//! constant time; chips, which are short of flash, sum the states that matter.
+//! Its weights are a window on a Poisson law, or on a geometric one. A short ramp is summed by one
+//! kernel, the product form. Hosts answer a long one in constant time; chips, which are short of
+//! flash, walk the states that matter.
 
-mod abreast;
-mod closed;
+mod batch;
+mod convolution;
 mod geometric;
-mod short;
+mod joined;
+mod mixture;
+mod poisson;
+mod product_form;
+mod step;
 #[cfg(test)]
 mod tests;
 mod walk;
 
-pub(crate) use abreast::{Abreast, Group};
-pub(crate) use short::{Ramps, SHORT};
+pub(crate) use batch::{Batch, Group};
+pub(crate) use joined::{Halves, Ramps};
+pub(crate) use mixture::{Mixture, at_most};
 
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
-
-/// Whether flash is short. The closed forms are then left out.
-pub(crate) const COMPACT: bool = cfg!(target_os = "none");
+use crate::math::lanes::HOST;
 
 /// States 0 to `len`, where the death rate of state k is `base + k slope` birth rates.
 #[derive(Clone, Copy, Debug)]
@@ -111,28 +115,36 @@ impl<T: Real> Ramp<T> {
     /// Whether the ramp, were it unbounded, has a steady state that [`Self::shape`] can reach.
     #[inline(always)]
     pub(crate) fn settles(&self) -> bool {
-        if COMPACT && self.slope > T::ZERO {
+        if !HOST && self.slope > T::ZERO {
             // Either bound keeps the walk under 2^25 states.
             self.slope >= T::of(1.0 / 16_777_216.0) || self.base > T::of(1.0 + 1.0 / 262_144.0)
         } else {
-            self.base > T::ONE || self.slope >= closed::least_slope()
+            self.base > T::ONE || self.slope >= poisson::least_slope()
         }
     }
 
+    /// Whether a product of two of its ratios is in range.
     #[inline(always)]
+    fn is_gentle(&self) -> bool {
+        self.ratio(T::from_u32(self.len)) < T::of(if T::SINGLE { 1e18 } else { 1e150 })
+    }
+
+    /// For a ramp of any length and steepness.
+    #[inline(never)]
     pub(crate) fn shape(&self, need: Need<T>) -> Shape<T> {
         if self.len == 0 {
             Shape { first: T::ONE, last: need.lift, before_last: T::ZERO, mean: T::ZERO }
         } else if self.slope == T::ZERO {
             geometric::shape(self.base, self.len, need.lift)
-        } else if COMPACT {
-            walk::shape(self, need)
+        } else if HOST {
+            poisson::shape(self, need)
         } else {
-            closed::shape(self, need)
+            walk::shape(self, need)
         }
     }
 
-    fn is_bounded(&self) -> bool {
+    #[inline(always)]
+    pub(crate) fn is_bounded(&self) -> bool {
         self.len != UNBOUNDED
     }
 }

@@ -111,18 +111,19 @@ fn short_ramps_match_their_definition<T: Real + Into<f64>>(narrow: fn(f64) -> T)
     for _ in 0..5_000 {
         let lens = [rng.u32(1..=200) >> rng.u8(..4) | 1, rng.u32(..200) >> rng.u8(..9)];
         let slopes = lens.map(|len| narrow((4.0 * rng.f64() - 3.0).exp() / f64::from(len + 1)));
-        let (ramps, states) = (Ramps { slopes, lens }, lens[0] + lens[1]);
+        let (ramps, states) = (Ramps::new(slopes, lens), lens[0] + lens[1]);
         let (mut weight, mut want) = (1.0, 1.0);
         for n in (1..=states).rev() {
             let below = n.min(lens[0]);
             weight *= f64::from(below) * slopes[0].into() + f64::from(n - below) * slopes[1].into();
             want += weight;
         }
-        let paths =
-            [Cap::Scalar, Cap::Bits256, Cap::Bits512].map(|cap| T::dispatch_up_to(cap, ramps));
-        for got in paths.into_iter().chain((states <= 64).then(|| ramps.climb())) {
+        let paths = [Cap::Scalar, Cap::Bits256, Cap::Bits512];
+        for got in
+            paths.map(|cap| T::dispatch_up_to(cap, &ramps).last()).into_iter().chain([ramps.last()])
+        {
             let allowed = T::EPSILON.into() * f64::from(16 + 8 * states);
-            assert!(want > 1e30 || (got.into() / want - 1.0).abs() < allowed, "{ramps:?}");
+            assert!(want > 1e30 || (got.into() * want - 1.0).abs() < allowed, "{ramps:?}");
         }
     }
 }

@@ -4,7 +4,7 @@ use super::config::Settings;
 use super::ledger::Ledger;
 use super::plan::Plan;
 use crate::math::Float;
-use crate::model::outlook;
+use crate::model::{Queue, QueueParams};
 
 /// A gate's state. Counts are up to the moment; estimates are those of the last refresh.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,7 +51,9 @@ impl GateMetrics {
         let (estimate, deadline) = (&plan.estimate, settings.deadline as f32);
         let (arrival_rate, service_rate) = (estimate.arrival_rate(), 1.0 / estimate.service_time());
         let (servers, capacity) = (settings.servers.min(plan.limit), plan.limit);
-        let (p_block, mean_wait) = outlook(arrival_rate, service_rate, servers, capacity);
+        let params =
+            QueueParams { arrival_rate, service_rate, servers, capacity, ..Default::default() };
+        let model = Queue::checked(params).and_then(|queue| queue.steady()).unwrap_or_default();
         let rounds = Float::max(ledger.live() as f32 / settings.servers as f32, 1.0);
         let drained = ticks(Float::min(rounds / service_rate, 8.0) * deadline);
         Self {
@@ -67,8 +69,8 @@ impl GateMetrics {
             lost: ledger.lost,
             arrival_rate: arrival_rate / deadline,
             service_rate: service_rate / deadline,
-            p_block,
-            mean_wait: mean_wait * deadline,
+            p_block: model.p_block,
+            mean_wait: model.mean_wait * deadline,
             p_late: Float::min(estimate.late_share(), 1.0),
             reserved: [0; 12],
         }

@@ -6,7 +6,6 @@ use super::config::Settings;
 use super::estimate::Estimate;
 use super::feedback::Feedback;
 use super::window::Window;
-use crate::chain::ramp::COMPACT;
 use crate::math::Float;
 
 /// The share of the limit that a standing line gives up in each deadline, and how far that goes.
@@ -111,7 +110,7 @@ impl Policy {
 
 /// See [`Policy::reach`], for a tail that holds `share` of the requests.
 fn reach(share: f32) -> [f32; 2] {
-    let exponential = if COMPACT { minus_ln(share) } else { -Float::ln(share) };
+    let exponential = minus_ln(share);
     // Abramowitz and Stegun 26.2.22.
     let t = Float::sqrt(2.0 * exponential);
     let normal = t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t));

@@ -4,7 +4,8 @@
 //! that it calls with vectors, `#[inline(always)]`, and keep vectors out of closures: code that is
 //! not inlined is compiled without the wider instructions.
 //!
-//! `--cfg bdq_simd="avx2"` or `"scalar"` caps the choice, for benchmarks.
+//! `--cfg bdq_simd="avx2"` or `"scalar"` caps the choice, for benchmarks. `"chip"` gives a host the
+//! methods of a microcontroller, for tests.
 
 #[cfg(all(target_arch = "aarch64", not(target_os = "none")))]
 #[path = "neon.rs"]
@@ -22,6 +23,9 @@ mod tests;
 mod vector;
 
 pub use scalar::Scalar;
+
+/// False on a microcontroller, which has no caches and no vectors, and is short of flash.
+pub const HOST: bool = !cfg!(any(target_os = "none", bdq_simd = "chip"));
 
 /// An instruction set that works on `WIDTH` values of `T` at once.
 pub trait Lanes<T: Copy + Default>: Copy {
@@ -109,7 +113,7 @@ pub enum Cap {
 }
 
 impl Cap {
-    const BUILD: Self = if cfg!(bdq_simd = "scalar") {
+    const BUILD: Self = if !HOST || cfg!(bdq_simd = "scalar") {
         Self::Scalar
     } else if cfg!(bdq_simd = "avx2") {
         Self::Bits256

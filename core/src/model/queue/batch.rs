@@ -1,8 +1,7 @@
 //! The blocking of many queues at once.
 
-use super::plain::is_plain;
 use super::{Queue, QueueParams};
-use crate::chain::ramp::{Abreast, COMPACT, Group};
+use crate::chain::ramp::{Batch, Group};
 use crate::error::Error;
 use crate::limits::MAX_SERVERS;
 use crate::math::Real;
@@ -26,7 +25,7 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     pub fn blocking_batch(queues: &[QueueParams<T>], p_block: &mut [T]) -> Result<(), Error> {
         let p_block = p_block.get_mut(..queues.len()).ok_or(Error::ShortBuffer)?;
-        if COMPACT { one_by_one(queues, p_block) } else { T::dispatch(Batch(queues, p_block)) }
+        T::dispatch(Queues(queues, p_block))
     }
 }
 
@@ -44,20 +43,38 @@ fn check<T: Real>(queues: &[QueueParams<T>]) -> Result<(), Error> {
 
 #[inline(never)]
 fn alone<T: Real>(params: &QueueParams<T>) -> T {
-    Queue::blocking_of(params).unwrap_or_default()
+    Queue::checked(*params).map_or(T::ZERO, |queue| queue.blocking())
 }
 
-struct Batch<'a, T>(&'a [QueueParams<T>], &'a mut [T]);
+/// Whether the queue is bounded and valid, by comparing integers alone. It is false of a few valid
+/// ones: those with a field of -0, with service rates near underflow, or with millions of places.
+#[inline(always)]
+fn is_plain<T: Real>(params: &QueueParams<T>) -> bool {
+    let least_service = T::MIN_POSITIVE / T::EPSILON / T::EPSILON;
+    params.arrival_rate.is_under(T::INFINITY)
+        && params.service_rate.is_under(T::INFINITY)
+        && !params.service_rate.is_under(least_service)
+        && params.renege_rate.is_under(T::INFINITY)
+        && params.feedback.is_under(T::ONE)
+        && params.resubmit.is_under(T::ONE + T::EPSILON)
+        && params.servers.wrapping_sub(1) < params.capacity
+        && params.capacity <= MAX_SERVERS
+}
 
-impl<T: Real> Kernel<T> for Batch<'_, T> {
+struct Queues<'a, T>(&'a [QueueParams<T>], &'a mut [T]);
+
+impl<T: Real> Kernel<T> for Queues<'_, T> {
     type Output = Result<(), Error>;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> Self::Output {
-        let (Self(queues, p_block), size) = (self, Abreast::<T, L>::CHAINS);
-        let Some(last) = queues.len().checked_sub(size) else { return one_by_one(queues, p_block) };
+        let Self(queues, p_block) = self;
+        let Some(size) = Batch::<T, L>::CHAINS.filter(|&size| size <= queues.len()) else {
+            return one_by_one(queues, p_block);
+        };
+        let last = queues.len() - size;
         // With no early exit, each queue is checked in one vector.
-        if !queues.iter().fold(true, |all, params| all & is_plain(params, MAX_SERVERS)) {
+        if !queues.iter().fold(true, |all, params| all & is_plain(params)) {
             check(queues)?;
         }
         // The last group overlaps the one before, so that it is full.
@@ -91,7 +108,7 @@ fn solve<T: Real, L: Lanes<T>>(l: L, queues: &[QueueParams<T>], p_block: &mut [T
         leave[v] = l.div(l.mul(kept[1], l.gather(|i| q[i].renege_rate)), arrivals);
     }
 
-    let mut chains = Abreast::new(l);
+    let mut chains = Batch::new(l);
     chains.climb(l, serve, servers);
     chains.climb(l, leave, places);
 
@@ -135,7 +152,7 @@ mod tests {
         let queues: Vec<_> = (0..333).map(&mut draw).collect();
         for cap in [Cap::Scalar, Cap::Bits256, Cap::Bits512] {
             let mut got = vec![T::ZERO; queues.len()];
-            T::dispatch_up_to(cap, Batch(&queues, &mut got)).unwrap();
+            T::dispatch_up_to(cap, Queues(&queues, &mut got)).unwrap();
             for (got, params) in got.into_iter().zip(&queues) {
                 let want: f64 = Queue::new(*params).unwrap().steady().unwrap().p_block.into();
                 let allowed = 4.0 * T::EPSILON.into() * f64::from(16 + params.capacity);

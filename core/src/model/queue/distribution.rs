@@ -1,9 +1,8 @@
 //! The law of the number of tasks in the system, and the measures of any such law.
 
-use super::steady::Halves;
 use super::{Queue, TransientMetrics};
 use crate::chain::check_distribution;
-use crate::chain::ramp::Need;
+use crate::chain::ramp::Ramps;
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
@@ -42,7 +41,7 @@ impl<T: Real> Queue<T> {
 
     /// Writes over zeros the weights that do not underflow, the largest being 1. Returns their sum.
     fn write_weights(&self, p: &mut [T]) -> T {
-        let [pool, line] = self.ramps().split();
+        let Ramps { pool, line } = self.ramps();
         let ratio = |n: u32| match n.checked_sub(pool.len) {
             None | Some(0) => T::from_u32(n) * pool.slope,
             Some(waiting) => line.base + T::from_u32(waiting) * line.slope,
@@ -74,10 +73,9 @@ impl<T: Real> Queue<T> {
 
     /// P(n <= `top`) in an unbounded queue, given that P(n = `top` | n <= `top`) is `at_top`.
     fn share_up_to(&self, top: u32, at_top: T) -> T {
-        let [pool, line] = self.ramps().split();
+        let Ramps { pool, line } = self.ramps();
         let busy = top.min(pool.len);
-        let rest = Halves::new([pool.after(busy), line.after(top - busy)], Need::all());
-        let first = rest.in_pool * rest.pool.first;
+        let first = Ramps { pool: pool.after(busy), line: line.after(top - busy) }.halves().first;
         first / (first + at_top * (T::ONE - first))
     }
 

@@ -4,7 +4,6 @@
 //! so it is a ramp over the whole servers that starts from the value at the fraction left over.
 
 use super::erlang_b;
-use super::steady::shape;
 use crate::chain::ramp::{Need, Ramp};
 use crate::error::{Error, ensure};
 use crate::limits::MAX_SERVERS;
@@ -28,7 +27,7 @@ pub fn erlang_b_fractional<T: Real>(load: T, servers: T) -> Result<T, Error> {
         return erlang_b(load, whole);
     }
     let ramp = Ramp { base: fraction / load, slope: T::ONE / load, len: whole };
-    let ramp = shape(&ramp, Need::rough_first());
+    let ramp = ramp.shape(Need::rough_first());
     let below = if ramp.first > T::ZERO { ramp.first * odds(load, fraction) } else { T::ZERO };
     Ok((ramp.last / (T::ONE + below)).min(T::ONE))
 }

@@ -1,18 +1,12 @@
 //! M/M/c/N with reneging, feedback and resubmission.
 
-#[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
-mod arm;
 mod batch;
-mod blocking;
+mod conditional_wait;
 mod distribution;
 mod erlang;
 mod fill;
 mod fractional;
-mod given;
 mod metrics;
-mod outlook;
-mod plain;
-mod progress;
 mod steady;
 mod transient;
 mod wait;
@@ -21,8 +15,6 @@ pub use erlang::{erlang_b, erlang_c};
 pub use fill::fill_work_len;
 pub use fractional::{erlang_b_fractional, erlang_c_fractional};
 pub use metrics::{Metrics, TransientMetrics};
-pub(crate) use outlook::outlook;
-pub(super) use steady::shape;
 
 use crate::error::{Error, ensure};
 use crate::limits::{UNBOUNDED, check_room};
@@ -81,38 +73,42 @@ impl<T: Real> Queue<T> {
     /// Checks every field, and that an unbounded queue settles.
     #[inline(always)]
     pub fn new(params: QueueParams<T>) -> Result<Self, Error> {
-        let QueueParams {
-            arrival_rate,
-            service_rate,
-            renege_rate,
-            feedback,
-            resubmit,
-            servers,
-            capacity,
-        } = params;
-        ensure(arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
+        Self::checked(params)?.settling()
+    }
+
+    /// Checks every field, and leaves it to the caller to ask whether the queue settles.
+    #[inline(always)]
+    pub(crate) fn checked(params: QueueParams<T>) -> Result<Self, Error> {
+        let QueueParams { service_rate, renege_rate, feedback, resubmit, .. } = params;
+        ensure(params.arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
         ensure(service_rate.is_positive(), Error::ServiceRate)?;
         ensure(renege_rate.is_nonnegative(), Error::RenegeRate)?;
-        ensure(feedback >= T::ZERO && feedback < T::ONE, Error::Feedback)?;
-        ensure(resubmit >= T::ZERO && resubmit <= T::ONE, Error::Resubmit)?;
-        check_room(servers, capacity)?;
-        let queue = Self::unchecked(params);
-        let serve = queue.serve;
-        ensure(serve >= T::MIN_POSITIVE, Error::Overflow)?;
-        if !queue.is_bounded() && !queue.is_idle() {
+        ensure(feedback.is_nonnegative_under(T::ONE), Error::Feedback)?;
+        ensure(resubmit.is_nonnegative_under(T::ONE + T::EPSILON), Error::Resubmit)?;
+        check_room(params.servers, params.capacity)?;
+        let serve = (T::ONE - feedback) * service_rate;
+        ensure(!serve.is_under(T::MIN_POSITIVE), Error::Overflow)?;
+        Ok(Self { params, serve, leave: (T::ONE - resubmit) * renege_rate })
+    }
+
+    /// The same servers and tasks with another arrival rate and size, which must be valid.
+    #[inline(always)]
+    pub(crate) fn resized(&self, arrival_rate: T, servers: u32, capacity: u32) -> Self {
+        Self { params: QueueParams { arrival_rate, servers, capacity, ..self.params }, ..*self }
+    }
+
+    /// The queue, if it has a steady state.
+    #[inline(always)]
+    pub(crate) fn settling(self) -> Result<Self, Error> {
+        if !self.is_bounded() && !self.is_idle() {
+            let QueueParams { arrival_rate, renege_rate, resubmit, servers, .. } = self.params;
             let reneges = renege_rate > T::ZERO && resubmit < T::ONE;
-            let settles = queue.ramps().split()[1].settles();
-            let drains = settles && arrival_rate < T::from_u32(servers) * serve;
+            let settles = self.ramps().line.settles();
+            let drains = settles && arrival_rate < T::from_u32(servers) * self.serve;
             ensure(reneges || drains, Error::Unstable)?;
             ensure(settles, Error::QueueTooLong)?;
         }
-        Ok(queue)
-    }
-
-    #[inline(always)]
-    fn unchecked(params: QueueParams<T>) -> Self {
-        let serve = (T::ONE - params.feedback) * params.service_rate;
-        Self { params, serve, leave: (T::ONE - params.resubmit) * params.renege_rate }
+        Ok(self)
     }
 
     /// The fields that the queue was built from.
@@ -121,20 +117,33 @@ impl<T: Real> Queue<T> {
     }
 
     #[inline(always)]
-    fn is_bounded(&self) -> bool {
+    pub(crate) fn is_bounded(&self) -> bool {
         self.params.capacity != UNBOUNDED
     }
 
     /// Whether nothing arrives.
     #[inline(always)]
-    fn is_idle(&self) -> bool {
+    pub(crate) fn is_idle(&self) -> bool {
         !self.params.arrival_rate.is_positive()
+    }
+
+    /// The servers that the arrivals would keep busy.
+    #[inline(always)]
+    pub(crate) fn load(&self) -> T {
+        self.params.arrival_rate / self.serve
     }
 
     /// The rate at which tasks leave for good while `n` are in the system.
     #[inline]
-    fn death(&self, n: u32) -> T {
+    pub(crate) fn death(&self, n: u32) -> T {
         let busy = n.min(self.params.servers);
         T::from_u32(busy) * self.serve + T::from_u32(n - busy) * self.leave
     }
+}
+
+pub(super) fn shape<T: Real>(
+    r: &crate::chain::ramp::Ramp<T>,
+    n: crate::chain::ramp::Need<T>,
+) -> crate::chain::ramp::Shape<T> {
+    r.shape(n)
 }

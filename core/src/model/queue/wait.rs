@@ -1,18 +1,13 @@
 //! The wait of an admitted task for its first service, were it never to give up.
 
-use super::progress::Progress;
-use super::steady::Halves;
 use super::{Queue, QueueParams};
-use crate::chain::ramp::{Need, Ramp, negligible};
+use crate::chain::ramp::{Halves, Mixture, Ramp, Ramps};
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, UNBOUNDED};
-use crate::math::search::{Crossing, crossing, least};
-use crate::math::sum::Sum;
+use crate::math::search::{Crossing, crossing};
 use crate::math::{Real, rough};
 
-/// The most terms in each tail of a search, which takes up to a hundred tails. A tail is longer only
-/// if nearly every task that reneges rejoins a line of millions.
-const MOST_SEARCH_TERMS: u32 = 1 << 21;
+/// From a fair guess, Halley's method needs three or four steps. After these, a bracket takes over.
+const HALLEY_STEPS: u32 = 8;
 
 impl<T: Real> Queue<T> {
     /// The chance that an admitted task waits longer than `t`, in the steady state.
@@ -23,14 +18,15 @@ impl<T: Real> Queue<T> {
     /// assert!((Queue::new(params)?.wait_over(3.0)? - 0.5 * (-3.0_f64).exp()).abs() < 1e-16);
     /// # Ok::<(), bdq::Error>(())
     /// ```
+    #[inline]
     pub fn wait_over(&self, t: T) -> Result<T, Error> {
         ensure(t.is_nonnegative(), Error::Time)?;
-        self.found()?.map_or(Ok(T::ZERO), |found| found.wait_over(t, u32::MAX))
-    }
-
-    /// [`Self::wait_over`] as one probe of a search, for a `t` that has been checked.
-    pub(crate) fn probe_wait_over(&self, t: T) -> Result<T, Error> {
-        self.found()?.map_or(Ok(T::ZERO), |found| found.wait_over(t, MOST_SEARCH_TERMS))
+        let Some(found) = self.found() else { return Ok(T::ZERO) };
+        let (ahead, moves) = (Mixture::of(found), self.moves_by(t));
+        match geometric(&ahead) {
+            Some((waits, idle)) => Ok(waits * (-moves.exposure * pace(idle, moves.growth)).exp()),
+            None => ahead.at_least(&moves).ok_or(Error::LineTooLong),
+        }
     }
 
     /// The least time within which that share of admitted tasks start: 0.99 gives the p99 wait.
@@ -43,123 +39,114 @@ impl<T: Real> Queue<T> {
     /// ```
     pub fn wait_quantile(&self, probability: T) -> Result<T, Error> {
         ensure(probability >= T::ZERO && probability < T::ONE, Error::Probability)?;
-        let late = T::ONE - probability;
-        let Some(found) = self.found()?.filter(|found| found.waits > late) else {
-            return Ok(T::ZERO);
+        let Some(found) = self.found() else { return Ok(T::ZERO) };
+        let (ahead, late) = (Mixture::of(found), T::ONE - probability);
+        let QueueParams { service_rate, servers, .. } = self.params;
+        let time = |exposure: T| exposure / T::from_u32(servers) / service_rate;
+        let t = if let Some((waits, idle)) = geometric(&ahead) {
+            let fall = (waits / late).max(T::ONE).ln();
+            time(fall * pace(T::ONE / idle, fall * self.impatience()))
+        } else {
+            let Halves { in_line: waits, line, .. } = found.halves();
+            if waits <= late {
+                return Ok(T::ZERO);
+            }
+            let guess = time(self.guess_exposure(&found.line, line.mean, rough::ln(waits / late)));
+            match self.halley(&ahead, late, guess) {
+                Some(t) => t,
+                None => return self.bracket(&ahead, late, guess),
+            }
         };
-        let QueueParams { service_rate, renege_rate, servers, .. } = self.params;
-        let drain = T::from_u32(servers) * service_rate + found.mean_ahead * renege_rate;
-        let mut guess = (found.mean_ahead + T::ONE) / drain;
-        if found.is_geometric() {
-            // Such a wait is exponential, unless tasks rejoin the line. Aim a little high: a probe
-            // on the root itself reads only rounding, which tells the secant nothing.
-            guess *= rough::ln(found.waits / late) + T::of(1e-3);
+        // A few last bits past the root, the tail as it is rounded has nearly always fallen far enough.
+        let t = t * (T::ONE + T::of(4.0) * T::EPSILON);
+        ensure(t.is_finite(), Error::Overflow).map(|()| t)
+    }
+
+    /// What admitted tasks find: the steady state of a queue with one place fewer. `None` if they
+    /// never wait.
+    #[inline(always)]
+    fn found(&self) -> Option<Ramps<T>> {
+        let mut ramps = self.ramps();
+        ramps.line.len = ramps.line.len.checked_sub(self.is_bounded().into())?;
+        (!self.is_idle()).then_some(ramps)
+    }
+
+    /// c mu t for the t at which the tail has fallen by exp(`fall`), were the wait a gamma law.
+    #[inline(always)]
+    fn guess_exposure(&self, line: &Ramp<T>, mean: T, fall: T) -> T {
+        let (len, stages) = (T::from_u32(line.len), mean + T::ONE);
+        let near_end = mean.min(len - mean);
+        let spread = (near_end * (near_end + T::ONE)).min(len * len / T::of(12.0));
+        let variance = stages + spread.min(T::ONE / line.slope.abs());
+        // The normal quantile by Abramowitz and Stegun's 26.2.22, and then Wilson and Hilferty's cube.
+        let y = rough::sqrt(fall + fall);
+        let z = y - (T::of(2.307) + T::of(0.27) * y) / (T::ONE + y * (T::ONE + T::of(0.045) * y));
+        let width = rough::sqrt(variance) / (T::of(3.0) * stages);
+        let root = T::ONE + width * (z - width);
+        let last_place = len + T::ONE + z.max(T::ZERO) * rough::sqrt(len) + fall;
+        let beyond_first = ((stages * root * root * root).min(last_place) - fall).max(T::ZERO);
+        // Those ahead who give up shorten every stage but the last.
+        fall + beyond_first / (T::ONE + T::of(0.5) * (stages + beyond_first) * self.impatience())
+    }
+
+    /// The root of ln(tail / `late`) by Halley's method, where the line is short.
+    #[inline(always)]
+    fn halley(&self, ahead: &Mixture<T>, late: T, mut t: T) -> Option<T> {
+        for _ in 0..HALLEY_STEPS {
+            let moves = self.moves_by(t);
+            let [tail, plain, linear, square] = ahead.at_least_with_moments(&moves)?;
+            // With k ahead the density is (c mu + k xi) P(moves = k). These two are the density
+            // times t, and its derivative times t squared, each over the tail.
+            let (exposure, growth) = (moves.exposure, moves.growth);
+            let (rate, rate_by_k) =
+                (exposure * plain + growth * linear, exposure * linear + growth * square);
+            let (hazard, gain) = (rate / tail, growth * (T::ONE - moves.step) / moves.step);
+            let bend = T::of(0.5) * (gain * rate_by_k / rate - exposure + hazard);
+
+            let excess = (tail / late).ln();
+            let step = excess / (hazard + (excess * bend).max(T::of(-0.5) * hazard));
+            // The error left is the cube of the step, on the shortest scale that the tail has.
+            let left = step * step * (T::ONE + bend * bend + exposure + growth * growth);
+            t += t * step.max(T::of(-0.75)).min(T::of(3.0));
+            if left < T::of(if T::SINGLE { 2e-5 } else { 3e-11 }) {
+                return Some(t);
+            }
         }
-        let mut over = Ok(T::ONE);
-        let crossed = crossing(guess, T::MAX, |t| {
-            over = over.and_then(|_| found.wait_over(t, MOST_SEARCH_TERMS));
-            over.map_or(T::INFINITY, |over| (late / over).ln())
-        });
-        match over.and(Ok(crossed))? {
+        None
+    }
+
+    #[inline(never)]
+    fn bracket(&self, ahead: &Mixture<T>, late: T, guess: T) -> Result<T, Error> {
+        let tail = |t| ahead.at_least(&self.moves_by(t));
+        match crossing(guess, T::MAX, T::of(4.0) * T::EPSILON, |t| {
+            tail(t).map_or(T::INFINITY, |tail| (late / tail).ln())
+        }) {
             Crossing::Before => Ok(T::ZERO),
-            Crossing::Between(_, t) => Ok(t),
+            Crossing::Between(_, t) => tail(t).map(|_| t).ok_or(Error::LineTooLong),
             Crossing::After => Err(Error::Overflow),
         }
     }
-
-    /// What admitted tasks find; `None` if they never wait.
-    fn found(&self) -> Result<Option<Found<'_, T>>, Error> {
-        let [pool, mut line] = self.ramps().split();
-        if self.is_idle() || line.len == 0 {
-            return Ok(None);
-        }
-        // They see the steady state of a queue with one place fewer.
-        line.len -= u32::from(self.is_bounded());
-        let halves = Halves::new([pool, line], Need::rough_first());
-        let found = Found {
-            params: &self.params,
-            line,
-            waits: halves.in_line,
-            mean_ahead: halves.line.mean,
-        };
-        let in_reach =
-            self.is_bounded() || found.is_geometric() || found.at(MAX_CAPACITY).1 < T::MIN_POSITIVE;
-        ensure(in_reach, Error::LineTooLong)?;
-        Ok(Some(found))
-    }
 }
 
-struct Found<'a, T> {
-    params: &'a QueueParams<T>,
-    /// The chance of having to wait.
-    waits: T,
-    /// The law of the number ahead of a task that has to, and its mean.
-    line: Ramp<T>,
-    mean_ahead: T,
+/// For an unbounded line that nobody leaves for good: the chance of waiting, and then that of
+/// being first.
+#[inline(always)]
+fn geometric<T: Real>(&Mixture { odds, ramp }: &Mixture<T>) -> Option<(T, T)> {
+    (!ramp.is_bounded() && ramp.slope == T::ZERO).then(|| {
+        let idle = ((ramp.base - T::ONE) / ramp.base).min(T::ONE);
+        (T::ONE / (T::ONE + odds * idle), idle)
+    })
 }
 
-impl<T: Real> Found<'_, T> {
-    fn is_geometric(&self) -> bool {
-        self.line.len == UNBOUNDED && self.line.slope == T::ZERO
-    }
-
-    /// The chances that exactly `ahead` are ahead, and that at least so many are.
-    fn at(&self, ahead: u32) -> (T, T) {
-        let halves =
-            Halves::new([Ramp { len: ahead, ..self.line }, self.line.after(ahead)], Need::all());
-        (halves.in_line * halves.line.first, halves.in_line)
-    }
-
-    fn wait_over(&self, t: T, most_terms: u32) -> Result<T, Error> {
-        let over =
-            if self.is_geometric() { self.geometric(t) } else { self.mixture(t, most_terms)? };
-        Ok(self.waits * over.min(T::ONE))
-    }
-
-    /// The generating function of the count in `progress`, at the line's ratio.
-    fn geometric(&self, t: T) -> T {
-        let QueueParams { service_rate, renege_rate, servers, .. } = *self.params;
-        let (idle, reneged) = (T::ONE / (T::ONE + self.mean_ahead), renege_rate * t);
-        // Tasks that renege and always rejoin still move this one up the line.
-        let pace = if reneged < T::EPSILON {
-            idle
-        } else if reneged < T::of(64.0) {
-            (idle * reneged.exp_m1()).ln_1p() / reneged
-        } else {
-            T::ONE + (idle + (-reneged).exp()).ln() / reneged
-        };
-        (-T::from_u32(servers) * (service_rate * t) * pace).exp()
-    }
-
-    /// The sum, over the numbers ahead, of their chance times the chance of then waiting over `t`.
-    fn mixture(&self, t: T, most_terms: u32) -> Result<T, Error> {
-        let (most, mode) = (self.line.len.min(MAX_CAPACITY), self.line.mode());
-        let Some(mut progress) = Progress::start(self.params, t, most) else { return Ok(T::ZERO) };
-        let mut weight = self.at(progress.ahead).0;
-        if progress.ahead < mode && weight < negligible() {
-            let first = least(progress.ahead, mode, mode, |k| self.at(k).0 >= negligible());
-            let Some(first) = first else { return Ok(T::ZERO) };
-            if !progress.advance_to(first) {
-                return Ok(progress.over());
-            }
-            weight = self.at(first).0;
-        }
-        let (mut sum, last) = (Sum::default(), progress.ahead.saturating_add(most_terms));
-        for next in progress.ahead + 1..most + 2 {
-            ensure(next <= last, Error::TooMuchWork)?;
-            sum.add(weight * progress.over());
-            let ratio = self.line.ratio(T::from_u32(next));
-            // Past the mode, the weights left sum to less than weight / (ratio - 1).
-            let spent = weight < T::EPSILON * T::of(0.25) * sum.total() * (ratio - T::ONE);
-            if next > most || spent || weight < T::MIN_POSITIVE {
-                break;
-            }
-            if !progress.advance() {
-                sum.add(progress.over() * self.at(next).1);
-                break;
-            }
-            weight /= ratio;
-        }
-        Ok(sum.total())
+/// ln(1 + `factor` (exp(`growth`) - 1)) / `growth`. On a geometric line, tasks that renege and
+/// always rejoin still move this one up. The inverse has the same form, with 1 / `factor`.
+#[inline(always)]
+fn pace<T: Real>(factor: T, growth: T) -> T {
+    if growth * (T::ONE + factor) < T::EPSILON {
+        factor
+    } else if growth < T::of(64.0) {
+        (factor * growth.exp_m1()).ln_1p() / growth
+    } else {
+        T::ONE + (factor + (-growth).exp()).ln() / growth
     }
 }

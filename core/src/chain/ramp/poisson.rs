@@ -46,6 +46,22 @@ pub(super) fn shape<T: Real>(ramp: &Ramp<T>, need: Need<T>) -> Shape<T> {
     }
 }
 
+/// [`Ramp::odds`] from one Poisson tail, if the mean is within a factor of two of the last state.
+#[inline(always)]
+pub(super) fn odds_near_mean<T: Real>(ramp: &Ramp<T>) -> Option<T> {
+    let count = T::from_u32(ramp.len);
+    let ratio = count * ramp.slope;
+    let last = Point { count, ratio, gap: ratio - T::ONE };
+    (ratio > T::of(0.5) && ratio < T::of(2.0)).then(|| {
+        let poisson = last.poisson();
+        if ratio <= T::ONE {
+            poisson.tail(true).sum
+        } else {
+            T::ONE / poisson.weight(T::ZERO) - T::ONE - poisson.tail(false).sum
+        }
+    })
+}
+
 fn long<T: Real>(ramp: &Ramp<T>, need: Need<T>) -> Shape<T> {
     let (first, last) = (Point::at(ramp, 0), Point::at(ramp, ramp.len));
     let ln_lift = if need.lift == T::ONE { T::ZERO } else { need.lift.ln() };

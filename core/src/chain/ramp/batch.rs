@@ -1,7 +1,7 @@
 //! Many short ramps at once, one to a lane.
 
 use crate::math::Real;
-use crate::math::lanes::Lanes;
+use crate::math::lanes::{HOST, Lanes};
 
 /// The vectors that advance together, so that none waits for its own last step.
 const VECTORS: usize = 4;
@@ -11,15 +11,16 @@ const BLOCK: u32 = 4;
 pub(crate) type Group<V> = [V; VECTORS];
 
 /// Chains that are climbed from state 0, one ramp after another.
-pub(crate) struct Abreast<T: Real, L: Lanes<T>> {
+pub(crate) struct Batch<T: Real, L: Lanes<T>> {
     /// The total weight over that of the highest state so far.
     pub inverse: Group<L::Vector>,
     /// That state's ratio.
     ratio: Group<L::Vector>,
 }
 
-impl<T: Real, L: Lanes<T>> Abreast<T, L> {
-    pub(crate) const CHAINS: usize = VECTORS * L::WIDTH;
+impl<T: Real, L: Lanes<T>> Batch<T, L> {
+    /// How many go together; `None` on a chip, which has no latency to hide.
+    pub(crate) const CHAINS: Option<usize> = if HOST { Some(VECTORS * L::WIDTH) } else { None };
 
     #[inline(always)]
     pub(crate) fn new(l: L) -> Self {

@@ -1,0 +1,66 @@
+//! The number of events by a given time, when each event adds a fixed amount to the rate of the
+//! next. It is negative binomial, or Poisson if the amount is 0.
+
+use super::Real;
+use super::gamma::{Poisson, stirling_error};
+use core::f64::consts::TAU;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NegativeBinomial<T> {
+    /// The first event's rate times the time, which is -ln P(0).
+    pub exposure: T,
+    /// The added rate times the time.
+    pub growth: T,
+    /// P(j + 1) / P(j) is (`base` + j `step`) / (j + 1).
+    pub base: T,
+    pub step: T,
+}
+
+impl<T: Real> NegativeBinomial<T> {
+    #[inline(always)]
+    pub(crate) fn new(exposure: T, growth: T) -> Self {
+        let growth = growth.max(T::MIN_POSITIVE).min(T::MAX);
+        let step = -(-growth).exp_m1();
+        Self { exposure, growth, base: exposure * (step / growth), step }
+    }
+
+    /// P(`j` + 1) / P(`j`).
+    #[inline(always)]
+    pub(crate) fn ratio(&self, j: T) -> T {
+        (self.base + j * self.step) / (j + T::ONE)
+    }
+
+    /// The first event's rate over the added rate.
+    #[inline(always)]
+    pub(crate) fn shape(&self) -> T {
+        self.exposure / self.growth
+    }
+
+    /// ln P(`j`), in Loader's saddle-point form, which has no large terms to cancel.
+    pub(crate) fn ln_weight(&self, j: u32) -> T {
+        if j == 0 {
+            return -self.exposure;
+        }
+        let (high, low) = (T::from_u32(j & !255), T::from_u32(j & 255));
+        let (j, half, shape) = (high + low, T::of(0.5), self.shape());
+        let mean = self.base + j * self.step;
+        // This is j - `mean`, in the form that rounds least: `f32` cannot even hold every j.
+        let ahead = if self.step < half {
+            (high - self.base) + low - j * self.step
+        } else {
+            j * (-self.growth).exp() - self.base
+        };
+        let poisson = Poisson::new(j, mean / j, -ahead / j);
+        let ln = -poisson.deviance() - stirling_error(j) - half * (T::of(TAU) * j).ln();
+        if shape * T::EPSILON >= j * j + self.base * self.base {
+            return ln;
+        }
+        let (offset, ln_growth) = (ahead / shape, (j / shape).ln_1p());
+        let deviance = if offset > -half {
+            Poisson::new(shape, T::ONE + offset, offset).deviance()
+        } else {
+            ahead - shape * ln_growth + self.exposure
+        };
+        ln - deviance - half * ln_growth + (stirling_error(shape + j) - stirling_error(shape))
+    }
+}

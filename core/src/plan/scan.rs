@@ -1,0 +1,101 @@
+//! Scans from one size to the next, where the measures follow from the step alone.
+//!
+//! A scan rounds otherwise than the steady state does. So it settles a size only if that meets or
+//! misses the target by a margin, and leaves a near tie for the search to probe.
+
+use super::Target;
+use crate::chain::ramp::{Ramp, Ramps};
+use crate::math::Real;
+use crate::model::Queue;
+
+/// Past this many steps, probing is the faster way on.
+const MOST_STEPS: u32 = 1024;
+
+/// Every size under `low` misses the target.
+pub(super) struct Start {
+    pub low: u32,
+    /// The size to probe first; `None` if `low` is known to meet the target.
+    pub guess: Option<u32>,
+}
+
+impl Start {
+    #[inline(always)]
+    fn at(low: u32, meets: bool) -> Self {
+        Self { low, guess: (!meets).then_some(low) }
+    }
+}
+
+/// More than the relative rounding error of a measure of a chain of about `size` states.
+#[inline(always)]
+fn margin<T: Real>(size: T) -> T {
+    T::of(8.0) * T::EPSILON * (size + T::from_u32(MOST_STEPS / 4))
+}
+
+/// The least size that blocks at most `p_block`, as the states of `more` are added to `pool`.
+#[inline(always)]
+fn blocking<T: Real>(pool: &Ramp<T>, more: Ramp<T>, p_block: T) -> Start {
+    let (goal, margin) = (T::ONE / p_block, margin(T::from_u32(pool.len)));
+    let more = Ramp { len: MOST_STEPS, ..more };
+    if margin > T::of(0.5) || !goal.is_finite() {
+        return Start::at(pool.len, false);
+    }
+    let (steps, inverse) = more.step_to(T::ONE + pool.odds(), goal * (T::ONE - margin));
+    Start::at(pool.len + steps, inverse * (T::ONE - margin) >= goal)
+}
+
+/// For the least capacity that blocks at most `p_block`. The queue has arrivals and no line.
+#[inline(always)]
+pub(super) fn capacity<T: Real>(queue: &Queue<T>, p_block: T) -> Start {
+    let Ramps { pool, line } = queue.ramps();
+    blocking(&pool, line, p_block)
+}
+
+/// For the fewest servers, up to `most`, with `room` to wait in.
+#[inline(always)]
+pub(super) fn servers<T: Real>(
+    queue: &Queue<T>,
+    room: u32,
+    most: u32,
+    target: &Target<T>,
+) -> Start {
+    let (pool, load) = (queue.ramps().pool, queue.load());
+    let in_range = load > T::EPSILON && load < T::from_u32(most);
+    if in_range && room == 0 && target.p_block > T::ZERO {
+        // Fewer servers could not carry what is let in.
+        let fewest = (load * (T::ONE - target.p_block - margin(T::ZERO))).to_u32().max(1);
+        let pool = Ramp { len: fewest, ..pool };
+        blocking(&pool, pool.after(fewest), target.p_block)
+    } else if in_range && !queue.is_bounded() && queue.params().renege_rate == T::ZERO {
+        waiting(queue, Ramp { len: load.to_u32(), ..pool }, target)
+    } else {
+        Start { low: 1, guess: Some(load.to_u32()) }
+    }
+}
+
+/// Erlang C, for each number of servers above those of `pool`, which is the load rounded down.
+#[inline(always)]
+fn waiting<T: Real>(queue: &Queue<T>, pool: Ramp<T>, target: &Target<T>) -> Start {
+    let (params, load) = (queue.params(), queue.load());
+    let (mut servers, services) = (T::from_u32(pool.len + 1), params.service_rate * target.wait);
+    let margin = margin(servers) + servers * services * T::of(8.0) * T::EPSILON;
+    let or_infinite = |bound: T| if bound > T::ZERO { bound } else { T::INFINITY };
+    let most_in_line = params.arrival_rate * or_infinite(target.mean_wait);
+    // The most chance of waiting that the tail allows. Each server speeds the tail's fall alike.
+    let mut most_waits = or_infinite(target.p_wait_over) * ((servers - load) * services).exp();
+    let (gain, mut inverse, mut low) = (services.exp(), T::ONE + pool.odds(), pool.len + 1);
+    // A load within rounding of a whole number leaves it in doubt whether that many will settle.
+    let sure = pool.ratio(T::from_u32(pool.len)) <= T::ONE && pool.ratio(servers) > T::ONE;
+    if !(sure && margin < T::of(0.5) && most_in_line >= T::MIN_POSITIVE) {
+        return Start { low: 1, guess: Some(low) };
+    }
+    loop {
+        let gap = pool.ratio(servers) - T::ONE;
+        let slack = (T::ONE + inverse * gap) * most_waits.min(most_in_line * gap);
+        if slack >= T::ONE - margin || low > pool.len + MOST_STEPS {
+            let settles = servers - load > servers * T::of(4.0) * T::EPSILON;
+            return Start::at(low, settles && slack >= T::ONE + margin && inverse.is_finite());
+        }
+        (inverse, most_waits) = (pool.step(servers, inverse), most_waits * gain);
+        (servers, low) = (servers + T::ONE, low + 1);
+    }
+}
