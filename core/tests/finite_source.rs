@@ -183,3 +183,13 @@ fn no_input_gives_a_number_out_of_range() {
     extremes_stay_in_range::<f64>(5e-324, f64::MAX);
     extremes_stay_in_range::<f32>(1.5e-45, f32::MAX.into());
 }
+
+#[test]
+fn a_wait_too_unlikely_for_the_type_keeps_its_mean() {
+    let in_unit =
+        |unit: f64| FiniteSourceParams { service_rate: unit, ..model(unit / 4096.0, 391, 26, 49) };
+    let want = steady::<f64>(in_unit(1.0)).unwrap().mean_wait;
+    for unit in [2.0_f64.powi(-84), 2.0_f64.powi(-110)] {
+        assert_near(steady::<f32>(in_unit(unit)).unwrap().mean_wait, want / unit, 1e-5);
+    }
+}

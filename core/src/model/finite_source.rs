@@ -96,6 +96,8 @@ struct Found<T> {
     partly_busy: Sum<T>,
     /// The weight of each place in the line, times that place.
     places: Sum<T>,
+    /// The same times [`lift`], for the places whose weights underflow.
+    far_places: Sum<T>,
     /// The weights of finding no task, of taking the last server, and of taking the last place.
     empty: T,
     last_server: T,
@@ -152,7 +154,12 @@ impl<T: Real> FiniteSource<T> {
         let time = empty + load * partly_busy + all_busy;
         let busy = (load / time).min(servers);
         let mean_in_queue = busy / servers * places;
-        let mean_wait = found.places.total() / (admitted / peak * servers) / (peak * service_rate);
+        // The part of the pace that is under 1 goes first, so that no partial result underflows.
+        let pace = peak * service_rate;
+        let divisor = admitted / peak * servers * pace.min(T::ONE);
+        let mean_wait = (found.places.total() / divisor
+            + found.far_places.total() / divisor / lift())
+            / pace.max(T::ONE);
         let mean_response = mean_wait + T::ONE / service_rate;
         let throughput = arrival_rate.abs() / time;
         ensure(mean_response.is_finite() && throughput.is_finite(), Error::Overflow)?;
@@ -202,11 +209,20 @@ impl<T: Real> FiniteSource<T> {
                 found.last_place = weight;
             }
         };
-        let (mut n, mut weight) = (mode, peak);
+        let (mut n, mut weight, mut last) = (mode, peak, peak);
         while n <= top && weight >= T::MIN_POSITIVE {
             add(n, weight);
-            n += 1;
+            (n, last) = (n + 1, weight);
             weight *= birth(n) / death(n);
+        }
+        // Where `peak` cannot make up for the unit of time, the mean wait needs still rarer states.
+        if n <= top && peak * self.params.service_rate < T::of(0.5) {
+            weight = last * (birth(n) / death(n) * lift());
+            while n <= top && weight >= T::MIN_POSITIVE {
+                n += 1;
+                found.far_places.add(weight * T::from_u32(n.saturating_sub(servers)));
+                weight *= birth(n) / death(n);
+            }
         }
         (n, weight) = (mode, peak);
         while n > 0 && weight >= T::MIN_POSITIVE {

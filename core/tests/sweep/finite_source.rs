@@ -5,7 +5,7 @@ use crate::case::{Case, conditioned, rule};
 use crate::common::Precision;
 use bdq::{Error, FiniteSource, FiniteSourceParams, MAX_CAPACITY, MAX_SERVERS, UNBOUNDED};
 
-pub const CASES: u64 = 200;
+pub const CASES: u64 = 400;
 
 const FUNCTION: &str = "finite_source_steady";
 const MEASURES: [&str; 13] = [
@@ -104,7 +104,7 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     };
     // A load of 1 here keeps the servers just busy.
     let critical = f64::from(servers) / f64::from(sources.saturating_sub(servers).max(1));
-    let (service, load) = (case.factor(1e25), case.any_load(1e30) * critical);
+    let (service, load) = (case.factor(1e30), case.any_load(1e30) * critical);
     let [arrival, service] = [load * service, service].map(|rate| case.held(rate));
     let sizes = [sources, servers, capacity];
     case.inputs =
