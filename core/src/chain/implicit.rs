@@ -42,11 +42,11 @@ const LAW: usize = 0;
 const SUM: usize = 1;
 /// W^k times the law.
 const TERM: usize = 2;
-/// The mass that rises no higher than this state.
-const PEAKED: usize = 3;
-/// Of the mass that rises to this state, the share that rises no higher.
-const PEAKS: usize = 4;
-/// Of the mass that has been here and ends no higher, the share that ends here.
+/// The mass that comes this far toward the middle, and no further.
+const TURNED: usize = 3;
+/// Of the mass that comes this far toward the middle, the share that comes no further.
+const TURNS: usize = 4;
+/// Of the mass that has been here and ends no nearer to the middle, the share that ends here.
 const STAYS: usize = 5;
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
@@ -126,7 +126,10 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
                 window(cells, &margin)?.iter_mut().for_each(|cell| cell[LAW] = T::ZERO);
             }
             let cells = window(cells, &reached)?;
-            Part { first, last, ..*self }.factor(T::of(POLE) / step, cells);
+            let (part, clock) = (Part { first, last, ..*self }, T::of(POLE) / step);
+            let (lower, upper) = halves(cells);
+            part.factor(clock, true, lower.iter_mut());
+            part.factor(clock, false, upper.iter_mut().rev());
             let (terms, error) = expand(cells, allowed, noise, compensated);
             budget -= cost(terms);
             if error <= allowed {
@@ -168,30 +171,33 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         }
     }
 
-    /// Factors the resolvent for an exponential time of rate `clock`, and starts the series.
+    /// Factors the resolvent for an exponential time of rate `clock`, on a walk from one end to the
+    /// middle, and starts the series.
     ///
     /// As in the elimination of Grassmann, Taksar and Heyman, a pivot is built from the rate `lost`
-    /// at which the time runs out in or below a state. Subtraction would cancel it in a long step.
-    fn factor(&self, clock: T, cells: &mut [Cell<T>]) {
-        let (mut lost, mut birth) =
-            (Carry { value: clock, rest: T::ZERO }, self.rates(self.first).0);
-        for (n, cell) in (self.first..).zip(cells) {
-            let pivot = lost.value + birth;
-            let peaks = lost.value / pivot;
-            (cell[PEAKS], cell[STAYS]) = (peaks, clock / lost.value);
-            (cell[TERM], cell[SUM]) = (cell[LAW], T::ZERO);
-            if n < self.last {
-                let (next_birth, death) = self.rates(n + 1);
-                if death + death > pivot {
-                    // Near a load of 1 the change is small, and its rounding would act as a drift.
-                    lost.add::<true>(clock, peaks * (lost.value - (death - birth)));
-                } else {
-                    lost = Carry { value: clock + death * peaks, rest: T::ZERO };
-                }
-                birth = next_birth;
+    /// at which the time runs out in or behind a state. Subtraction would cancel it in a long step.
+    fn factor<'a>(&self, clock: T, upward: bool, cells: impl Iterator<Item = &'a mut Cell<T>>) {
+        let mut n = if upward { self.first } else { self.last };
+        let (mut lost, mut ahead, mut turns) = (Carry::default(), T::ZERO, T::ZERO);
+        for cell in cells {
+            let (onward, back) = self.along(n, upward);
+            if back + back > lost.value + ahead {
+                // Near a load of 1 the change is small, and its rounding would act as a drift.
+                lost.add::<true>(clock, turns * (lost.value - (back - ahead)));
+            } else {
+                lost = Carry { value: clock + back * turns, rest: T::ZERO };
             }
+            (ahead, turns) = (onward, lost.value / (lost.value + onward));
+            (cell[TURNS], cell[STAYS]) = (turns, clock / lost.value);
+            (cell[TERM], cell[SUM]) = (cell[LAW], T::ZERO);
+            n = neighbour(n, upward);
         }
     }
+}
+
+/// The lower half has the odd state, if there is one.
+fn halves<T>(cells: &mut [Cell<T>]) -> (&mut [Cell<T>], &mut [Cell<T>]) {
+    cells.split_at_mut_checked(cells.len().div_ceil(2)).unwrap_or_default()
 }
 
 fn window<'a, T>(cells: &'a mut [Cell<T>], at: &Range<usize>) -> Result<&'a mut [Cell<T>], Error> {
@@ -222,25 +228,70 @@ fn expand<T: Real>(cells: &mut [Cell<T>], allowed: T, noise: T, compensated: boo
 /// Adds `weight` times R of the term to the sum, and multiplies the term by W. Gives the summed
 /// absolute values of the two products.
 ///
-/// Each sweep carries mass along and sets down a share of it at each state, so none is made or lost.
+/// A sweep waits on its own last result, so two run at once: from both ends to the middle, and back.
 #[inline(never)]
 fn solve<T: Real, const COMPENSATED: bool>(cells: &mut [Cell<T>], weight: T) -> (T, T) {
-    let (mut rising, mut share) = (Carry::default(), T::ZERO);
-    for cell in cells.iter_mut() {
-        rising.add::<COMPENSATED>(cell[TERM] + floor(), share);
-        share = cell[PEAKS] * rising.value;
-        cell[PEAKED] = share;
+    let (lower, upper) = halves(cells);
+    let [a, b] = [lower.last(), upper.first()].map(|cell| cell.map_or(T::ONE, |cell| cell[TURNS]));
+    let (lower, odd) = lower.split_at_mut_checked(upper.len()).unwrap_or_default();
+    let [mut low, mut high] = [Sweep::<T, COMPENSATED>::default(); 2];
+    for (below, above) in lower.iter_mut().zip(upper.iter_mut().rev()) {
+        low.inward(below);
+        high.inward(above);
     }
-    let (mut falling, mut share) = (Carry::default(), T::ZERO);
-    let (mut smoothed, mut rest) = (T::ZERO, T::ZERO);
-    for cell in cells.iter_mut().rev() {
-        falling.add::<COMPENSATED>(cell[PEAKED] + floor(), share);
-        share = cell[STAYS] * falling.value;
-        cell[SUM] += weight * share;
-        cell[TERM] -= share;
-        (smoothed, rest) = (smoothed + share.abs(), rest + cell[TERM].abs());
+    odd.iter_mut().for_each(|cell| low.inward(cell));
+
+    // What reaches the middle link crosses it to and fro, until it turns back on one side.
+    let (rising, falling, passes) = (low.leftover(), high.leftover(), T::ONE - a);
+    let above = (rising + passes * falling) * (b / (a + passes * b));
+    let [mut low, mut high] = [rising + falling - above, above].map(Sweep::<T, COMPENSATED>::with);
+    odd.iter_mut().for_each(|cell| low.outward(cell, weight));
+    for (below, above) in lower.iter_mut().rev().zip(upper) {
+        low.outward(below, weight);
+        high.outward(above, weight);
     }
-    (smoothed, rest)
+    (low.smoothed + high.smoothed, low.rest + high.rest)
+}
+
+/// Carries mass along and sets down a share of it at each state, so that none is made or lost.
+#[derive(Clone, Copy, Default)]
+struct Sweep<T, const COMPENSATED: bool> {
+    carried: Carry<T>,
+    /// What was set down last. It is taken from `carried` at the next state.
+    share: T,
+    smoothed: T,
+    rest: T,
+}
+
+impl<T: Real, const COMPENSATED: bool> Sweep<T, COMPENSATED> {
+    fn with(mass: T) -> Self {
+        Self { carried: Carry { value: mass, rest: T::ZERO }, ..Self::default() }
+    }
+
+    fn leftover(self) -> T {
+        self.carried.value - self.share + self.carried.rest
+    }
+
+    #[inline(always)]
+    fn exchange(&mut self, gain: T, fraction: T) -> T {
+        self.carried.add::<COMPENSATED>(gain + floor(), self.share);
+        self.share = fraction * self.carried.value;
+        self.share
+    }
+
+    #[inline(always)]
+    fn inward(&mut self, cell: &mut Cell<T>) {
+        cell[TURNED] = self.exchange(cell[TERM], cell[TURNS]);
+    }
+
+    #[inline(always)]
+    fn outward(&mut self, cell: &mut Cell<T>, weight: T) {
+        let stays = self.exchange(cell[TURNED], cell[STAYS]);
+        cell[SUM] += weight * stays;
+        cell[TERM] -= stays;
+        self.smoothed += stays.abs();
+        self.rest += cell[TERM].abs();
+    }
 }
 
 /// A running value, and what rounding has left out of it.

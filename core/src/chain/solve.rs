@@ -176,12 +176,12 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     }
 
     /// Whether implicit steps are likely to beat uniformization, from a start of this `width`.
-    /// They lose where a narrow law races down a long chain: a solve costs 16 vector products.
+    /// They lose where a narrow law races down a long chain: a solve costs 10 vector products.
     fn implicit_is_cheaper(&self, mean: T, width: usize, t: T, tolerance: T, p: &[T]) -> bool {
         mean >= T::of(LONG) && {
             let window = self.len().min(width + spread::<T>(mean.to_u32()));
             let work = T::from_u32(self.implicit_work(t, tolerance, p));
-            T::of(16.0) * work < mean * T::from_u32(window as u32)
+            T::of(10.0) * work < mean * T::from_u32(window as u32)
         }
     }
 
