@@ -138,7 +138,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
                 held = reached.start + kept.start..reached.start + kept.end;
                 (now, steps, widest) = (then, steps + 1, widest.max(deviation(cells)));
                 // Each of the two escapes and the two cuts costs twice its mass.
-                spent += error + T::of(8.0) * tail + T::of(0.125) * noise;
+                spent += error + T::of(8.0) * tail + rounding(cells, noise);
                 // The rates' own rounding tilts a law in proportion to its width.
                 left = tolerance - spent - T::EPSILON * (T::of(16.0) + widest + widest);
                 ensure(left > T::ZERO, Error::ToleranceTooTight)?;
@@ -324,6 +324,15 @@ fn trim<T: Real>(cells: &[Cell<T>], tail: T) -> Range<usize> {
     let first = cells.iter().position(|cell| counts(&mut below, cell)).unwrap_or(0);
     let last = cells.iter().rposition(|cell| counts(&mut above, cell)).unwrap_or(0);
     first..last + 1
+}
+
+/// An estimate of a step's rounding. The series magnifies that of its first solve a times, and only
+/// a law that lies on many states averages it out.
+fn rounding<T: Real>(cells: &[Cell<T>], noise: T) -> T {
+    // The squares of the tails would be slow subnormals.
+    let chances = cells.iter().map(|cell| cell[LAW].max(T::EPSILON));
+    let squares = chances.fold(T::ZERO, |sum, chance| sum + chance * chance);
+    T::of(0.125) * noise + T::of(POLE) * T::EPSILON * squares.sqrt()
 }
 
 /// The law's mean distance from its mean, in states.

@@ -27,7 +27,7 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
 /// Where the manual lets a forecast to a tolerance be refused.
 fn excused<T: Precision>(error: Error, states: usize, moves: f64, tolerance: f64) -> bool {
     match error {
-        Error::ToleranceTooTight => tolerance < T::EPS * (2048.0 + 2.0 * states as f64),
+        Error::ToleranceTooTight => tolerance < T::EPS * (4096.0 + 2.0 * states as f64),
         Error::TooMuchWork => states > 20_000 || moves > T::MAX.into() / 128.0,
         _ => false,
     }
