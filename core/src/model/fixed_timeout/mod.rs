@@ -1,14 +1,14 @@
 //! M/M/c/N where a task leaves after waiting exactly `timeout`.
 
-mod count;
-mod line;
+mod poisson;
+mod queue_length;
 
 use super::queue::shape;
 use crate::chain::ramp::{Need, Ramp, greatest_load, lift};
 use crate::error::{Error, ensure};
 use crate::limits::{UNBOUNDED, check_room};
 use crate::math::Real;
-use line::Line;
+use queue_length::Line;
 
 /// Poisson arrivals, identical exponential servers, and one first-come, first-served line that
 /// drops a task once it has waited `timeout`. Rates and the timeout share one unit of time.

@@ -3,11 +3,8 @@
 //!
 //! Inside this folder, the unit of time is the slowest server's mean part.
 
-mod equal;
-mod few;
-mod laws;
-mod levels;
-mod many;
+mod distribution;
+mod level_crossing;
 mod service;
 mod steady;
 mod transform;

@@ -1,7 +1,7 @@
 //! The steady-state measures.
 
 use super::SplitMerge;
-use super::levels::{Levels, divide};
+use super::level_crossing::{Levels, divide};
 use crate::chain::ramp::Shape;
 use crate::error::{Error, ensure};
 use crate::math::Real;

@@ -1,7 +1,7 @@
 //! The Laplace-Stieltjes transforms of the service and of the wait.
 
 use super::SplitMerge;
-use super::levels::{crossing, divide};
+use super::level_crossing::{crossing, divide};
 use crate::error::{Error, ensure};
 use crate::math::Real;
 

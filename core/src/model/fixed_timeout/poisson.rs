@@ -1,10 +1,10 @@
 //! One count of a Poisson law, and the mass on either side of it.
 
-use super::shape;
 use crate::chain::ramp::{Need, Ramp};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
 use crate::math::gamma::{LEAST_COUNT, Poisson, stirling_error};
+use crate::model::queue::shape;
 use core::f64::consts::{E, TAU};
 
 /// A Poisson variable X, seen from a count k of at least 1.

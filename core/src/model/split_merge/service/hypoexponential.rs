@@ -4,7 +4,7 @@
 //! rates `servers` down to 1. Products over the stages take the place of the textbook's alternating
 //! sums, which lose a bit for each server.
 
-use super::service::Progress;
+use super::exponential::Cdf;
 use crate::math::Real;
 use crate::math::sum::Sum;
 
@@ -23,11 +23,11 @@ pub(super) fn moments<T: Real>(servers: u32) -> (T, T) {
     (mean.total(), mean.total() * mean.total() + variance.total())
 }
 
-pub(super) fn progress<T: Real>(servers: u32, t: T) -> Progress<T> {
-    let Progress { ended, running } = Progress::part(t);
+pub(super) fn cdf<T: Real>(servers: u32, t: T) -> Cdf<T> {
+    let Cdf { ended, running } = Cdf::part(t);
     let ln_ended = if ended < running { ended.ln() } else { (-running).ln_1p() };
     let ln_all_ended = T::from_u32(servers) * ln_ended;
-    Progress { ended: ln_all_ended.exp(), running: ln_all_ended.exp_m1().abs() }
+    Cdf { ended: ln_all_ended.exp(), running: ln_all_ended.exp_m1().abs() }
 }
 
 pub(super) fn transform<T: Real>(servers: u32, s: T) -> T {
@@ -35,9 +35,9 @@ pub(super) fn transform<T: Real>(servers: u32, s: T) -> T {
 }
 
 pub(super) fn deficit<T: Real>(servers: u32, s: T) -> T {
-    let (mut clock, mut deficit) = (Progress::none(), Sum::default());
+    let (mut clock, mut deficit) = (Cdf::none(), Sum::default());
     for rate in stages::<T>(servers) {
-        clock = clock.and(Progress { ended: rate / (rate + s), running: s / (rate + s) });
+        clock = clock.and(Cdf { ended: rate / (rate + s), running: s / (rate + s) });
         deficit.add(clock.running / rate);
     }
     deficit.total()

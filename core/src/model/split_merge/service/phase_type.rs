@@ -2,7 +2,7 @@
 //!
 //! It subtracts nothing, and while the sets are few it is many times faster than quadrature.
 
-use super::service::relative;
+use super::exponential::relative;
 use crate::math::Real;
 
 /// The most servers that the recursion takes.
@@ -10,14 +10,14 @@ pub(super) const MOST: usize = 5;
 const SETS: usize = 1 << MOST;
 
 /// A value for each set of running parts. Bit i of a set says that server i runs.
-pub(super) struct Few<T> {
+pub(super) struct PhaseType<T> {
     rates: [T; MOST],
     /// The set in which a service starts.
     all: usize,
     values: [T; SETS],
 }
 
-impl<T: Real> Few<T> {
+impl<T: Real> PhaseType<T> {
     /// Every set starts with the value 1.
     pub(super) fn new(given: &[T], unit: T) -> Self {
         let mut rates = [T::ZERO; MOST];

@@ -1,7 +1,7 @@
-//! The laws of the number of tasks, of the number of running parts, and of both.
+//! The distributions of the number of tasks, of the number of running parts, and of both.
 
 use super::SplitMerge;
-use super::levels::{Levels, divide};
+use super::level_crossing::{Levels, divide};
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;

@@ -3,18 +3,18 @@
 //! The exact forms have a term for each subset of the servers. Here every quantity is instead an
 //! integral over time of something positive, which costs one exponential for each server and node.
 
-use super::service::{Progress, relative};
+use super::exponential::{Cdf, relative};
 use crate::math::Real;
 use crate::math::quadrature::half_line;
 
 #[derive(Clone, Copy)]
-pub(super) struct Many<'a, T> {
+pub(super) struct Quadrature<'a, T> {
     pub rates: &'a [T],
     /// The slowest rate.
     pub unit: T,
 }
 
-impl<T: Real> Many<'_, T> {
+impl<T: Real> Quadrature<'_, T> {
     fn rates(self) -> impl Iterator<Item = T> {
         self.rates.iter().map(move |&rate| relative(rate, self.unit))
     }
@@ -31,13 +31,13 @@ impl<T: Real> Many<'_, T> {
     }
 
     fn running(self, t: T) -> T {
-        self.rates().fold(Progress::none(), |all, rate| all.and(Progress::part(rate * t))).running
+        self.rates().fold(Cdf::none(), |all, rate| all.and(Cdf::part(rate * t))).running
     }
 
     fn density(self, t: T) -> T {
         let (mut ended, mut density) = (T::ONE, T::ZERO);
         for rate in self.rates() {
-            let part = Progress::part(rate * t);
+            let part = Cdf::part(rate * t);
             density = density * part.ended + ended * (rate * part.running);
             ended *= part.ended;
         }
@@ -71,7 +71,7 @@ impl<T: Real> Many<'_, T> {
         // t + y, for an exponential y of rate s.
         self.at_arrivals(arrivals, tails, &mut |t| {
             for (slot, rate) in parts.iter_mut().zip(self.rates()) {
-                let Progress { ended, running } = Progress::part(rate * t);
+                let Cdf { ended, running } = Cdf::part(rate * t);
                 *slot = [ended, running];
             }
             self.nodes(s, s, 0).fold(T::ZERO, |sum, (y, weight)| {
@@ -110,7 +110,7 @@ impl<T: Real> Many<'_, T> {
             spare.fill(T::ZERO);
             spare.iter_mut().take(1).for_each(|none| *none = weight);
             for (seen, rate) in self.rates().enumerate() {
-                let (part, mut fewer) = (Progress::part(rate * t), T::ZERO);
+                let (part, mut fewer) = (Cdf::part(rate * t), T::ZERO);
                 for chance in spare.iter_mut().take(seen + 2) {
                     (*chance, fewer) = (*chance * part.ended + fewer * part.running, *chance);
                 }

@@ -5,7 +5,7 @@
 //! rho^k P(X = k), which is exp(y - x) P(Y = k) for the number Y of arrivals within one timeout;
 //! x and y are the means of X and Y.
 
-use super::count::{Count, power};
+use super::poisson::{Count, power};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
