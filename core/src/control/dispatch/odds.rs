@@ -71,7 +71,8 @@ fn series<T: Real>(ratios: impl Iterator<Item = T>, share: T, mut factor: T) -> 
         factor = factor * (T::ONE - share) + T::ONE;
         let term = product * factor;
         sum += term;
-        if term <= sum * T::EPSILON * T::of(0.25) {
+        // Rounded upward, a product that underflows stays above zero, and so does its term.
+        if term <= sum * T::EPSILON * T::of(0.25) || product < T::MIN_POSITIVE {
             break;
         }
     }

@@ -1,0 +1,74 @@
+/* What the header says of the floating-point environment. The fuzzer calls every function in each one. */
+#include "harness.h"
+
+#include "environment.h"
+
+/* A series whose terms underflow. Rounded upward, they never reach zero. */
+static void log_odds_of_a_tiny_deadline(environment e) {
+    const real rate = BY_PRECISION(1e-200, 1e-25), deadline = BY_PRECISION(1e-123, 1e-20);
+    TWIN(bdq_backend) backend = {.service_rate = rate, .servers = 2, .capacity = 10};
+    real odds = 0;
+    enter_environment(e);
+    bdq_status status = TWIN(bdq_backend_log_odds)(&backend, 3, deadline, &odds);
+    enter_environment(NEAREST);
+    CHECK_OK(status);
+    /* Two departures at twice the rate, then one service: the chance is 4 y^3 / 3!. */
+    CHECK_NEAR(odds, log(2.0 / 3) + 3 * (log(rate) + log(deadline)), 16 * EPS);
+}
+
+#ifdef HAS_ENVIRONMENTS
+/* With no arrivals, the ratio of the rates is a division by zero. */
+static bdq_status blocking_with_no_arrivals(real *p_block) {
+    TWIN(bdq_queue) queue = paper_queue();
+    queue.arrival_rate = 0;
+    return TWIN(bdq_queue_blocking)(&queue, p_block);
+}
+
+static void a_call_changes_no_mode_and_clears_no_flag(environment e) {
+    real p_block = 1;
+    enter_environment(e);
+    feraiseexcept(FE_ALL_EXCEPT);
+    unsigned before = control_register();
+    bdq_status status = blocking_with_no_arrivals(&p_block);
+    unsigned after = control_register();
+    int flags = fetestexcept(FE_ALL_EXCEPT);
+    enter_environment(NEAREST);
+    CHECK(status == BDQ_OK && p_block == 0, "p_block is %g in %s", p_block, environment_name(e));
+    CHECK(after == before, "the modes went from %x to %x", before, after);
+    CHECK(flags == FE_ALL_EXCEPT, "only the flags %x are left", (unsigned)flags);
+}
+
+/* The manual's way to call from a program that traps. Few ARM processors can trap. */
+static void a_host_that_traps_holds_its_exceptions(void) {
+    fenv_t host;
+    real p_block = 1;
+    feclearexcept(FE_ALL_EXCEPT);
+#ifdef __x86_64__
+    enum { INVALID_MASK = 0x80, DIVISION_MASK = 0x200, OVERFLOW_MASK = 0x400 };
+    set_control_register(control_register() & ~(unsigned)(INVALID_MASK | DIVISION_MASK | OVERFLOW_MASK));
+#endif
+    unsigned before = control_register();
+    feholdexcept(&host);
+    bdq_status status = blocking_with_no_arrivals(&p_block);
+    fesetenv(&host);
+    unsigned after = control_register();
+    int flags = fetestexcept(FE_ALL_EXCEPT);
+    fesetenv(FE_DFL_ENV);
+    CHECK(status == BDQ_OK && p_block == 0, "p_block is %g", p_block);
+    CHECK(after == before && flags == 0, "the host has the modes %x and the flags %x", after, (unsigned)flags);
+}
+#endif
+
+int main(void) {
+    for (environment e = NEAREST; e < ENVIRONMENTS && enter_environment(e); e++) {
+        enter_environment(NEAREST);
+        log_odds_of_a_tiny_deadline(e);
+#ifdef HAS_ENVIRONMENTS
+        a_call_changes_no_mode_and_clears_no_flag(e);
+#endif
+    }
+#ifdef HAS_ENVIRONMENTS
+    a_host_that_traps_holds_its_exceptions();
+#endif
+    return report();
+}
