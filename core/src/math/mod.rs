@@ -1,6 +1,8 @@
 //! The float trait, special functions and vector lanes.
 
+pub(crate) mod excess;
 pub(crate) mod gamma;
+pub(crate) mod geometric;
 pub(crate) mod lanes;
 pub(crate) mod negative_binomial;
 pub(crate) mod polynomial;

@@ -8,6 +8,7 @@ use crate::chain::ramp::{Need, Ramp, greatest_load, lift};
 use crate::error::{Error, ensure};
 use crate::limits::{UNBOUNDED, check_room};
 use crate::math::Real;
+use crate::math::excess::excess;
 use queue_length::Line;
 
 /// Poisson arrivals, identical exponential servers, and one first-come, first-served line that
@@ -117,7 +118,9 @@ impl<T: Real> FixedTimeout<T> {
         let places = if capacity == UNBOUNDED { UNBOUNDED } else { capacity - servers };
         let pool_ramp = Ramp { base: T::ZERO, slope: T::ONE / self.load, len: servers };
         let (pool, servers) = (shape(&pool_ramp, Need::all()), T::from_u32(servers));
-        let line = Line::new(self.load, servers, service_rate * timeout.abs(), places)?;
+        let excess = excess(arrival_rate.abs(), service_rate, servers);
+        let services = servers * (service_rate * timeout.abs());
+        let line = Line::new(self.load / servers, excess, services, places)?;
 
         // The law has one peak, so `pool.last` and `line.first` are never both small.
         let total = pool.last + pool.before_last * line.first;

@@ -4,6 +4,7 @@ use crate::chain::ramp::{Need, Ramp};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
 use crate::math::gamma::{LEAST_COUNT, Poisson, stirling_error};
+use crate::math::geometric::power;
 use crate::model::queue::shape;
 use core::f64::consts::{E, TAU};
 
@@ -56,11 +57,4 @@ fn weight<T: Real>(mean: T, k: u32) -> T {
     } else {
         Poisson::new(count, mean / count, (mean - count) / count).weight(T::ZERO)
     }
-}
-
-/// By squaring. For a small `base`, the rounding of its logarithm would cost hundreds of ulps.
-pub(super) fn power<T: Real>(base: T, exponent: u32) -> T {
-    (0..=(exponent | 1).ilog2()).rev().fold(T::ONE, |power, bit| {
-        power * power * if exponent >> bit & 1 == 1 { base } else { T::ONE }
-    })
 }

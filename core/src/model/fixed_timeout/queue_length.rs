@@ -5,12 +5,12 @@
 //! rho^k P(X = k), which is exp(y - x) P(Y = k) for the number Y of arrivals within one timeout;
 //! x and y are the means of X and Y.
 
-use super::poisson::{Count, power};
+use super::poisson::Count;
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
 use crate::math::gamma::stirling_error;
-use crate::math::polynomial::evaluate;
+use crate::math::geometric::{area, centre, power};
 use core::f64::consts::TAU;
 
 /// The line is flat if rho^k changes by less than about this, as a logarithm, over the states that
@@ -57,13 +57,13 @@ struct Ends<T> {
 }
 
 impl<T: Real> Line<T> {
-    /// `patience` is the timeout in mean service times, and may be infinite.
-    pub(super) fn new(load: T, servers: T, patience: T, places: u32) -> Result<Self, Error> {
+    /// `excess` is `rho` - 1, and `services` is x, which may be infinite.
+    pub(super) fn new(rho: T, excess: T, services: T, places: u32) -> Result<Self, Error> {
         if places == 0 {
             let (none, all) = (T::ZERO, T::ONE);
             return Ok(Self { first: all, last: all, served: none, abandoned: none, length: none });
         }
-        let flows = Flows::new(load, servers, patience, places)?;
+        let flows = Flows::new(rho, excess, services, places)?;
         let ends @ Ends { first, last, abandoned, .. } = flows.ends();
         let (served, length) = if flows.is_flat() { flows.flat(&ends) } else { flows.steep(&ends) };
         let scale = T::ONE / (served + abandoned + last);
@@ -74,9 +74,7 @@ impl<T: Real> Line<T> {
 }
 
 impl<T: Real> Flows<T> {
-    fn new(load: T, servers: T, patience: T, places: u32) -> Result<Self, Error> {
-        let (rho, excess) = (load / servers, (load - servers) / servers);
-        let mut services = servers * patience;
+    fn new(rho: T, excess: T, mut services: T, places: u32) -> Result<Self, Error> {
         if places == UNBOUNDED && excess >= T::ZERO {
             ensure(rho * services < T::MAX * T::of(0.25), Error::TimeoutTooLong)?;
         } else {
@@ -185,25 +183,4 @@ impl<T: Real> Flows<T> {
         let length = (head * head_length + end * (moment + count * above)) / sum;
         (ends.first * -(-services).exp_m1() * sum, length)
     }
-}
-
-/// The integral of exp(`growth` u) for u from 0 to 1.
-fn area<T: Real>(growth: T) -> T {
-    if growth.abs() < T::EPSILON { T::ONE } else { growth.exp_m1() / growth }
-}
-
-/// The mean of u under that weight, for a `growth` of at most 1 in size: a series in Bernoulli numbers.
-fn centre<T: Real>(growth: T) -> T {
-    const SERIES: [f64; 9] = [
-        1.0 / 12.0,
-        -1.0 / 720.0,
-        1.0 / 30240.0,
-        -1.0 / 1209600.0,
-        1.0 / 47900160.0,
-        -691.0 / 1307674368000.0,
-        1.0 / 74724249600.0,
-        -3617.0 / 10670622842880000.0,
-        43867.0 / 5109094217170944000.0,
-    ];
-    T::of(0.5) + growth * evaluate(SERIES, growth * growth)
 }

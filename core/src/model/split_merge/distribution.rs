@@ -1,7 +1,8 @@
 //! The distributions of the number of tasks, of the number of running parts, and of both.
 
 use super::SplitMerge;
-use super::level_crossing::{Levels, divide};
+use super::flow::{Flow, race};
+use super::level_crossing::{Levels, MOST_SINGLE_LEVELS, divide};
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
@@ -26,7 +27,7 @@ impl<T: Real> Law<'_, T> {
             _ if n == self.capacity => self.p_full,
             Some(&weight) if n == 0 => weight * self.factor,
             Some(&weight) => weight * self.factor * self.levels.scale,
-            None => self.p_peak * (self.ln_fall * T::from_u32(n.abs_diff(self.peak))).exp(),
+            None => self.p_peak * self.levels.fall(n.abs_diff(self.peak), self.ln_fall),
         };
         p.min(T::ONE)
     }
@@ -47,7 +48,7 @@ impl<T: Real> SplitMerge<'_, T> {
     /// ```
     pub fn distribution(&self, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
         let count = self.rows(p.len(), self.params.capacity.saturating_add(1))?;
-        let law = self.law(work)?;
+        let law = self.law(count, work)?;
         (0..count).zip(p).for_each(|(n, p)| *p = law.at(n));
         Ok(())
     }
@@ -96,22 +97,23 @@ impl<T: Real> SplitMerge<'_, T> {
         ensure(self.service.is_equal(), Error::UnequalServers)?;
         let (servers, capacity) = (self.service.servers() as usize, self.params.capacity);
         let rows = self.rows(p.len().checked_div(servers).unwrap_or(0), capacity)?;
-        let law = self.law(work)?;
+        let law = self.law(rows, work)?;
         let (mut below, mut rest): (&[T], _) = (&[], p);
         for tasks in 1..rows + 1 {
             let Some((row, after)) = rest.split_at_mut_checked(servers) else { break };
             let leaving = if tasks == capacity { T::ZERO } else { self.arrivals };
             // Services start at a level as often as arrivals leave it, and once for each arrival
             // at an empty system.
-            let mut flow = leaving * law.at(tasks);
+            let mut flow = Flow::default();
+            flow.add(leaving * law.at(tasks));
             if tasks == 1 {
-                flow += self.arrivals * law.at(0);
+                flow.add(self.arrivals * law.at(0));
             }
             for (column, p) in row.iter_mut().enumerate().rev() {
                 let running = T::from_u32(column as u32 + 1);
-                flow += below.get(column).map_or(T::ZERO, |&lower| self.arrivals * lower);
-                *p = (flow / (leaving + running)).min(T::ONE);
-                flow = running * *p;
+                flow.add(below.get(column).map_or(T::ZERO, |&lower| self.arrivals * lower));
+                *p = (flow.total / (leaving + running)).min(T::ONE);
+                flow.pass(race(running, leaving), T::ZERO);
             }
             (below, rest) = (row, after);
         }
@@ -127,20 +129,22 @@ impl<T: Real> SplitMerge<'_, T> {
         }
     }
 
-    fn law<'w>(&self, work: &'w mut [T]) -> Result<Law<'w, T>, Error> {
+    /// The law, for a caller that reads `count` levels.
+    fn law<'w>(&self, count: u32, work: &'w mut [T]) -> Result<Law<'w, T>, Error> {
         let (levels, capacity) = (self.levels(work)?.0, self.params.capacity);
+        self.check_reach(&levels, count.min(MOST_SINGLE_LEVELS + 1))?;
         let [empty, last] =
             [levels.solved.first(), levels.solved.last()].map(|end| end.copied().unwrap_or(T::ONE));
         let (factor, rising, p_full) = if self.is_bounded() {
             let totals = self.totals(&levels);
-            let rising = (levels.ratio < T::ONE).then(|| totals.shape.last / totals.all());
+            let rising = levels.is_rising().then(|| totals.shape.last / totals.all());
             (totals.shape.first / totals.all(), rising, totals.full / totals.all())
         } else {
             ((T::ONE - self.load()) / empty, None, T::ZERO)
         };
         let peak = if rising.is_some() { capacity } else { levels.solved.len() as u32 } - 1;
         let p_peak = last * rising.unwrap_or(factor) * levels.scale;
-        let ln_fall = -levels.ratio.ln().abs();
+        let ln_fall = levels.ln_fall();
         Ok(Law { levels, factor, peak, p_peak, ln_fall, capacity, p_full })
     }
 }

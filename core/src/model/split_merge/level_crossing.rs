@@ -5,12 +5,12 @@
 //! neighbours settles or the weights underflow, and the rest of the law is geometric.
 
 use super::SplitMerge;
-use crate::chain::ramp::{Need, Ramp, Shape};
-use crate::error::Error;
+use crate::error::{Error, ensure};
 use crate::limits::{
     MAX_SPLIT_MERGE_UNEQUAL_SERVERS, SPLIT_MERGE_WORK_LEN, SPLIT_MERGE_WORK_LEN_F32,
 };
 use crate::math::Real;
+use crate::math::geometric::{self, power};
 
 /// The elements of work besides a weight and a tail for each level.
 pub(super) const SPARE: usize = 2 * MAX_SPLIT_MERGE_UNEQUAL_SERVERS as usize;
@@ -18,6 +18,8 @@ pub(super) const SPARE: usize = 2 * MAX_SPLIT_MERGE_UNEQUAL_SERVERS as usize;
 const FIRST_TRY: usize = 32;
 /// The levels between two looks at the ratio.
 const STRIDE: usize = 8;
+/// The highest power to which `f32` may raise the ratio. Its few roundings then leave no digit.
+pub(super) const MOST_SINGLE_LEVELS: u32 = 1 << 22;
 
 /// The levels below the capacity. Every weight but the empty level's is short of a factor `scale`.
 pub(super) struct Levels<'w, T> {
@@ -32,11 +34,57 @@ pub(super) struct Levels<'w, T> {
     pub full: T,
 }
 
+/// The law from the last solved level to the last below a bounded capacity.
+pub(super) struct Geometric<T> {
+    pub first: T,
+    pub last: T,
+    /// The mean distance from the first.
+    pub mean: T,
+}
+
+// All of these go by one logarithm of the ratio. Were each to round its own powers, they would
+// disagree by as many roundings as there are levels.
 impl<T: Real> Levels<'_, T> {
-    /// The law from the last solved level to the last below a bounded capacity, were their
-    /// `ratio` this one.
-    pub(super) fn geometric(&self, ratio: T) -> Shape<T> {
-        Ramp { base: ratio, slope: T::ZERO, len: self.beyond }.shape(Need::all())
+    pub(super) fn is_rising(&self) -> bool {
+        self.ratio < T::ONE
+    }
+
+    /// The logarithm of a geometric level's weight over its likelier neighbour's.
+    pub(super) fn ln_fall(&self) -> T {
+        -self.ratio.ln().abs()
+    }
+
+    /// The weight of a geometric level over that of the likeliest, `distance` away.
+    pub(super) fn fall(&self, distance: u32, ln_fall: T) -> T {
+        if ln_fall > -T::ONE {
+            (ln_fall * T::from_u32(distance)).exp()
+        } else {
+            power(self.ratio.min(T::ONE / self.ratio), distance)
+        }
+    }
+
+    pub(super) fn geometric(&self) -> Geometric<T> {
+        let (step, beyond) = (self.ln_fall(), self.beyond);
+        let (peak, mean) = (T::ONE / geometric::sum(step, beyond), geometric::mean(step, beyond));
+        let far = peak * self.fall(beyond, step);
+        if self.is_rising() {
+            Geometric { first: far, last: peak, mean: T::from_u32(beyond) - mean }
+        } else {
+            Geometric { first: peak, last: far, mean }
+        }
+    }
+
+    /// The mean, under that law, of exp(`ln_discount`) to the power of the distance from the first.
+    pub(super) fn discounted(&self, ln_discount: T) -> T {
+        let (step, beyond) = (self.ln_fall(), self.beyond);
+        let (net, at_peak) = if !self.is_rising() {
+            (step + ln_discount, T::ONE)
+        } else if ln_discount < step {
+            (ln_discount - step, self.fall(beyond, step))
+        } else {
+            (step - ln_discount, (ln_discount * T::from_u32(beyond)).exp())
+        };
+        at_peak * (geometric::sum(net, beyond) / geometric::sum(step, beyond))
     }
 }
 
@@ -89,6 +137,16 @@ pub(super) fn divide<T: Real>(work: &mut [T]) -> Result<(&mut [T], &mut [T]), Er
 }
 
 impl<T: Real> SplitMerge<'_, T> {
+    /// Refuses a result that rests on the weight of a geometric level `distance` from the likeliest,
+    /// unless that weight is accurate or far too small for the type.
+    pub(super) fn check_reach(&self, levels: &Levels<T>, distance: u32) -> Result<(), Error> {
+        // One server at a load of 1 rounds nothing.
+        let is_exact = self.service.servers() == 1 && self.arrivals == T::ONE;
+        let vanishes = || levels.ln_fall() * T::from_u32(distance) < T::of(-100.0);
+        let holds = !T::SINGLE || distance <= MOST_SINGLE_LEVELS || is_exact || vanishes();
+        ensure(holds, Error::NeedsDouble)
+    }
+
     /// Solves the levels, and gives back the part of `work` that they do not hold.
     pub(super) fn levels<'w>(
         &self,
@@ -100,8 +158,9 @@ impl<T: Real> SplitMerge<'_, T> {
         let (quiet, margin) = (self.service.transform(self.arrivals), self.margin());
         let mut tried = FIRST_TRY.min(most);
         loop {
-            let tails = rest.get_mut(..tried + margin).ok_or(Error::ShortWork)?;
-            self.service.tails(self.arrivals, tails);
+            let (tails, spare) =
+                rest.split_at_mut_checked(tried + margin).ok_or(Error::ShortWork)?;
+            self.service.tails(self.arrivals, tails, spare);
             let weights = room.get_mut(..tried).ok_or(Error::ShortWork)?;
             let (count, ratio, is_settled) = climb(weights, tails, quiet, scale);
             if is_settled || tried == most {
@@ -113,7 +172,11 @@ impl<T: Real> SplitMerge<'_, T> {
                 }
                 let solved = room.get(..count).ok_or(Error::ShortWork)?;
                 let (beyond, full) = (capacity - count as u32, crossing(solved, tails, scale));
-                return Ok((Levels { solved, beyond, ratio, scale, full }, rest));
+                let levels = Levels { solved, beyond, ratio, scale, full };
+                if self.is_bounded() {
+                    self.check_reach(&levels, beyond)?;
+                }
+                return Ok((levels, rest));
             }
             tried = (2 * tried).min(most);
         }

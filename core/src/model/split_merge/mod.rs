@@ -4,6 +4,7 @@
 //! Inside this folder, the unit of time is the slowest server's mean part.
 
 mod distribution;
+mod flow;
 mod level_crossing;
 mod service;
 mod steady;

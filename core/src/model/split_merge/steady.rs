@@ -1,8 +1,7 @@
 //! The steady-state measures.
 
 use super::SplitMerge;
-use super::level_crossing::{Levels, divide};
-use crate::chain::ramp::Shape;
+use super::level_crossing::{Geometric, Levels, divide};
 use crate::error::{Error, ensure};
 use crate::math::Real;
 
@@ -36,7 +35,7 @@ pub struct SplitMergeMetrics<T> {
 /// The sums over the levels of a bounded system, weighted so that none overflows.
 pub(super) struct Totals<T> {
     /// The law of the geometric levels. The weights before them are to be multiplied by `first`.
-    pub shape: Shape<T>,
+    pub shape: Geometric<T>,
     /// The empty level.
     pub empty: T,
     /// The levels at which an arrival queues.
@@ -102,7 +101,7 @@ impl<T: Real> SplitMerge<'_, T> {
     }
 
     pub(super) fn totals(&self, levels: &Levels<T>) -> Totals<T> {
-        let shape = levels.geometric(levels.ratio);
+        let shape = levels.geometric();
         let (mut empty, mut queueing, mut waiting) = (T::ZERO, T::ZERO, T::ZERO);
         for (n, &weight) in levels.solved.iter().enumerate() {
             let (weight, further) = if n + 1 == levels.solved.len() {

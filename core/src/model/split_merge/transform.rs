@@ -53,13 +53,7 @@ impl<T: Real> SplitMerge<'_, T> {
         let (service, first_tail) = (self.service.transform(s), tails.first().copied());
 
         // The mean of `service` to the power of the levels past the last solved one.
-        let discounted = levels.geometric((levels.ratio / service).min(T::MAX));
-        let further = if levels.ratio < service {
-            let power = (T::from_u32(levels.beyond) * self.ln_transform(s, service)).exp();
-            power * totals.shape.last / discounted.last
-        } else {
-            totals.shape.first / discounted.first
-        };
+        let further = levels.discounted(self.ln_transform(s, service));
 
         let (mut sum, mut whole_services) = (T::ZERO, T::ONE);
         for (n, &weight) in levels.solved.iter().enumerate().skip(1) {

@@ -107,10 +107,10 @@ impl<'a, T: Real> Service<'a, T> {
 
     /// Writes to `tails[k]` the chance of more than k arrivals in a service, over
     /// min(`arrivals`, 1). That factor would take the mean wait under a tiny load to zero.
-    pub(super) fn tails(&self, arrivals: T, tails: &mut [T]) {
+    pub(super) fn tails(&self, arrivals: T, tails: &mut [T], spare: &mut [T]) {
         match self.method {
             Method::Hypoexponential => {
-                hypoexponential::tails(self.servers(), arrivals, T::ZERO, tails)
+                hypoexponential::tails(self.servers(), arrivals, T::ZERO, tails, spare)
             }
             Method::PhaseType => self.phase_type().tails(arrivals, T::ZERO, tails),
             Method::Quadrature => self.quadrature().tails(arrivals, tails),
@@ -121,7 +121,9 @@ impl<'a, T: Real> Service<'a, T> {
     /// service at arrival k + 1. `spare` has two elements for each unequal server.
     pub(super) fn discounted_tails(&self, arrivals: T, s: T, tails: &mut [T], spare: &mut [T]) {
         match self.method {
-            Method::Hypoexponential => hypoexponential::tails(self.servers(), arrivals, s, tails),
+            Method::Hypoexponential => {
+                hypoexponential::tails(self.servers(), arrivals, s, tails, spare)
+            }
             Method::PhaseType => self.phase_type().tails(arrivals, s, tails),
             Method::Quadrature => self.quadrature().discounted_tails(arrivals, s, tails, spare),
         }
