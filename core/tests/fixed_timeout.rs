@@ -256,3 +256,19 @@ fn no_input_gives_a_number_out_of_range() {
     extremes_stay_in_range::<f64>(5e-324, f64::MAX);
     extremes_stay_in_range::<f32>(1.5e-45, f32::MAX.into());
 }
+
+#[test]
+fn a_load_within_a_rounding_of_one_is_not_taken_for_one() {
+    let (arrival_rate, service_rate) = (306_406_948_864.0_f32, 102_135_652_352.0);
+    let params = FixedTimeoutParams {
+        arrival_rate,
+        service_rate,
+        servers: 3,
+        capacity: UNBOUNDED,
+        timeout: 0.04,
+    };
+    let metrics = FixedTimeout::new(params).unwrap().steady().unwrap();
+    // The timeout is out of reach, and nearly every task waits, as in M/M/c.
+    let spare = 3.0 * f64::from(service_rate) - f64::from(arrival_rate);
+    common::assert_near(metrics.mean_wait, 1.0 / spare, 1e-5);
+}

@@ -320,3 +320,41 @@ fn each_refusal_names_its_cause() {
     assert_eq!(p, [-1.0; 8]);
     assert_eq!(model(1.0, &[1e-308], 9).steady(work), Err(Error::Overflow));
 }
+
+#[test]
+fn single_precision_holds_over_many_equal_servers() {
+    // At s = 1, the product of j / (j + 1) over the stages telescopes.
+    let service_rates = &vec![1.0_f32; 65_536];
+    let system =
+        SplitMerge::new(SplitMergeParams { arrival_rate: 0.0, service_rates, capacity: 1 });
+    let system = system.unwrap();
+    common::assert_near(system.service_transform(1.0).unwrap(), 1.0 / 65_537.0, 4e-6);
+    let want = (1..=65_536).map(|j| f64::from(j) / (f64::from(j) + 1.0 / 256.0)).product();
+    common::assert_near(system.service_transform(1.0 / 256.0).unwrap(), want, 1e-6);
+}
+
+#[test]
+fn single_precision_refuses_only_a_vast_line_at_a_load_of_one() {
+    let work = &mut [0.0; bdq::SPLIT_MERGE_WORK_LEN];
+    let mut p_block = |arrival_rate: f32, service_rates: &[f32], capacity| {
+        let system = SplitMerge::new(SplitMergeParams { arrival_rate, service_rates, capacity })?;
+        system.steady(work).map(|metrics| metrics.p_block)
+    };
+    let rates = [0.024_650_764, 0.044_719_394];
+    let rates = [0, 0, 1, 1, 1, 1, 1].map(|group| rates[group]);
+    assert_eq!(p_block(0.013_234_999, &rates, 33_351_920), Err(bdq::Error::NeedsDouble));
+    assert!(p_block(0.013_234_999, &rates, 1 << 22).is_ok());
+    assert_eq!(p_block(0.013_23, &rates, 33_351_920), Ok(0.0));
+    common::assert_near(p_block(1.0, &[1.0], 1 << 25).unwrap(), 1.0 / 33_554_433.0, 1e-6);
+}
+
+#[test]
+fn the_waits_transform_holds_over_a_long_line_at_a_load_of_one() {
+    // An admitted task finds each number below the capacity equally often.
+    let (capacity, s) = (30_000, 1e-8_f32);
+    let params = SplitMergeParams { arrival_rate: 1.0, service_rates: &[1.0], capacity };
+    let got =
+        SplitMerge::new(params).unwrap().wait_transform(s, &mut [0.0; bdq::SPLIT_MERGE_WORK_LEN]);
+    let sum: f64 = (0..capacity).map(|n| (1.0 + f64::from(s)).powf(-f64::from(n))).sum();
+    common::assert_near(got.unwrap(), sum / f64::from(capacity), 1e-6);
+}

@@ -26,6 +26,9 @@ impl<T: Real> BackendParams<T> {
     /// and does not finish within `deadline`. The deadline policy picks the highest. Unlike a
     /// chance, it does not round to 0 or 1.
     ///
+    /// The error of a result L is at most 16 eps (16 + |L| + sqrt(m (1 + |L|))), where m is the
+    /// number of departures that the request waits for.
+    ///
     /// ```
     /// let backend = bdq::BackendParams { service_rate: 1.0, servers: 1, capacity: 9, ..Default::default() };
     /// let p_late = 1.0 / (1.0 + f64::exp(backend.log_odds(1, 2.0)?));

@@ -56,8 +56,10 @@ impl<T: Real> Levels<'_, T> {
 
     /// The weight of a geometric level over that of the likeliest, `distance` away.
     pub(super) fn fall(&self, distance: u32, ln_fall: T) -> T {
-        if ln_fall > -T::ONE {
-            (ln_fall * T::from_u32(distance)).exp()
+        let exponent = ln_fall * T::from_u32(distance);
+        // A large logarithm rounds off hundreds of ulps, unless the weight underflows anyway.
+        if ln_fall > -T::ONE || exponent < T::of(-750.0) {
+            exponent.exp()
         } else {
             power(self.ratio.min(T::ONE / self.ratio), distance)
         }
