@@ -11,15 +11,20 @@ mod common;
 mod balancer;
 mod big;
 mod case;
+mod dispatch;
 mod erlang;
 mod erlang_service;
 mod finite_source;
+mod fixed_timeout;
 mod forecast;
+mod gate;
+mod in_double;
 mod priority;
 mod queues;
 mod rates;
 mod retrial;
 mod sizing;
+mod split_merge;
 mod steady;
 mod wait;
 
@@ -58,6 +63,10 @@ families! {
     erlang,
     wait,
     sizing,
+    dispatch,
+    fixed_timeout,
+    gate,
+    split_merge,
 }
 
 fn setting(name: &str) -> Option<String> {
