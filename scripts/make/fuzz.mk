@@ -1,7 +1,7 @@
 # The fuzzer in ffi/tests/fuzz, on libraries with debug assertions and overflow checks.
 
 FUZZ_SOURCES := $(filter-out %/seeded.c,$(wildcard ffi/tests/fuzz/*.c))
-FUZZ_INPUTS := $(wildcard ffi/tests/fuzz/*) ffi/tests/c/harness.h include/bdq.h
+FUZZ_INPUTS := $(wildcard ffi/tests/fuzz/*) $(wildcard ffi/tests/c/*.h) include/bdq.h
 # The flag that gives a program the precision in its name.
 PRECISION = $(if $(filter %_f32,$@),-DSINGLE)
 RUST_STD_LIBS := -lm -lpthread -ldl
@@ -10,15 +10,20 @@ RUST_STD_LIBS := -lm -lpthread -ldl
 FUZZ_SEED := 1
 FUZZ_RUNS := 30000
 
+# The floating-point environments of ffi/tests/c/environment.h. Each gets the same inputs.
+FUZZ_ENVIRONMENTS := nearest upward downward toward-zero flush-to-zero
+
 .PHONY: test-fuzz fuzz
 test: test-fuzz
 
-test-fuzz: build/fuzz/seeded build/fuzz/seeded_f32 build/libbdq.so
-	build/fuzz/seeded $(FUZZ_SEED) $(FUZZ_RUNS) >build/fuzz/tally.txt
-	build/fuzz/seeded_f32 $(FUZZ_SEED) $(FUZZ_RUNS) >>build/fuzz/tally.txt
-	awk '$$2 > 0 && $$4 > 0 { print $$1 }' build/fuzz/tally.txt | sort -u >build/fuzz/covered.txt
-	nm --dynamic --defined-only --just-symbols build/libbdq.so | sort | diff build/fuzz/covered.txt -
-	@echo "fuzzed all $$(wc -l <build/fuzz/covered.txt) functions"
+test-fuzz: $(FUZZ_ENVIRONMENTS:%=run-seeded-%)
+
+run-seeded-%: build/fuzz/seeded build/fuzz/seeded_f32 build/libbdq.so
+	build/fuzz/seeded $(FUZZ_SEED) $(FUZZ_RUNS) $* >build/fuzz/tally-$*.txt
+	build/fuzz/seeded_f32 $(FUZZ_SEED) $(FUZZ_RUNS) $* >>build/fuzz/tally-$*.txt
+	awk '$$2 > 0 && $$4 > 0 { print $$1 }' build/fuzz/tally-$*.txt | sort -u >build/fuzz/covered-$*.txt
+	nm --dynamic --defined-only --just-symbols build/libbdq.so | sort | diff build/fuzz/covered-$*.txt -
+	@echo "fuzzed all $$(wc -l <build/fuzz/covered-$*.txt) functions: $*"
 
 $(TARGET_DIR)/debug/libbdq_ffi.a: FORCE
 	$(CARGO) build --quiet --package bdq-ffi --target-dir $(TARGET_DIR)

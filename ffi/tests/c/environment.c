@@ -39,7 +39,7 @@ static void a_call_changes_no_mode_and_clears_no_flag(environment e) {
 }
 
 /* The manual's way to call from a program that traps. Few ARM processors can trap. */
-static void a_host_that_traps_holds_its_exceptions(void) {
+static void a_host_that_traps_sets_its_environment_aside(void) {
     fenv_t host;
     real p_block = 1;
     feclearexcept(FE_ALL_EXCEPT);
@@ -48,7 +48,8 @@ static void a_host_that_traps_holds_its_exceptions(void) {
     set_control_register(control_register() & ~(unsigned)(INVALID_MASK | DIVISION_MASK | OVERFLOW_MASK));
 #endif
     unsigned before = control_register();
-    feholdexcept(&host);
+    fegetenv(&host);
+    fesetenv(FE_DFL_ENV);
     bdq_status status = blocking_with_no_arrivals(&p_block);
     fesetenv(&host);
     unsigned after = control_register();
@@ -68,7 +69,7 @@ int main(void) {
 #endif
     }
 #ifdef HAS_ENVIRONMENTS
-    a_host_that_traps_holds_its_exceptions();
+    a_host_that_traps_sets_its_environment_aside();
 #endif
     return report();
 }

@@ -61,7 +61,12 @@ static real any_real(void) {
     return value;
 }
 
-static real or_odd(double usual) { return noted(draw_odd() ? any_real() : (real)usual); }
+static real or_odd(double usual) {
+    real value = draw_odd() ? any_real() : (real)usual;
+    /* The header asks a thread that flushes subnormal numbers to pass none. */
+    if (environment_of_calls == FLUSH_TO_ZERO && fpclassify(value) == FP_SUBNORMAL) value = 0;
+    return noted(value);
+}
 
 static double fraction(void) { return draw_bytes(2) / 65536.0; }
 

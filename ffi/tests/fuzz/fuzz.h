@@ -5,6 +5,7 @@
 #ifndef FUZZ_H
 #define FUZZ_H
 
+#include "../c/environment.h"
 #include "../c/harness.h"
 
 /* draw.c. Values are mostly valid, so that calls get past their checks, and may be any bits. */
@@ -45,6 +46,7 @@ void arena_print(void);
 /* oracle.c. CALL is true if the call succeeded. */
 #define NAME_OF(function) #function
 #define CALL(function, ...) (begin_call(NAME_OF(function)), end_call(function(__VA_ARGS__)))
+extern environment environment_of_calls; /* The fuzzer's own arithmetic stays in the default one. */
 void begin_call(const char *name);
 bool end_call(bdq_status status);
 void require(bool holds, const char *rule);

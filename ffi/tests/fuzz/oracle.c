@@ -9,6 +9,8 @@ typedef struct {
     double slowest;
 } tally;
 
+environment environment_of_calls = NEAREST;
+
 static tally tallies[128], *current = tallies;
 static double began;
 /* A hash of this input's statuses and results, and whether a call of it was refused for overlap. */
@@ -28,7 +30,7 @@ static void digest_add(double value) {
 }
 
 void describe_call(void) {
-    fprintf(stderr, "in %s\n", current->name);
+    fprintf(stderr, "in %s, in the environment %s\n", current->name, environment_name(environment_of_calls));
     arena_print();
     print_last_draws();
 }
@@ -45,9 +47,11 @@ void begin_call(const char *name) {
     current->name = name;
     arena_before_call();
     began = seconds();
+    enter_environment(environment_of_calls);
 }
 
 bool end_call(bdq_status status) {
+    enter_environment(NEAREST);
     double taken = seconds() - began;
     if (taken > 1 && taken > current->slowest) {
         fprintf(stderr, "%.1f s ", taken);
@@ -65,24 +69,27 @@ bool end_call(bdq_status status) {
     return status == BDQ_OK;
 }
 
+/* Outside the default environment, the only promise is that a result is finite. */
 void require_ranges(const void *reals, const char *letters) {
     for (const real *value = reals; *letters; letters++, value++) {
         require(isfinite(*value), "results are finite");
+        digest_add(*value);
+        if (environment_of_calls != NEAREST) continue;
         require(*letters == 'f' || !(*value < 0), "results are not negative");
         require(*letters != 'p' || !(*value > 1), "probabilities are at most 1");
-        digest_add(*value);
     }
 }
 
 static const double SUM_ERROR = BY_PRECISION(1e-9, 1e-3);
 
-void require_whole(double sum) { require(fabs(sum - 1) <= SUM_ERROR, "shares sum to 1"); }
+void require_whole(double sum) {
+    require(environment_of_calls != NEAREST || fabs(sum - 1) <= SUM_ERROR, "shares sum to 1");
+}
 
 void require_distribution(const real *p, size_t len, bool whole) {
     double sum = 0;
     for (size_t n = 0; n < len; n++) {
         require_ranges(p + n, "p");
-        if (!(p[n] >= 0 && p[n] <= 1)) return;
         sum += p[n];
     }
     require_whole(whole ? sum : fmax(sum, 1));

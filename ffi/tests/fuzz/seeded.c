@@ -1,4 +1,5 @@
-/* Feeds the fuzzer random inputs, with no guidance and no tools. Usage: seeded SEED INPUTS */
+/* Feeds the fuzzer random inputs, with no guidance and no tools. Usage: seeded SEED INPUTS [ENVIRONMENT]
+ * A machine that lacks the named floating-point environment runs in its default one. */
 #define _POSIX_C_SOURCE 200809L
 #include "fuzz.h"
 #include <signal.h>
@@ -20,8 +21,18 @@ static void stop(int signal) {
     _exit(EXIT_FAILURE);
 }
 
+static environment environment_named(const char *name) {
+    environment e = NEAREST;
+    while (e < ENVIRONMENTS && strcmp(name, environment_name(e))) e++;
+    if (e == ENVIRONMENTS) give_up("no such environment", name);
+    bool exists = enter_environment(e);
+    enter_environment(NEAREST);
+    return exists ? e : NEAREST;
+}
+
 int main(int argc, char **argv) {
-    if (argc != 3) give_up("usage", "seeded SEED INPUTS");
+    if (argc != 3 && argc != 4) give_up("usage", "seeded SEED INPUTS [ENVIRONMENT]");
+    if (argc == 4) environment_of_calls = environment_named(argv[3]);
     uint64_t state = strtoull(argv[1], NULL, 10), input[128];
     signal(SIGALRM, stop);
     signal(SIGABRT, stop);

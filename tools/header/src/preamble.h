@@ -8,6 +8,11 @@
  * - The caller owns all storage, and the library keeps no pointer to it. Lengths count elements,
  *   not bytes. A work buffer needs no initial value and no special alignment.
  * - Calls that write to different objects may run at once, on any thread.
+ * - Floating-point traps must be masked, as they are when a program starts. A call may raise any
+ *   exception flag; it clears none, and changes no mode.
+ * - The error bounds need rounding to nearest and gradual underflow. In another rounding mode, or
+ *   with subnormal numbers flushed to zero and none among the inputs, every call still returns, and
+ *   BDQ_OK comes with no NaN or infinity.
  * - Each type and function that holds a double has an _f32 twin, which holds and computes in float.
  *
  * Generated from the Rust source by `make header`; do not edit.
