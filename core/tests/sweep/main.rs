@@ -1,15 +1,15 @@
 //! The sweep: the values of every function, over its whole domain, in both precisions.
 //!
 //! `make test` runs a quick part, and `make sweep` a long one. The environment steers it:
-//! `SWEEP_SEED`, `SWEEP_SCALE` (times as many cases) and `SWEEP_ONLY` (a family, or `family:case`).
-
-#![allow(dead_code, reason = "the families are being added")]
+//! `SWEEP_SEED`, `SWEEP_SCALE` (times as many cases), `SWEEP_ONLY` (a family, or `family:case`) and
+//! `SWEEP_WRITE` (rewrite the table in the manual).
 
 #[path = "../common/mod.rs"]
 mod common;
 
 mod balancer;
 mod big;
+mod bounds;
 mod case;
 mod dispatch;
 mod erlang;
@@ -77,29 +77,43 @@ fn number(name: &str) -> u64 {
     setting(name).map_or(1, |value| value.parse().expect("a whole number"))
 }
 
-fn run<T: Precision>(family: &Family, check: fn(&mut Case<T>), findings: &mut Findings) {
+/// Every family, in one precision.
+fn sweep<T: Precision>(check: fn(&Family) -> fn(&mut Case<T>)) -> Findings {
     let (seed, scale, only) = (number("SWEEP_SEED"), number("SWEEP_SCALE"), setting("SWEEP_ONLY"));
-    for index in 0..family.cases * scale {
-        let name = format!("{}:{index}", family.name);
-        if only.as_ref().is_none_or(|only| *only == name || only == family.name) {
-            let label = format!("{name} {}", std::any::type_name::<T>());
-            let seed = fastrand::Rng::with_seed(seed << 32 | index).u64(..);
-            check(&mut Case::new(findings, seed, scale > 1, label));
+    let mut findings = Findings::default();
+    for family in FAMILIES {
+        for index in 0..family.cases * scale {
+            let name = format!("{}:{index}", family.name);
+            if only.as_ref().is_none_or(|only| *only == name || only == family.name) {
+                let label = format!("{name} {}", std::any::type_name::<T>());
+                let seed = fastrand::Rng::with_seed(seed << 32 | index).u64(..);
+                check(family)(&mut Case::new(&mut findings, seed, scale > 1, label));
+            }
         }
     }
+    findings
 }
 
 #[test]
 fn every_function_keeps_its_error_bound() {
     let mut findings = Findings::default();
-    for family in FAMILIES {
-        run(family, family.double, &mut findings);
-        run(family, family.single, &mut findings);
+    let (double, single) = std::thread::scope(|scope| {
+        let single = scope.spawn(|| sweep(|family| family.single));
+        (sweep(|family| family.double), single.join().expect("no check panics"))
+    });
+    for half in [double, single] {
+        findings.records.extend(half.records);
+        findings.failures.extend(half.failures);
     }
-    for (function, record) in &findings.records {
-        println!("{function}: {} values, worst {:.2} of the bound", record.checks, record.worst);
-    }
+    println!("{}", bounds::table(&findings));
     let failures = &findings.failures;
     let first = failures[..failures.len().min(12)].join("\n");
     assert!(failures.is_empty(), "{} checks failed:\n{first}", failures.len());
+    if setting("SWEEP_ONLY").is_none() {
+        let left_out = bounds::left_out(&findings);
+        assert!(left_out.is_empty(), "the sweep checks no value of {left_out:?}");
+        if setting("SWEEP_WRITE").is_some() {
+            bounds::write_page(&findings);
+        }
+    }
 }

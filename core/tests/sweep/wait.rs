@@ -117,7 +117,7 @@ fn quantile<T: Precision>(case: &mut Case<T>, q: &Params, queue: &Queue<T>) {
     };
     let Ok(tail) = double(*q, t) else { return };
     let tail = exact_tail(q, t, affordable(case) / 4).map_or(tail, Big::f64);
-    let error = if t == 0.0 { (tail / late - 1.0).max(0.0) } else { (tail / late - 1.0).abs() };
+    let error = if t == 0.0 { (tail / late).ln().max(0.0) } else { (tail / late).ln().abs() };
     let what = format!("the tail at {t:e} is {tail:e}");
     case.within("queue_wait_quantile", &what, error, bound::<T>(condition(q, t, double)));
 }

@@ -1,0 +1,13 @@
+# The sweep of values in core/tests/sweep. `make test` runs its quick part.
+
+SWEEP = $(CARGO) test --quiet --profile checked --package bdq --test sweep
+SWEEP_SEED := 2
+SWEEP_SCALE := 20
+
+.PHONY: sweep test-sweep-paths
+sweep:
+	SWEEP_SEED=$(SWEEP_SEED) SWEEP_SCALE=$(SWEEP_SCALE) SWEEP_WRITE=1 $(SWEEP) -- --nocapture
+
+# The quick part again, on the methods that a microcontroller uses.
+test-sweep-paths:
+	RUSTFLAGS='--cfg bdq_simd="chip"' $(SWEEP) --target-dir build/chip
