@@ -35,9 +35,9 @@ mod plan;
 #[cfg(feature = "sim")]
 pub mod sim;
 
-#[doc(hidden)]
-pub use chain::Method;
 pub use chain::{Chain, Forecast, rk4_varying, transient_work_len};
+#[doc(hidden)]
+pub use chain::{Method, chain_distribution};
 pub use control::*;
 pub use error::Error;
 pub use limits::*;

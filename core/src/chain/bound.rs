@@ -2,6 +2,7 @@
 //! firmware is spared the flash of a logarithm and a square root.
 
 use crate::math::Real;
+use crate::math::lanes::HOST;
 
 /// A chance of exp(-depth) is negligible.
 #[inline(always)]
@@ -9,21 +10,16 @@ pub fn depth<T: Real>() -> T {
     T::of(if T::SINGLE { 21.5 } else { 41.6 })
 }
 
-/// ln(`x`) for `x` >= 1, too large by at most ln 2.
-#[cfg_attr(target_os = "none", inline(never))]
+/// ln(`x`) for `x` >= 1, too large by at most 0.07.
+#[inline(always)]
 pub fn log_above<T: Real>(x: T) -> T {
-    let (mut power, mut log) = (T::ONE, T::ZERO);
-    while power < x {
-        power += power;
-        log += T::of(core::f64::consts::LN_2);
-    }
-    log
+    (x.log2_below() + T::of(0.09)) * T::of(core::f64::consts::LN_2)
 }
 
 /// The square root of `x` >= 0; on a microcontroller, a little more.
 #[cfg_attr(target_os = "none", inline(never))]
 pub fn root_above<T: Real>(x: T) -> T {
-    if cfg!(not(target_os = "none")) {
+    if HOST {
         return x.sqrt();
     }
     // Newton's steps fall toward the root from above.
@@ -38,9 +34,10 @@ pub fn root_above<T: Real>(x: T) -> T {
     }
 }
 
-/// A Poisson count with this mean is larger with a chance under exp(-`depth`): Bernstein's inequality.
+/// A Poisson count with this mean is larger with a chance under exp(-`depth`), for a `depth` from 3.4.
+/// This is Bernstein's inequality, with the factor of at least e^1.5 that Mills' ratio adds to it.
 #[cfg_attr(target_os = "none", inline(never))]
 pub fn most_events<T: Real>(mean: T, depth: T) -> u32 {
-    let third = depth * T::of(1.0 / 3.0);
-    (mean + third + root_above(third * third + (mean + mean) * depth)).to_u32()
+    let depth = depth - T::of(1.5);
+    (mean + depth * T::of(1.0 / 3.0) + root_above((mean + mean) * depth)).to_u32()
 }

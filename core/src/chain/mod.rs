@@ -8,6 +8,7 @@ mod kernel;
 mod probability;
 pub(crate) mod ramp;
 mod reach;
+mod running_product;
 mod series;
 mod settle;
 mod solve;
@@ -23,6 +24,7 @@ pub use varying::rk4_varying;
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
+use running_product::RunningProduct;
 
 /// Six numbers for an implicit step; for a polynomial, five arrays and room to align them.
 pub(crate) const TRANSIENT_WORK_PER_STATE: usize = 6;
@@ -82,6 +84,21 @@ impl<T: Real> Chain<T, ()> {
     }
 }
 
+/// [`Chain::new`] and then [`Chain::distribution`], with the rates read a vector at a time.
+#[doc(hidden)]
+#[inline(always)]
+pub fn chain_distribution<T: Real>(births: &[T], deaths: &[T], p: &mut [T]) -> Result<(), Error> {
+    if check_states(births.len()).is_ok()
+        && let (Some(downs), Some(p)) = (deaths.get(1..), p.get_mut(..births.len()))
+        && births.len() == deaths.len()
+        && T::dispatch(RunningProduct((births, downs), p)).is_some()
+    {
+        return Ok(());
+    }
+    let chain = Chain::new(births, deaths)?;
+    chain.whole().distribution(p.get_mut(..chain.states).ok_or(Error::ShortBuffer)?)
+}
+
 impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// The chain whose birth and death rates in state n are `rates(n)`, which is called several
     /// times for each state and must always give the same answer.
@@ -116,9 +133,10 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// ```
     pub fn distribution(&self, p: &mut [T]) -> Result<(), Error> {
         let p = p.get_mut(..self.states).ok_or(Error::ShortBuffer)?;
-        let part = self.whole();
-        part.steady(part.mode().ok_or(Error::NoSteadyState)?, p);
-        Ok(())
+        match T::dispatch(RunningProduct(&self.rates, p)) {
+            Some(()) => Ok(()),
+            None => self.whole().distribution(p),
+        }
     }
 
     /// Advances the distribution `p` by `t`, in `steps` steps of classical RK4. Zero `steps` picks

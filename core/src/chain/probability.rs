@@ -3,7 +3,9 @@
 use super::transient_work_len;
 use crate::error::{Error, ensure};
 use crate::math::Real;
+use crate::math::lanes::{Kernel, Lanes, inlined};
 use crate::math::sum::Sum;
+use core::hint::select_unpredictable;
 
 /// A mass whose loss is well below rounding.
 #[inline(always)]
@@ -34,40 +36,63 @@ pub fn normalize<T: Real>(p: &mut [T], noise: T) {
     }
 }
 
-/// The first `states` of `p`, if the inputs that every solver takes are sound.
-#[inline]
+/// The first `states` of `p` and their support, if the inputs that every solver takes are sound.
+#[inline(always)]
 pub fn checked<'a, T: Real>(
     states: usize,
     t: T,
     p: &'a mut [T],
     work: &[T],
-) -> Result<&'a mut [T], Error> {
+) -> Result<(&'a mut [T], (usize, usize)), Error> {
     ensure(t.is_nonnegative(), Error::Time)?;
     let p = p.get_mut(..states).ok_or(Error::ShortBuffer)?;
     ensure(work.len() >= transient_work_len(states), Error::ShortWork)?;
-    check_distribution(p)?;
-    Ok(p)
+    check_distribution(p).map(|support| (p, support))
 }
 
-/// `Ok` if `p` has no negative entry and sums to 1 but for rounding.
+/// The first and last states outside which `p` is negligible, to within a vector, if it has no
+/// negative entry and sums to 1 but for rounding.
 #[inline]
-pub fn check_distribution<T: Real>(p: &[T]) -> Result<(), Error> {
-    let slack = T::of(if T::SINGLE { 1e-4 } else { 1e-6 });
-    let signs = p.iter().fold(true, |sound, &x| sound & (x >= T::ZERO));
-    ensure(signs && (sum(p) - T::ONE).abs() <= slack, Error::NotADistribution)
+pub fn check_distribution<T: Real>(p: &[T]) -> Result<(usize, usize), Error> {
+    T::dispatch(Support(p)).ok_or(Error::NotADistribution)
 }
 
-/// The first and last states of `p` once its negligible tails are left out.
-pub fn support<T: Real>(p: &[T]) -> (usize, usize) {
-    let counts = |mass: &mut T, x: &T| {
-        // Skipping zeros keeps the long empty stretches off the chain of additions.
-        *x > T::ZERO && {
-            *mass += *x;
-            *mass > negligible()
+struct Support<'a, T>(&'a [T]);
+
+impl<T: Real> Kernel<T> for Support<'_, T> {
+    type Output = Option<(usize, usize)>;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> Self::Output {
+        let (zero, len) = (l.splat(T::ZERO), self.0.len());
+        let threshold = l.splat(negligible::<T>() / T::from_u32(len as u32));
+        let (mut state, mut first, mut last, mut least) = (0, len, 0, zero);
+        let mut take = inlined(
+            #[inline(always)]
+            |x| {
+                let counts = l.any(l.less(threshold, x));
+                first = first.min(select_unpredictable(counts, state, len));
+                state += L::WIDTH;
+                (last, least) = (select_unpredictable(counts, state, last), l.min(least, x));
+                x
+            },
+        );
+        // Each block is short enough for a plain sum.
+        let mut total = Sum::default();
+        for block in L::arrays(self.0).chunks(256) {
+            let mut sum = zero;
+            for array in block {
+                sum = l.add(sum, take(l.load(array)));
+            }
+            total.add(l.sum(sum));
         }
-    };
-    let (mut below, mut above) = (T::ZERO, T::ZERO);
-    let first = p.iter().position(|x| counts(&mut below, x)).unwrap_or(0);
-    let last = p.iter().rposition(|x| counts(&mut above, x)).unwrap_or(0);
-    (first, last)
+        if L::WIDTH > 1 {
+            let rest = len % L::WIDTH;
+            let tail = l.load_some(self.0.get(len.checked_sub(rest.max(1))?..)?);
+            total.add(l.sum(take(l.select(l.leading(rest), tail, zero))));
+        }
+        let support = (first, last.min(len).wrapping_sub(1));
+        let slack = T::of(if T::SINGLE { 1e-4 } else { 1e-6 });
+        (l.least(least) >= T::ZERO && (total.total() - T::ONE).abs() <= slack).then_some(support)
+    }
 }

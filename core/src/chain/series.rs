@@ -10,9 +10,7 @@ use super::kernel::{Series, Space, floor};
 use super::probability::normalize;
 use super::solve::affordable;
 use crate::math::Real;
-
-/// Enough to pad any chain that is too short for its own work buffer to have the room.
-const SHORT_WORK: usize = 512;
+use crate::math::lanes::Width;
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     /// Advances `p` by `mean` / `rate`, if the series is within `tolerance` and is the faster way.
@@ -41,16 +39,9 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         if degree > mean + mean || !affordable(degree.to_u32().saturating_mul(2), p.len()) {
             return None;
         }
-        let mut short;
-        let work = if work.len() < SHORT_WORK + 64 {
-            short = [T::ZERO; SHORT_WORK];
-            &mut short
-        } else {
-            work
-        };
-        let mut space = Space::new(p.len(), work).filter(Space::is_padded)?;
-        self.link(rate, &mut space);
-        T::dispatch(Series { p, space, mean, degree: degree.to_u32() });
+        let mut space = Space::in_rows(p.len(), T::dispatch(Width), work)?;
+        self.link(p, &mut space)?;
+        T::dispatch(Series { p, space, rate, mean, degree: degree.to_u32() })?;
         normalize(p, T::ZERO);
         Some(())
     }

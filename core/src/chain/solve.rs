@@ -1,16 +1,20 @@
 //! Plans a transient call: which states, which method, and whether it may be done at all.
 
-use super::bound::{depth, log_above, root_above};
-use super::kernel::{self, HOST, Job, Plan, Space};
-use super::probability::{checked, negligible, normalize, support};
+use super::bound::{depth, log_above, most_events, root_above};
+use super::kernel::{Job, LEAST_WORK, Plan, Space};
+use super::probability::{checked, negligible};
 use super::weights::Weights;
 use super::{Chain, Part, rk4_varying};
 use crate::error::{Error, ensure};
 use crate::math::Real;
+use crate::math::lanes::{HOST, Width};
 
 /// The largest step times total rate for which RK4 is stable on every chain: the disc that holds
 /// the generator's eigenvalues then lies within RK4's region of stability.
 pub const STABLE_STEP: f64 = 1.39;
+
+/// The most products of a call that is planned from the whole chain's fastest rate alone.
+const BRIEF: u32 = 64;
 
 /// Under this L t, uniformization costs less than implicit steps on any chain.
 const LONG: f64 = 32_768.0;
@@ -46,7 +50,14 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         p: &mut [T],
         work: &mut [T],
     ) -> Result<(), Error> {
-        let p = checked(self.states, t, p, work)?;
+        let (p, (low, high)) = checked(self.states, t, p, work)?;
+        let mut spare;
+        let work = if HOST && work.len() < LEAST_WORK {
+            spare = [T::ZERO; LEAST_WORK];
+            &mut spare
+        } else {
+            work
+        };
         let (tolerance, steps) = match method {
             Method::Rk4(steps) => (T::of(if T::SINGLE { 9e-4 } else { 9e-7 }), steps),
             Method::Within(tolerance) => (tolerance, 0),
@@ -56,17 +67,23 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         if t == T::ZERO {
             return Ok(());
         }
-        ensure((self.fastest * margin()).is_finite(), Error::Overflow)?;
-        let step = t / T::from_u32(steps) * self.fastest;
-        ensure(steps == 0 || step <= T::of(STABLE_STEP), Error::UnstableStep)?;
+        let fastest = uniform_rate(self.fastest);
+        ensure(fastest.is_finite(), Error::Overflow)?;
+        let step = t / T::from_u32(steps);
+        ensure(steps == 0 || step * self.fastest <= T::of(STABLE_STEP), Error::UnstableStep)?;
 
         // Such long steps have negative weights. They are taken one by one, and as they are not
         // moves of a chain, only their stencil bounds their reach.
-        let singly = steps > 0 && step * margin() > T::ONE;
-        let (low, high) = support(p);
+        let singly = steps > 0 && step * fastest > T::ONE;
+        // Each tail of the weights may hold 1/32 of the tolerance, and costs twice its mass.
+        let tail_depth = log_above(T::of(32.0) / tolerance.min(T::ONE));
+        let depth = if matches!(method, Method::Within(_)) { tail_depth } else { depth() };
+        // A product reaches one state further. With few of them, a closer look costs more than it saves.
+        let events = most_events(fastest * t, depth);
+        let brief = events <= BRIEF && tolerance >= T::from_u32(BRIEF) * T::EPSILON;
         let whole = self.whole();
-        let part = if singly {
-            let stencil = steps.min(1 << 24) as usize * 4;
+        let part = if singly || brief {
+            let stencil = if singly { steps.min(1 << 24) * 4 } else { events } as usize;
             self.part(low.saturating_sub(stencil), (high + stencil).min(whole.last))
         } else {
             let mut ends = [low, high];
@@ -78,14 +95,14 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         let (below, rest) = p.split_at_mut_checked(part.first).ok_or(Error::ShortBuffer)?;
         let (p, above) = rest.split_at_mut_checked(part.len()).ok_or(Error::ShortBuffer)?;
 
-        // Each tail of the weights may hold 1/32 of the tolerance, and costs twice its mass.
-        let tail_depth = log_above(T::of(32.0) / tolerance.min(T::ONE));
-        if steps > 0 || !part.jump_to_steady(t, tolerance, tail_depth, p, work) {
-            let rate = part.fastest() * margin();
+        if steps > 0 || brief || !part.jump_to_steady(t, tolerance, tail_depth, p, work) {
+            let is_whole = part.len() == self.states;
+            let rate = if brief || is_whole { fastest } else { uniform_rate(part.fastest()) };
             let mean = rate * t;
             let free = HOST && steps == 0;
             let series = |p: &mut [T], work: &mut [T]| {
-                HOST && matches!(method, Method::Within(_))
+                HOST && !brief
+                    && matches!(method, Method::Within(_))
                     && part.by_series(rate, mean, tolerance, p, work).is_some()
             };
             let implicit = |p: &mut [T], work: &mut [T]| {
@@ -110,7 +127,6 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                     Method::Rk4(_) if singly => (T::ONE, steps),
                     Method::Rk4(_) => (T::from_u32(steps), 1),
                 };
-                let depth = if count.is_finite() { depth() } else { tail_depth };
                 let weights = Weights::new(mean / T::from_u32(rounds), count, depth);
                 let products = u64::from(weights.last) * u64::from(rounds);
                 // Beyond 2^24, `f32` cannot count; beyond 2^26, no chain is affordable.
@@ -146,7 +162,6 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                 let compensated = stalls && !singly;
                 part.evaluate(&mut Plan { weights, rounds, compensated }, rate, p, work)
                     .ok_or(Error::ShortWork)?;
-                normalize(p, kernel::floor::<T>() * products);
             }
         }
         below.fill(T::ZERO);
@@ -161,10 +176,11 @@ fn spread<T: Real>(products: u32) -> usize {
     (T::of(23.0) * root_above(T::from_u32(products))).to_u32() as usize + 128
 }
 
-/// L over the largest total rate. Above 1, so that rounding cannot make a probability negative.
+/// L. It is above the largest total rate, so that rounding cannot make a probability negative, and
+/// its inverse is finite.
 #[inline(always)]
-fn margin<T: Real>() -> T {
-    T::of(33.0 / 32.0)
+fn uniform_rate<T: Real>(fastest: T) -> T {
+    fastest * T::of(33.0 / 32.0) + T::MIN_POSITIVE
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
@@ -216,22 +232,23 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     /// Multiplies `p` by the plan's polynomial in I + Q / `rate`.
     #[inline(always)]
     fn evaluate(&self, plan: &mut Plan<T>, rate: T, p: &mut [T], work: &mut [T]) -> Option<()> {
-        let mut space = Space::new(p.len(), work)?;
-        self.link(rate, &mut space);
-        T::dispatch(Job { plan, p, space })
+        let mut space = plan.space(p.len(), T::dispatch(Width), work)?;
+        self.link(p, &mut space)?;
+        T::dispatch(Job { plan, rate, p, space })
     }
 
-    /// Writes the chances of the moves of I + Q / `rate`.
+    /// Writes the start and the rates.
     #[inline(always)]
-    pub(super) fn link(&self, rate: T, space: &mut Space<'_, T>) {
-        // A smaller chance moves no mass that matters, and would make subnormal products.
-        let chance = |x: T| if x < kernel::floor() { T::ZERO } else { x };
-        let links = space.up.iter_mut().zip(space.down.iter_mut());
-        let mut birth = self.rates(self.first).0;
-        for (n, (up, down)) in (self.first + 1..self.last + 1).zip(links) {
-            let (next_birth, death) = self.rates(n);
-            (*up, *down) = (chance(birth / rate), -chance(death / rate));
-            birth = next_birth;
+    pub(super) fn link(&self, p: &[T], space: &mut Space<'_, T>) -> Option<()> {
+        let (mut slots, len) = (space.slots(), space.sum.len());
+        let (up, down) = (space.up.get_mut(..len)?, space.down.get_mut(..len)?);
+        let ((last, p), mut birth) = (p.split_last()?, self.rates(self.first).0);
+        for (n, &p) in (self.first + 1..).zip(p) {
+            let (slot, (next_birth, death)) = (slots.next()?, (self.rates)(n));
+            (*up.get_mut(slot)?, *down.get_mut(slot)?) = (birth, death);
+            (*space.sum.get_mut(slot)?, birth) = (p, next_birth);
         }
+        *space.sum.get_mut(slots.next()?)? = *last;
+        Some(())
     }
 }

@@ -1,6 +1,7 @@
 //! The steady state, by detailed balance outward from the likeliest state.
 
 use super::{Part, neighbour, probability};
+use crate::error::Error;
 use crate::math::Real;
 
 /// A positive number, `fraction * BASE^exponent` with `fraction` in (1 / BASE, 1]. A valley between
@@ -35,6 +36,10 @@ impl<T: Real> Wide<T> {
 
     #[cfg_attr(target_os = "none", inline(never))]
     fn times(self, over: T, under: T) -> Self {
+        let fraction = self.fraction * (over / under);
+        if fraction <= T::ONE && fraction > T::of(const { 1.0 / Self::BASE }) {
+            return Self { fraction, ..self };
+        }
         let (over, under) = (Self::new(over, 0), Self::new(under, 0));
         Self::new(
             self.fraction * (over.fraction / under.fraction),
@@ -55,6 +60,12 @@ impl<T: Real> Wide<T> {
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
+    /// For any rates. `p` has one element for each state of the part.
+    #[inline(never)]
+    pub(super) fn distribution(&self, p: &mut [T]) -> Result<(), Error> {
+        self.mode().map(|mode| self.steady(mode, p)).ok_or(Error::NoSteadyState)
+    }
+
     /// The likeliest state in the long run, or `None` if the long run depends on the start.
     #[inline(always)]
     pub(super) fn mode(&self) -> Option<usize> {

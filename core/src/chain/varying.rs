@@ -28,7 +28,7 @@ pub fn rk4_varying<T: Real>(
     work: &mut [T],
 ) -> Result<(), Error> {
     check_states(states)?;
-    let p = checked(states, t, p, work)?;
+    let (p, _) = checked(states, t, p, work)?;
     ensure(steps > 0, Error::NoSteps)?;
     if t == T::ZERO {
         return Ok(());

@@ -7,6 +7,7 @@
 use super::bound::{most_events, root_above};
 use crate::math::Real;
 
+#[derive(Clone, Copy)]
 pub struct Weights<T> {
     /// The lowest power that has a weight.
     pub first: u32,
@@ -66,6 +67,7 @@ impl<T: Real> Weights<T> {
         let k = T::from_u32(self.power);
         let [a, b, c, d] = self.recent;
         let weight = if self.step > T::ZERO {
+            self.recent = [T::ZERO, a, b, c];
             let (gain, spent) = (self.mean + self.step, k * self.step);
             let term = |j: u32, coefficient: T| (T::from_u32(j) * gain - spent) * coefficient;
             let [p, q, r, s] = self.quartic;
@@ -73,7 +75,7 @@ impl<T: Real> Weights<T> {
         } else {
             a * (self.mean / k)
         };
-        self.recent = [weight, a, b, c];
+        self.recent[0] = weight;
         weight
     }
 }

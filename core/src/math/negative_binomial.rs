@@ -16,12 +16,26 @@ pub(crate) struct NegativeBinomial<T> {
     pub step: T,
 }
 
+/// Less growth changes no digit, and would make slow subnormal products.
+#[inline(always)]
+fn least_growth<T: Real>() -> T {
+    T::EPSILON * T::EPSILON
+}
+
 impl<T: Real> NegativeBinomial<T> {
     #[inline(always)]
     pub(crate) fn new(exposure: T, growth: T) -> Self {
-        let growth = growth.max(T::MIN_POSITIVE).min(T::MAX);
+        if growth <= least_growth() {
+            return Self { exposure, growth: least_growth(), base: exposure, step: least_growth() };
+        }
+        let growth = growth.min(T::MAX);
         let step = -(-growth).exp_m1();
         Self { exposure, growth, base: exposure * (step / growth), step }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_poisson(&self) -> bool {
+        self.growth <= least_growth()
     }
 
     /// P(`j` + 1) / P(`j`).

@@ -64,6 +64,9 @@ pub trait Float: Copy {
     /// The larger; `other` if either is NaN.
     fn max(self, other: Self) -> Self;
 
+    /// The logarithm to base 2 of a number from 1 up, too small by at most 0.09, from its bits.
+    fn log2_below(self) -> Self;
+
     fn sqrt(self) -> Self;
     fn exp(self) -> Self;
     fn exp_m1(self) -> Self;
@@ -145,6 +148,12 @@ macro_rules! real {
             #[inline(always)]
             fn max(self, other: Self) -> Self {
                 if self > other { self } else { other }
+            }
+            #[inline(always)]
+            fn log2_below(self) -> Self {
+                let steps =
+                    self.to_bits().wrapping_sub($t::to_bits(1.0)) >> ($t::MANTISSA_DIGITS - 11);
+                steps as i32 as $t * (1.0 / 1024.0)
             }
             #[inline]
             fn sqrt(self) -> Self {

@@ -1,6 +1,7 @@
 //! Searches over a function that only rises.
 
 use super::Real;
+use core::hint::select_unpredictable;
 
 /// The least n in `low..=high` that `holds`, given that every greater one then does. The probes
 /// stride out from `guess` and then bisect, so their number follows the logarithm of its miss.
@@ -32,63 +33,95 @@ pub(crate) fn least(
 pub(crate) enum Crossing<T> {
     /// Below every normal number.
     Before,
-    /// After the first and by the second, which differ by the resolution or are neighbours.
+    /// After the first and by the second, which differ by at most the resolution.
     Between(T, T),
     /// Not by the ceiling.
     After,
 }
 
-/// The probes that one [`crossing`] may make. It takes under half as many even to bisect a jump
-/// anywhere in the range of `f64`, so this only makes plain that the search ends.
-const MOST_PROBES: u32 = 512;
+/// The probes that one [`crossing`] may make: at most 85 interpolate, and 70 bisect the range of `f64`.
+const MOST_PROBES: u32 = 192;
+
+/// ln(`ratio`), for a search that drives it to 0. Near 1 it is a quicker Padé approximant, which
+/// has the same sign and differs in the fifth order.
+#[inline(always)]
+pub(crate) fn excess<T: Real>(ratio: T) -> T {
+    let gap = ratio - T::ONE;
+    if gap.abs() < T::of(0.75) {
+        gap * (T::of(3.0) * gap + T::of(6.0)) / (gap * (gap + T::of(6.0)) + T::of(6.0))
+    } else {
+        ratio.ln()
+    }
+}
 
 /// Finds where `excess` rises above 0 among the positive numbers up to `ceiling`. It may be
-/// infinite, and is found fastest if it is nearly linear. `resolution` is relative.
+/// infinite, and is found fastest if it is nearly linear in the logarithm. `resolution` is relative,
+/// and at least 4 eps.
+///
+/// With its value it may give its slope against that logarithm, which saves probes.
+///
+/// This is Brent's idea: inverse quadratic interpolation, and bisection when that fails.
+#[inline(always)]
 pub(crate) fn crossing<T: Real>(
     guess: T,
     ceiling: T,
     resolution: T,
-    mut excess: impl FnMut(T) -> T,
+    mut excess: impl FnMut(T) -> (T, Option<T>),
 ) -> Crossing<T> {
-    let (mut low, mut high) = (T::ZERO, T::INFINITY);
-    let (mut at_low, mut at_high) = (-T::INFINITY, T::INFINITY);
-    let (mut x, mut factor) = (guess, T::of(2.0));
-    let (mut was_over, mut width, mut slow) = (false, T::INFINITY, 0);
+    let (mut low, mut high, half) = (T::ZERO, T::INFINITY, T::of(0.5));
+    let (mut x, mut factor, mut longest) = (guess, T::of(1.5), T::of(6.0));
+    // The last step of the logarithm, the two values before `x`'s, and the inverse slope between them.
+    let (mut step, mut values, mut run) = (T::INFINITY, [T::INFINITY; 2], T::INFINITY);
     for _ in 0..MOST_PROBES {
         x = x.max(T::MIN_POSITIVE).min(ceiling);
-        let value = excess(x);
+        let (value, slope) = excess(x);
         let over = value > T::ZERO;
-        // The Illinois rule: an end that stays put counts for less, so that both ends close in.
-        let fade = if over == was_over { T::of(0.5) } else { T::ONE };
-        if over {
-            (high, at_high, at_low) = (x, value, at_low * fade);
-        } else {
-            (low, at_low, at_high) = (x, value, at_high * fade);
-        }
-        was_over = over;
-
+        (low, high) = (select_unpredictable(over, low, x), select_unpredictable(over, x, high));
+        let middle = low + (high - low) * half;
         if high <= T::MIN_POSITIVE {
             return Crossing::Before;
         } else if low >= ceiling {
             return Crossing::After;
-        } else if low == T::ZERO || high == T::INFINITY {
-            x = if over { x / factor } else { x * factor };
-            factor *= factor;
-        } else if high * T::of(0.25) > low {
-            x = low.sqrt() * high.sqrt();
-        } else {
-            let (gap, nudge) = (high - low, low * resolution * T::of(0.75));
-            let middle = low + gap * T::of(0.5);
-            if gap <= low * resolution || middle <= low || middle >= high {
-                return Crossing::Between(low, high);
-            }
-            (width, slow) = if gap + gap <= width { (gap, 0) } else { (width, slow + 1) };
-            let secant = low + gap * (at_low / (at_low - at_high));
-            x = secant.max(low + nudge).min(high - nudge);
-            if slow >= 3 || !(at_high - at_low).is_finite() || x <= low || x >= high {
-                x = middle;
-            }
+        } else if high - low <= low * resolution {
+            return Crossing::Between(low, high);
         }
+
+        let (rise, last_run) = (value - values[0], run);
+        run = step / rise;
+        let (near, bend) = match slope {
+            Some(slope) => (T::ONE / slope, (T::ONE / slope - run) * (value * value / rise)),
+            None => (run, (run - last_run) * (value * values[0] / (value - values[1]))),
+        };
+        // A guess that is already right needs no slope to go on from.
+        let near = if value.abs() < resolution && !near.is_positive() { T::ONE } else { near };
+        let secant = -value * near;
+        // A short secant that rose by more than rounding is as good as a probe on the other side.
+        let is_local = step.abs() < T::of(0.01) && rise.abs() > T::of(256.0) * T::EPSILON;
+        if is_local && !over && near > T::ZERO && secant < resolution * T::of(0.8) {
+            return Crossing::Between(x, x + x * resolution);
+        }
+        values = [value, values[0]];
+        // Each step aims a little short of the root, unless only a probe past it can end the search.
+        let aim =
+            resolution * if secant.abs() < resolution && !over { T::of(0.4) } else { T::of(-0.4) };
+        step = secant + aim + select_unpredictable(bend.abs() < secant.abs() * half, bend, T::ZERO);
+        // exp(`step`) - 1, to the third order.
+        let eighth = (step + step) / (T::of(16.0) - step);
+        let next = x + x * (0..3).fold(eighth, |growth, _| growth * (growth + T::of(2.0)));
+        if step.abs() < longest && near > T::ZERO && next > low && next < high {
+            (x, longest) = (next, longest * T::of(0.7));
+            continue;
+        }
+        let next = if low == T::ZERO || high == T::INFINITY {
+            let next = if over { x / factor } else { x * factor };
+            factor *= factor;
+            next.max(T::MIN_POSITIVE).min(ceiling)
+        } else if high * T::of(0.25) > low {
+            low.sqrt() * high.sqrt()
+        } else {
+            middle
+        };
+        (step, x) = ((next / x).ln(), next);
     }
     Crossing::Between(low, high)
 }
@@ -122,11 +155,11 @@ mod tests {
         for root in [1e-300, 0.3, 1.0, 1.7, 1e300] {
             let smooth = |x: f64| (x / root).ln();
             let jumping = |x: f64| if x > root { 1e-9 } else { -1.0 };
-            for (excess, most) in [(&smooth as &dyn Fn(f64) -> f64, 34), (&jumping, 200)] {
+            for (excess, most) in [(&smooth as &dyn Fn(f64) -> f64, 34), (&jumping, 160)] {
                 let mut probes = 0;
                 let found = crossing(1.0, f64::MAX, 1e-13, |x| {
                     probes += 1;
-                    excess(x)
+                    (excess(x), None)
                 });
                 let Crossing::Between(low, high) = found else { panic!("{found:?}") };
                 assert!(
@@ -135,7 +168,7 @@ mod tests {
                 );
             }
         }
-        assert_eq!(crossing(1.0, 9.0, 1e-6, |_| -1.0), Crossing::After);
-        assert_eq!(crossing(1.0_f32, 9.0, 1e-6, |_| 1.0), Crossing::Before);
+        assert_eq!(crossing(1.0, 9.0, 1e-6, |_| (-1.0, None)), Crossing::After);
+        assert_eq!(crossing(1.0_f32, 9.0, 1e-6, |_| (1.0, None)), Crossing::Before);
     }
 }

@@ -4,7 +4,7 @@ use super::Target;
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
-use crate::math::search::{Crossing, crossing};
+use crate::math::search::{Crossing, crossing, excess};
 use crate::model::{Queue, QueueParams};
 
 impl<T: Real> QueueParams<T> {
@@ -40,25 +40,26 @@ impl<T: Real> QueueParams<T> {
                 None => target.p_abandon = T::ZERO,
             }
         }
-        let resolution = if T::SINGLE { T::EPSILON * T::of(0.5) } else { T::of(1e-13) };
-        match crossing(drain, ceiling, resolution, |rate| {
-            target.strain(&with(rate)).map_or(T::INFINITY, T::ln)
-        }) {
+        let resolution = if T::SINGLE { T::EPSILON * T::of(16.0) } else { T::of(2e-12) };
+        // A queue beyond the limits counts as a miss, but an answer may not rest on one.
+        let (mut met, mut missed) = (T::ZERO, Ok(()));
+        let found = crossing(drain, ceiling, resolution, |rate| {
+            let strain = target.strain_and_slope(&with(rate));
+            let (over, slope) =
+                strain.map_or((T::INFINITY, None), |(strain, slope)| (excess(strain), slope));
+            (met, missed) = if over > T::ZERO { (met, strain.map(drop)) } else { (over, missed) };
+            (over, slope)
+        });
+        match found {
             Crossing::Before => Err(Error::UnreachableTarget),
             Crossing::After => Err(Error::NoRateTooHigh),
-            Crossing::Between(met, missed) => {
-                target.strain(&with(missed))?;
+            Crossing::Between(rate, above) => {
+                missed.or_else(|_| target.strain(&with(above)).map(drop))?;
                 // Off the very edge, the rate meets the target however the measures are rounded.
-                let safer = met * (T::ONE - T::of(16.0) * resolution);
-                Ok(
-                    if !T::SINGLE
-                        && target.strain(&with(safer)).is_ok_and(|strain| strain <= T::ONE)
-                    {
-                        safer
-                    } else {
-                        met
-                    },
-                )
+                let safer = rate * (T::ONE - resolution);
+                let is_on_edge = !T::SINGLE && met > T::of(-0.1) * resolution;
+                let meets = |rate| target.strain(&with(rate)).is_ok_and(|strain| strain <= T::ONE);
+                Ok(if is_on_edge && meets(safer) { safer } else { rate })
             }
         }
     }

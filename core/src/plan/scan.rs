@@ -6,6 +6,7 @@
 use super::Target;
 use crate::chain::ramp::{Ramp, Ramps};
 use crate::math::Real;
+use crate::math::lanes::{Lanes, Scalar, on_lanes};
 use crate::model::Queue;
 
 /// Past this many steps, probing is the faster way on.
@@ -31,23 +32,29 @@ fn margin<T: Real>(size: T) -> T {
     T::of(8.0) * T::EPSILON * (size + T::from_u32(MOST_STEPS / 4))
 }
 
-/// The least size that blocks at most `p_block`, as the states of `more` are added to `pool`.
+/// The least size that blocks at most `p_block`, as the states of the second ramp are added to the first.
 #[inline(always)]
-fn blocking<T: Real>(pool: &Ramp<T>, more: Ramp<T>, p_block: T) -> Start {
+fn blocking<T: Real, L: Lanes<T>>(l: L, Ramps { pool, line: more }: Ramps<T>, p_block: T) -> Start {
     let (goal, margin) = (T::ONE / p_block, margin(T::from_u32(pool.len)));
     let more = Ramp { len: MOST_STEPS, ..more };
     if margin > T::of(0.5) || !goal.is_finite() {
         return Start::at(pool.len, false);
     }
-    let (steps, inverse) = more.step_to(T::ONE + pool.odds(), goal * (T::ONE - margin));
+    let (steps, inverse) = more.step_to(l, T::ONE + pool.odds_on(l), goal * (T::ONE - margin));
     Start::at(pool.len + steps, inverse * (T::ONE - margin) >= goal)
 }
 
-/// For the least capacity that blocks at most `p_block`. The queue has arrivals and no line.
-#[inline(always)]
-pub(super) fn capacity<T: Real>(queue: &Queue<T>, p_block: T) -> Start {
-    let Ramps { pool, line } = queue.ramps();
-    blocking(&pool, line, p_block)
+impl<T: Real> Queue<T> {
+    /// For the least capacity that blocks at most `p_block`. The queue has arrivals and no line.
+    #[inline(always)]
+    pub(super) fn scan_capacity(&self, p_block: T) -> Start {
+        on_lanes!(self, Queue::scan_capacity_on(p_block: T) -> Start)
+    }
+
+    #[inline(always)]
+    fn scan_capacity_on<L: Lanes<T>>(&self, l: L, p_block: T) -> Start {
+        blocking(l, self.ramps(), p_block)
+    }
 }
 
 /// For the fewest servers, up to `most`, with `room` to wait in.
@@ -64,7 +71,7 @@ pub(super) fn servers<T: Real>(
         // Fewer servers could not carry what is let in.
         let fewest = (load * (T::ONE - target.p_block - margin(T::ZERO))).to_u32().max(1);
         let pool = Ramp { len: fewest, ..pool };
-        blocking(&pool, pool.after(fewest), target.p_block)
+        blocking(Scalar, Ramps { pool, line: pool.after(fewest) }, target.p_block)
     } else if in_range && !queue.is_bounded() && queue.params().renege_rate == T::ZERO {
         waiting(queue, Ramp { len: load.to_u32(), ..pool }, target)
     } else {

@@ -54,7 +54,7 @@ impl<T: Real> QueueParams<T> {
             return Ok(self.servers);
         }
         let blocking = Target { p_block: target.p_block, ..Target::default() };
-        let start = scan::capacity(&queue, target.p_block);
+        let start = queue.scan_capacity(target.p_block);
         let capacity = least_size(start, MAX_CAPACITY, &blocking, &with)?;
         let rest = target.p_abandon + target.mean_wait + target.p_wait_over;
         let met = rest == T::ZERO || target.strain(&with(capacity))? <= T::ONE;

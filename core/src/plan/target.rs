@@ -46,23 +46,30 @@ impl<T: Real> Target<T> {
     /// Infinite for a queue that never settles.
     #[inline(never)]
     pub(super) fn strain(&self, queue: &Queue<T>) -> Result<T, Error> {
+        self.strain_and_slope(queue).map(|(strain, _)| strain)
+    }
+
+    /// With it, where that comes free, the slope of its logarithm against that of the arrival rate.
+    #[inline(always)]
+    pub(super) fn strain_and_slope(&self, queue: &Queue<T>) -> Result<(T, Option<T>), Error> {
         let queue = match queue.settling() {
-            Err(Error::Unstable) => return Ok(T::INFINITY),
+            Err(Error::Unstable) => return Ok((T::INFINITY, None)),
             queue => queue?,
         };
         let over = |measure: T, bound: T| if bound > T::ZERO { measure / bound } else { T::ZERO };
-        let mut strain = T::ZERO;
+        let (mut strain, mut slope) = (T::ZERO, None);
         if self.p_abandon + self.mean_wait > T::ZERO {
             let steady = queue.steady()?;
             strain = over(steady.p_block, self.p_block)
                 .max(over(steady.p_abandon, self.p_abandon))
                 .max(over(steady.mean_wait, self.mean_wait));
         } else if self.p_block > T::ZERO && !queue.is_idle() {
-            strain = queue.ramps().halves().last() / self.p_block;
+            let (p_block, free) = queue.blocking_and_slope();
+            (strain, slope) = (p_block / self.p_block, Some(free));
         }
         if self.p_wait_over > T::ZERO {
-            strain = strain.max(queue.wait_over(self.wait)? / self.p_wait_over);
+            (strain, slope) = (strain.max(queue.wait_over(self.wait)? / self.p_wait_over), None);
         }
-        Ok(strain)
+        Ok((strain, slope))
     }
 }

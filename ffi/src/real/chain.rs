@@ -51,7 +51,7 @@ unsafe extern "C" fn distribution(
 ) -> Status {
     status(|| {
         let Arrays { births, deaths, p, .. } = unsafe { arrays(chain, p, len)? };
-        Chain::new(births, deaths)?.distribution(p)
+        bdq::chain_distribution(births, deaths, p)
     })
 }
 

@@ -3,7 +3,14 @@
 use super::Real;
 use crate::pointer::{answer, input, output, read};
 use crate::status::{Status, status};
-use bdq::{Metrics, Queue, QueueParams, TransientMetrics};
+use bdq::{Error, Metrics, Queue, QueueParams, TransientMetrics};
+
+/// The caller's queue. A microcontroller keeps one copy of its checks.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
+pub(super) unsafe fn checked(queue: *const QueueParams<Real>) -> Result<Queue<Real>, Error> {
+    Queue::new(unsafe { read(queue)? })
+}
 
 /// Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
 /// `load` is the arrival rate over the service rate.
@@ -49,7 +56,7 @@ unsafe extern "C" fn steady(
     queue: *const QueueParams<Real>,
     metrics: *mut Metrics<Real>,
 ) -> Status {
-    unsafe { answer(metrics, || Queue::new(read(queue)?)?.steady()) }
+    unsafe { answer(metrics, || checked(queue)?.steady()) }
 }
 
 /// Writes to `p[n]` the steady-state probability of n tasks in the system.
@@ -61,7 +68,7 @@ unsafe extern "C" fn distribution(
     p: *mut Real,
     len: usize,
 ) -> Status {
-    status(|| unsafe { Queue::new(read(queue)?)?.distribution(output(p, len, &[])?.0) })
+    status(|| unsafe { checked(queue)?.distribution(output(p, len, &[])?.0) })
 }
 
 /// The measures of the queue at a moment when `p[n]` is the probability of n tasks in the system,
@@ -73,5 +80,5 @@ unsafe extern "C" fn transient_metrics(
     len: usize,
     metrics: *mut TransientMetrics<Real>,
 ) -> Status {
-    unsafe { answer(metrics, || Queue::new(read(queue)?)?.transient_metrics(input(p, len)?.0)) }
+    unsafe { answer(metrics, || checked(queue)?.transient_metrics(input(p, len)?.0)) }
 }

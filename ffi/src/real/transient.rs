@@ -1,10 +1,11 @@
 //! The queue over time.
 
 use super::Real;
-use crate::pointer::{output, read};
+use super::queue::checked;
+use crate::pointer::output;
 use crate::status::{Status, status};
 use bdq::Method;
-use bdq::{Queue, QueueParams};
+use bdq::QueueParams;
 
 /// One copy of the checks serves both functions, to save flash.
 #[inline(never)]
@@ -18,7 +19,7 @@ unsafe fn advance(
     work_len: usize,
 ) -> Status {
     status(|| unsafe {
-        let queue = Queue::new(read(queue)?)?;
+        let queue = checked(queue)?;
         let (p, span) = output(p, len, &[])?;
         let (work, _) = output(work, work_len, &[span])?;
         queue.chain()?.advance(t, method, p, work)

@@ -1,15 +1,16 @@
 //! Waits in the queue, and the chance that it fills.
 
 use super::Real;
+use super::queue::checked;
 use crate::pointer::{answer, output, read};
 use crate::status::Status;
-use bdq::{Queue, QueueParams};
+use bdq::QueueParams;
 
 /// The steady-state chance that an admitted task waits longer than `t` for its first service,
 /// were it never to give up.
 #[unsafe(export_name = twin!("bdq_queue_wait_over"))]
 unsafe extern "C" fn wait_over(queue: *const QueueParams<Real>, t: Real, p: *mut Real) -> Status {
-    unsafe { answer(p, || Queue::new(read(queue)?)?.wait_over(t)) }
+    unsafe { answer(p, || checked(queue)?.wait_over(t)) }
 }
 
 /// The least time within which that share of admitted tasks start: 0.99 gives the p99 wait.
@@ -20,7 +21,7 @@ unsafe extern "C" fn wait_quantile(
     probability: Real,
     t: *mut Real,
 ) -> Status {
-    unsafe { answer(t, || Queue::new(read(queue)?)?.wait_quantile(probability)) }
+    unsafe { answer(t, || checked(queue)?.wait_quantile(probability)) }
 }
 
 /// The chance that a task that finds `in_system` others waits longer than `t` for its first
@@ -77,12 +78,7 @@ unsafe extern "C" fn fills_within(
 ) -> Status {
     unsafe {
         answer(p, || {
-            Queue::new(read(queue)?)?.fills_within(
-                in_system,
-                t,
-                tolerance,
-                output(work, work_len, &[])?.0,
-            )
+            checked(queue)?.fills_within(in_system, t, tolerance, output(work, work_len, &[])?.0)
         })
     }
 }

@@ -4,22 +4,22 @@
 //! so rounded rates cannot create mass, as they do when the rows of P fail to sum to 1.
 
 mod chebyshev;
-mod registers;
+mod rows;
+mod space;
 mod stream;
 #[cfg(test)]
 mod tests;
 
 pub use chebyshev::Series;
+pub use space::{LEAST_WORK, Space};
 
+use super::probability::normalize;
 use super::weights::Weights;
 use crate::math::Real;
-use crate::math::lanes::{Kernel, Lanes, Scalar};
+use crate::math::lanes::{HOST, Kernel, Lanes, Scalar};
 
 /// The products between two additions of the [`floor`].
 const FLOOR_PERIOD: usize = 8;
-
-/// Microcontrollers have no caches, no vectors and no penalty for subnormals.
-pub const HOST: bool = !cfg!(target_os = "none");
 
 /// Added to every state now and then, so that no tail decays into slow subnormals.
 /// All the work that a call may do adds a negligible mass.
@@ -36,53 +36,36 @@ pub struct Plan<T> {
     pub compensated: bool,
 }
 
-/// A plan, the distribution to apply it to, and the space to do so.
+impl<T: Real> Plan<T> {
+    /// Rows are the faster layout, unless the chain is so long that a window on it saves more.
+    #[inline(always)]
+    pub fn space<'a>(
+        &self,
+        states: usize,
+        width: usize,
+        work: &'a mut [T],
+    ) -> Option<Space<'a, T>> {
+        if HOST && !self.compensated && states <= 64 * width.max(4) {
+            Space::in_rows(states, width, work)
+        } else {
+            Space::in_order(states, work)
+        }
+    }
+
+    /// The most that the floors add to a state, over the whole mass.
+    #[inline(always)]
+    fn noise(&self) -> T {
+        floor::<T>() * T::from_u32(self.weights.last.wrapping_mul(self.rounds))
+    }
+}
+
+/// A plan, the space that holds its start, and where the distribution that it leads to goes.
 pub struct Job<'a, T> {
     pub plan: &'a mut Plan<T>,
-    pub p: &'a mut [T],
     pub space: Space<'a, T>,
-}
-
-/// The arrays start as zeros, and may be longer than the chain.
-pub struct Space<'a, T> {
-    /// The chance of a move from n to n + 1.
-    pub up: &'a mut [T],
-    /// Minus the chance of a move from n + 1 to n.
-    pub down: &'a mut [T],
-    /// `p` times the current power of P, and at least one zero beyond the other arrays' length.
-    x: &'a mut [T],
-    /// What rounding has left out of `x`.
-    lost: &'a mut [T],
-    /// The weighted sum of the powers so far.
-    sum: &'a mut [T],
-}
-
-impl<'a, T: Real> Space<'a, T> {
-    /// Pads and aligns the arrays to cache lines, if `work` has the room.
-    #[inline(always)]
-    pub fn new(states: usize, work: &'a mut [T]) -> Option<Self> {
-        let line = 64 / size_of::<T>();
-        let padded = states.next_multiple_of(line);
-        let (skip, len, spare) = if HOST && 5 * padded + line <= work.len() {
-            let skip = work.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
-            (skip.min(work.len() - 5 * padded - line), padded, line)
-        } else {
-            (0, states, 1)
-        };
-        let work = work.get_mut(skip..skip + 5 * len + spare)?;
-        work.fill(T::ZERO);
-        let (up, work) = work.split_at_mut_checked(len)?;
-        let (down, work) = work.split_at_mut_checked(len)?;
-        let (lost, work) = work.split_at_mut_checked(len)?;
-        let (sum, x) = work.split_at_mut_checked(len)?;
-        Some(Self { up, down, x, lost, sum })
-    }
-
-    /// Whether the arrays are whole vectors of any width.
-    #[inline(always)]
-    pub fn is_padded(&self) -> bool {
-        self.x.len() > self.sum.len() + 1
-    }
+    /// L.
+    pub rate: T,
+    pub p: &'a mut [T],
 }
 
 impl<T: Real> Kernel<T> for Job<'_, T> {
@@ -90,23 +73,24 @@ impl<T: Real> Kernel<T> for Job<'_, T> {
     type Output = Option<()>;
 
     #[inline(always)]
-    fn run<L: Lanes<T>>(self, lanes: L) -> Option<()> {
-        if L::WIDTH == 1 {
-            return stream::run(lanes, self);
+    fn run<L: Lanes<T>>(self, l: L) -> Option<()> {
+        let Self { plan, mut space, rate, p } = self;
+        if HOST && space.width.is_some() {
+            space.scale(l, rate);
+            let scale = rows::run(l, plan, &mut space)?;
+            return space.unload(p, scale);
+        } else if L::WIDTH == 1 || space.is_padded() {
+            stream::run(l, plan, rate, &mut space)?;
+        } else {
+            unpadded(plan, rate, &mut space)?;
         }
-        match (self.plan.compensated, self.p.len().div_ceil(L::WIDTH)) {
-            (false, ..=2) => registers::run::<T, L, 2>(lanes, self),
-            (false, ..=4) => registers::run::<T, L, 4>(lanes, self),
-            (false, ..=7) => registers::run::<T, L, 7>(lanes, self),
-            (false, ..=13) if L::WIDTH <= 4 => registers::run::<T, L, 13>(lanes, self),
-            _ if self.space.is_padded() => return stream::run(lanes, self),
-            _ => return unpadded(self),
-        }
+        p.iter_mut().zip(space.sum).for_each(|(p, sum)| *p = *sum);
+        normalize(p, plan.noise());
         Some(())
     }
 }
 
 #[inline(never)]
-fn unpadded<T: Real>(job: Job<'_, T>) -> Option<()> {
-    stream::run(Scalar, job)
+fn unpadded<T: Real>(plan: &mut Plan<T>, rate: T, space: &mut Space<'_, T>) -> Option<()> {
+    stream::run(Scalar, plan, rate, space)
 }

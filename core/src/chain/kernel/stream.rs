@@ -1,9 +1,9 @@
 //! A chain of any length, in memory and in its natural order. Only the window of states that hold
 //! mass is visited.
 
-use super::{FLOOR_PERIOD, HOST, Job, Space, floor};
+use super::{FLOOR_PERIOD, Plan, Space, floor};
 use crate::math::Real;
-use crate::math::lanes::Lanes;
+use crate::math::lanes::{HOST, Lanes};
 use core::ops::Range;
 
 /// The products done between two looks at the window.
@@ -21,9 +21,14 @@ struct Arrays<'a, A> {
 }
 
 #[inline(always)]
-pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
-    let Job { plan, p, space: Space { up, down, x, lost, sum } } = job;
-    sum.iter_mut().zip(&*p).for_each(|(sum, p)| *sum = *p);
+pub fn run<T: Real, L: Lanes<T>>(
+    l: L,
+    plan: &mut Plan<T>,
+    rate: T,
+    space: &mut Space<'_, T>,
+) -> Option<()> {
+    space.scale(l, rate);
+    let Space { up, down, x, lost, sum, .. } = space;
     let mut arrays = Arrays {
         up: L::arrays(up),
         down: L::arrays(down),
@@ -64,7 +69,6 @@ pub fn run<T: Real, L: Lanes<T>>(l: L, job: Job<'_, T>) -> Option<()> {
         }
         scale = T::ONE / total;
     }
-    p.iter_mut().zip(sum).for_each(|(p, sum)| *p = *sum);
     Some(())
 }
 

@@ -1,7 +1,7 @@
-use super::{Job, Plan, Series, Space, Weights};
+use super::{Job, LEAST_WORK, Plan, Series, Space, Weights};
 use crate::chain::probability::normalize;
 use crate::math::Real;
-use crate::math::lanes::Cap;
+use crate::math::lanes::{Cap, Width};
 
 fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> Vec<T> {
     let mut rng = fastrand::Rng::with_seed(states as u64);
@@ -9,13 +9,15 @@ fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> 
     let mut p: Vec<T> =
         (0..states).map(|n| if spread || n == states / 3 { draw() } else { T::ZERO }).collect();
     normalize(&mut p, T::ZERO);
-    let mut work = vec![T::INFINITY; crate::transient_work_len(states)];
-    let space = Space::new(states, &mut work).unwrap();
-    for n in 0..states - 1 {
-        (space.up[n], space.down[n]) = (draw(), -draw());
+    let mut work = vec![T::INFINITY; crate::transient_work_len(states).max(LEAST_WORK)];
+    let space = plan.space(states, T::dispatch_up_to(cap, Width), &mut work).unwrap();
+    for (n, slot) in (0..states).zip(space.slots()) {
+        space.sum[slot] = p[n];
+        if n + 1 < states {
+            (space.up[slot], space.down[slot]) = (draw(), draw());
+        }
     }
-    T::dispatch_up_to(cap, Job { plan, p: &mut p, space }).unwrap();
-    normalize(&mut p, T::ZERO);
+    T::dispatch_up_to(cap, Job { plan, p: &mut p, rate: T::ONE, space }).unwrap();
     p
 }
 
@@ -86,12 +88,15 @@ fn series_holds<T: Real>() {
 
         for cap in [Cap::Scalar, Cap::Bits256, Cap::Bits512] {
             let mut p: Vec<T> = start.iter().map(|&x| T::of(x)).collect();
-            let mut work = vec![T::INFINITY; crate::transient_work_len(states + 32)];
-            let space = Space::new(states, &mut work).filter(Space::is_padded).unwrap();
-            for (n, &(up, down)) in links.iter().enumerate() {
-                (space.up[n], space.down[n]) = (T::of(up), T::of(-down));
+            let mut work = vec![T::INFINITY; crate::transient_work_len(states).max(LEAST_WORK)];
+            let space = Space::in_rows(states, T::dispatch_up_to(cap, Width), &mut work).unwrap();
+            for (n, slot) in (0..states).zip(space.slots()) {
+                let (up, down) = links.get(n).copied().unwrap_or_default();
+                (space.up[slot], space.down[slot], space.sum[slot]) =
+                    (T::of(up), T::of(down), p[n]);
             }
-            T::dispatch_up_to(cap, Series { p: &mut p, space, mean: T::of(mean), degree: 70 });
+            let series = Series { p: &mut p, rate: T::ONE, space, mean: T::of(mean), degree: 70 };
+            T::dispatch_up_to(cap, series).unwrap();
             normalize(&mut p, T::ZERO);
             let error = distance(&p, &want);
             assert!(error < T::of(mean) * T::EPSILON, "{cap:?}, {states} states: {error:?}");

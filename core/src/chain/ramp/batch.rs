@@ -1,7 +1,7 @@
 //! Many short ramps at once, one to a lane.
 
 use crate::math::Real;
-use crate::math::lanes::{HOST, Lanes};
+use crate::math::lanes::{HOST, Lanes, each_distance};
 
 /// The vectors that advance together, so that none waits for its own last step.
 const VECTORS: usize = 4;
@@ -35,10 +35,10 @@ impl<T: Real, L: Lanes<T>> Batch<T, L> {
             self.ratio[v] = l.mul_add(len[v], slope[v], self.ratio[v]);
             (least, most) = (l.min(least, len[v]), l.max(most, len[v]));
         }
-        for level in 0..L::WIDTH.ilog2() {
-            least = l.min(least, l.partner(least, 1 << level));
-            most = l.max(most, l.partner(most, 1 << level));
-        }
+        each_distance!(L, |distance| {
+            least = l.min(least, l.partner(least, distance));
+            most = l.max(most, l.partner(most, distance));
+        });
 
         // The ramps end together, and a shorter one joins in later.
         let (shared, blocks) =

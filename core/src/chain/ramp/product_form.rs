@@ -5,13 +5,23 @@
 
 use super::Ramp;
 use crate::math::Real;
-use crate::math::lanes::{HOST, Lanes};
+use crate::math::lanes::{HOST, Lanes, each_distance, inlined};
 use crate::math::negative_binomial::NegativeBinomial;
 
 /// The most states that the kernel takes. Past this, a closed form is faster or a walk ends sooner.
 #[inline(always)]
 pub(super) fn most_states<T: Real, L: Lanes<T>>() -> u32 {
     if HOST { (L::WIDTH as u32 * 192).min(1024) } else { 256 }
+}
+
+impl<T: Real> Ramp<T> {
+    /// Whether the kernel is the fastest way to the ramp's shape. With one lane, summing a
+    /// geometric ramp by doubling soon overtakes it.
+    #[inline(always)]
+    pub(super) fn is_short<L: Lanes<T>>(&self) -> bool {
+        let is_geometric = self.slope.is_under(T::MIN_POSITIVE);
+        self.len <= if L::WIDTH == 1 && is_geometric { 32 } else { most_states::<T, L>() }
+    }
 }
 
 /// Two sequences that run from 0 to `len`: weights w, from 1, and terms p.
@@ -82,6 +92,30 @@ impl<T: Real> Factors<T> for &NegativeBinomial<T> {
     }
 }
 
+/// Powers of one factor.
+#[derive(Clone, Copy)]
+pub(super) struct Geometric<T>(pub T);
+
+impl<T: Real> Factors<T> for Geometric<T> {
+    #[inline(always)]
+    fn pair<L: Lanes<T>>(self, l: L, _: L::Vector) -> (L::Vector, L::Vector) {
+        (l.splat(self.0), l.splat(self.0 * self.0))
+    }
+}
+
+/// The terms of a Poisson law with this mean.
+#[derive(Clone, Copy)]
+pub(super) struct Poisson<T>(pub T);
+
+impl<T: Real> Factors<T> for Poisson<T> {
+    #[inline(always)]
+    fn pair<L: Lanes<T>>(self, l: L, k: L::Vector) -> (L::Vector, L::Vector) {
+        let (mean, next) = (l.splat(self.0), l.add(k, l.splat(T::ONE)));
+        let shared = l.div(mean, l.mul(k, next));
+        (l.mul(shared, next), l.mul(shared, mean))
+    }
+}
+
 /// A sequence that the caller does not read.
 impl<T: Real> Factors<T> for () {
     #[inline(always)]
@@ -102,26 +136,46 @@ pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
     let (zero, one, two) = (l.splat(T::ZERO), l.splat(T::ONE), l.splat(T::of(2.0)));
     let (pairs, spare) = (len / (2 * L::WIDTH as u32), len % (2 * L::WIDTH as u32));
     let (lane, spare) = (l.gather(|lane| T::of(2.0 * lane as f64)), l.splat(T::from_u32(spare)));
-    let before = l.mul_add(lane, l.splat(T::from_u32(pairs)), l.min(lane, spare));
+    // The first lanes share out the spare states, and start with them. A lone lane has at most one.
+    let (before, extra, both) = if L::WIDTH == 1 {
+        (zero, spare, l.less(one, zero))
+    } else {
+        let before = l.mul_add(lane, l.splat(T::from_u32(pairs)), l.min(lane, spare));
+        let extra = l.min(l.max(l.sub(spare, lane), zero), two);
+        (before, extra, l.less(one, extra))
+    };
     let mut k =
         if W::FALLING { l.sub(l.splat(T::from_u32(len)), before) } else { l.add(before, one) };
-
-    // The first lanes share out the spare states, and start with them.
-    let extra = l.min(l.max(l.sub(spare, lane), zero), two);
-    let masks = (l.less(zero, extra), l.less(one, extra));
+    let masks = (l.less(zero, extra), both);
     let (w, weight) = masked(l, masks, weights.pair(l, k));
     let (p, term) = masked(l, masks, terms.pair(l, k));
     let mut run = Sums::start(l, k, w, p);
     (run.weight, run.term) = (weight, term);
-    k = if W::FALLING { l.sub(k, extra) } else { l.add(k, extra) };
+    k = match W::FALLING {
+        true if L::WIDTH == 1 => l.splat(T::from_u32(2 * pairs)),
+        true => l.sub(k, extra),
+        false => l.add(k, extra),
+    };
 
-    for _ in 0..pairs {
-        run = run.join(l, Sums::start(l, k, weights.pair(l, k), terms.pair(l, k)));
-        k = if W::FALLING { l.sub(k, two) } else { l.add(k, two) };
+    let mut advance = inlined(
+        #[inline(always)]
+        |()| {
+            run = run.join(l, Sums::start(l, k, weights.pair(l, k), terms.pair(l, k)));
+            k = if W::FALLING { l.sub(k, two) } else { l.add(k, two) };
+        },
+    );
+    // A build for size unrolls nothing, and a third of the shortest loop would be its own overhead.
+    let doubles = if !HOST && W::FALLING { pairs / 2 } else { 0 };
+    for _ in 0..doubles {
+        advance(());
+        advance(());
     }
-    for level in 0..L::WIDTH.ilog2() {
-        run = run.join(l, run.partner(l, 1 << level));
+    for _ in 2 * doubles..pairs {
+        advance(());
     }
+    each_distance!(L, |distance| {
+        run = run.join(l, run.partner(l, distance));
+    });
     let (weights, (plain, linear, square)) = (l.first(run.weights), run.diagonal);
     Sums {
         weight: l.first(run.weight),
@@ -145,7 +199,8 @@ fn masked<T: Real, L: Lanes<T>>(
     (some, both): (L::Mask, L::Mask),
     (first, second): (L::Vector, L::Vector),
 ) -> ((L::Vector, L::Vector), L::Vector) {
-    let (zero, one) = (l.splat(T::ZERO), l.splat(T::ONE));
+    // Adding minus zero changes nothing, so the compiler can drop it.
+    let (zero, one) = (l.splat(-T::ZERO), l.splat(T::ONE));
     let end = l.select(both, second, l.select(some, first, one));
     ((l.select(some, first, zero), l.select(both, second, zero)), end)
 }
@@ -177,19 +232,19 @@ impl<V: Copy> Sums<V> {
     #[inline(always)]
     fn join<T: Real, L: Lanes<T, Vector = V>>(self, l: L, next: Self) -> Self {
         let both = l.mul(self.weight, self.term);
-        let across = l.mul_add(self.terms, next.weights, l.mul(self.term, next.triangle));
+        let across = l.mul(l.mul(self.weight, self.terms), next.weights);
         Self {
-            weight: l.mul(self.weight, next.weight),
             weights: l.mul_add(self.weight, next.weights, self.weights),
             moment: l.mul_add(self.weight, next.moment, self.moment),
-            term: l.mul(self.term, next.term),
             terms: l.mul_add(self.term, next.terms, self.terms),
-            triangle: l.mul_add(self.weight, across, self.triangle),
+            triangle: l.add(self.triangle, l.mul_add(both, next.triangle, across)),
             diagonal: (
                 l.mul_add(both, next.diagonal.0, self.diagonal.0),
                 l.mul_add(both, next.diagonal.1, self.diagonal.1),
                 l.mul_add(both, next.diagonal.2, self.diagonal.2),
             ),
+            weight: l.mul(self.weight, next.weight),
+            term: l.mul(self.term, next.term),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Each method against the plain sum, across the seams between them.
 
 use super::*;
-use crate::math::lanes::Cap;
+use crate::math::lanes::{Cap, Kernel, Lanes};
 
 /// The definition: weights divided out from the mode, in compensated sums.
 fn plain(ramp: &Ramp<f64>) -> Shape<f64> {
@@ -106,6 +106,16 @@ fn a_rough_first_leaves_the_last_exact() {
     }
 }
 
+/// The last state's probability, by each of its two routes.
+impl<T: Real> Kernel<T> for Ramps<T> {
+    type Output = [T; 2];
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> [T; 2] {
+        [self.last(l), self.halves(l).last()]
+    }
+}
+
 fn short_ramps_match_their_definition<T: Real + Into<f64>>(narrow: fn(f64) -> T) {
     let mut rng = fastrand::Rng::with_seed(3);
     for _ in 0..5_000 {
@@ -119,9 +129,7 @@ fn short_ramps_match_their_definition<T: Real + Into<f64>>(narrow: fn(f64) -> T)
             want += weight;
         }
         let paths = [Cap::Scalar, Cap::Bits256, Cap::Bits512];
-        for got in
-            paths.map(|cap| T::dispatch_up_to(cap, &ramps).last()).into_iter().chain([ramps.last()])
-        {
+        for got in paths.map(|cap| T::dispatch_up_to(cap, ramps)).into_iter().flatten() {
             let allowed = T::EPSILON.into() * f64::from(16 + 8 * states);
             assert!(want > 1e30 || (got.into() * want - 1.0).abs() < allowed, "{ramps:?}");
         }

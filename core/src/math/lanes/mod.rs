@@ -1,7 +1,7 @@
 //! Vector lanes, chosen at run time.
 //!
 //! Write a [`Kernel`] once over [`Lanes`] and run it with `T::dispatch(kernel)`. Mark `run`, and all
-//! that it calls with vectors, `#[inline(always)]`, and keep vectors out of closures: code that is
+//! that it calls with vectors, `#[inline(always)]`, closures included: code that is
 //! not inlined is compiled without the wider instructions.
 //!
 //! `--cfg bdq_simd="avx2"` or `"scalar"` caps the choice, for benchmarks. `"chip"` gives a host the
@@ -24,15 +24,54 @@ mod vector;
 
 pub use scalar::Scalar;
 
+use super::Real;
+
 /// False on a microcontroller, which has no caches and no vectors, and is short of flash.
 pub const HOST: bool = !cfg!(any(target_os = "none", bdq_simd = "chip"));
+
+/// Runs a block with `$distance` as 1, 2, 4 and so on, below the width of `$L`. A loop might not be
+/// unrolled, and [`Lanes::partner`] is fast only for a constant.
+macro_rules! each_distance {
+    ($L:ty, |$distance:ident| $block:block) => {
+        $crate::math::lanes::each_distance!(@ $L, $distance, $block, 1 2 4 8)
+    };
+    (@ $L:ty, $distance:ident, $block:block, $($value:literal)*) => {$(
+        if $value < <$L>::WIDTH {
+            let $distance: usize = $value;
+            $block
+        }
+    )*};
+}
+pub(crate) use each_distance;
+
+/// Calls `owner.method(lanes, arguments)` on the widest vectors, so that a whole question is one
+/// function. The method must be `#[inline(always)]`, and the type of reals must be named `T`.
+macro_rules! on_lanes {
+    ($owner:expr, $Owner:ident::$method:ident($($argument:ident: $Argument:ty),*) -> $Output:ty) => {{
+        use $crate::math::lanes::{Kernel, Lanes};
+        // Two pointers travel in registers. An `f32` beside them would be read back as a whole word,
+        // which stalls.
+        struct Call<'a, T>(&'a $Owner<T>, &'a ($($Argument,)*));
+        impl<T: Real> Kernel<T> for Call<'_, T> {
+            type Output = $Output;
+
+            #[inline(always)]
+            fn run<L: Lanes<T>>(self, l: L) -> $Output {
+                let ($($argument,)*) = *self.1;
+                self.0.$method(l, $($argument),*)
+            }
+        }
+        T::dispatch(Call($owner, &($($argument,)*)))
+    }};
+}
+pub(crate) use on_lanes;
 
 /// An instruction set that works on `WIDTH` values of `T` at once.
 pub trait Lanes<T: Copy + Default>: Copy {
     const WIDTH: usize;
     type Vector: Copy;
     /// `[T; WIDTH]`: a vector in memory, with the alignment of `T`.
-    type Array: Copy + Default + AsRef<[T]> + AsMut<[T]>;
+    type Array: Copy + Default + AsRef<[T]> + AsMut<[T]> + 'static;
     type Mask: Copy;
 
     /// The whole arrays at the start of `values`.
@@ -78,6 +117,55 @@ pub trait Lanes<T: Copy + Default>: Copy {
         self.load(&array)
     }
 
+    /// 0, 1, 2 and so on.
+    #[inline(always)]
+    fn ordinals(self) -> Self::Vector
+    where
+        T: Real,
+    {
+        self.gather(|lane| T::of(lane as f64))
+    }
+
+    /// The lanes that `count` values fill.
+    #[inline(always)]
+    fn leading(self, count: usize) -> Self::Mask
+    where
+        T: Real,
+    {
+        self.less(self.ordinals(), self.splat(T::from_u32(count as u32)))
+    }
+
+    /// The first of `values`, with the last repeated if they are too few. It takes no branch.
+    #[inline(always)]
+    fn load_some(self, values: &[T]) -> Self::Vector {
+        let Some(last) = values.last() else { return self.splat(T::default()) };
+        self.gather(|lane| *values.get(lane.min(values.len() - 1)).unwrap_or(last))
+    }
+
+    /// Stores as many lanes as there are `values`, with no branch. A masked store is slow on AMD.
+    #[inline(always)]
+    fn store_some(self, values: &mut [T], a: Self::Vector) {
+        let Some(last) = values.len().checked_sub(1) else { return };
+        for (lane, &value) in self.to_array(a).as_ref().iter().enumerate().rev() {
+            values.get_mut(lane.min(last)).into_iter().for_each(|slot| *slot = value);
+        }
+    }
+
+    /// [`Self::mul_add`] of single numbers.
+    #[inline(always)]
+    fn fused(self, a: T, b: T, c: T) -> T {
+        self.first(self.mul_add(self.splat(a), self.splat(b), self.splat(c)))
+    }
+
+    /// The smallest lane.
+    #[inline(always)]
+    fn least(self, mut a: Self::Vector) -> T {
+        each_distance!(Self, |distance| {
+            a = self.min(a, self.partner(a, distance));
+        });
+        self.first(a)
+    }
+
     #[inline(always)]
     fn to_array(self, a: Self::Vector) -> Self::Array {
         let mut array = Self::Array::default();
@@ -102,6 +190,24 @@ pub trait Lanes<T: Copy + Default>: Copy {
 pub trait Kernel<T: Copy + Default> {
     type Output;
     fn run<L: Lanes<T>>(self, lanes: L) -> Self::Output;
+}
+
+/// Lets a closure that works on vectors be marked `#[inline(always)]`, as only an argument can be.
+#[inline(always)]
+pub fn inlined<A, B, F: FnMut(A) -> B>(closure: F) -> F {
+    closure
+}
+
+/// The kernel that gives the number of lanes.
+pub struct Width;
+
+impl<T: Real> Kernel<T> for Width {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, _: L) -> usize {
+        L::WIDTH
+    }
 }
 
 /// The widest vectors that a kernel may be given.

@@ -3,7 +3,6 @@
 mod poisson;
 mod queue_length;
 
-use super::queue::shape;
 use crate::chain::ramp::{Need, Ramp, greatest_load, lift};
 use crate::error::{Error, ensure};
 use crate::limits::{UNBOUNDED, check_room};
@@ -117,7 +116,7 @@ impl<T: Real> FixedTimeout<T> {
             self.params;
         let places = if capacity == UNBOUNDED { UNBOUNDED } else { capacity - servers };
         let pool_ramp = Ramp { base: T::ZERO, slope: T::ONE / self.load, len: servers };
-        let (pool, servers) = (shape(&pool_ramp, Need::all()), T::from_u32(servers));
+        let (pool, servers) = (pool_ramp.shape(Need::all()), T::from_u32(servers));
         let excess = excess(arrival_rate.abs(), service_rate, servers);
         let services = servers * (service_rate * timeout.abs());
         let line = Line::new(self.load / servers, excess, services, places)?;
@@ -135,7 +134,7 @@ impl<T: Real> FixedTimeout<T> {
         let delay = line.served / admitted * line.length / servers;
         // In a small enough unit of time, a wait too unlikely for the type still has a mean in range.
         let mean_wait = if in_line * delay < T::MIN_POSITIVE && service_rate < T::ONE {
-            shape(&pool_ramp, Need::lifted_last()).last / total * delay / (service_rate * lift())
+            pool_ramp.shape(Need::lifted_last()).last / total * delay / (service_rate * lift())
         } else {
             in_line * delay / service_rate
         };

@@ -5,7 +5,6 @@ use crate::limits::UNBOUNDED;
 use crate::math::Real;
 use crate::math::gamma::{LEAST_COUNT, Poisson, stirling_error};
 use crate::math::geometric::power;
-use crate::model::queue::shape;
 use core::f64::consts::{E, TAU};
 
 /// A Poisson variable X, seen from a count k of at least 1.
@@ -31,13 +30,13 @@ impl<T: Real> Count<T> {
     pub(super) fn new(mean: T, k: u32) -> Self {
         let (count, slope, at) = (T::from_u32(k), T::ONE / mean, weight(mean, k));
         if count <= mean {
-            let side = shape(&Ramp { base: T::ZERO, slope, len: k - 1 }, Need::rough_first());
+            let side = Ramp { base: T::ZERO, slope, len: k - 1 }.shape(Need::rough_first());
             let odds = count * slope / side.last;
             let (below, from) = (at * odds, T::ONE - at * odds);
             Self { at, below, from, hazard: at / from, odds, mean_below: side.mean }
         } else {
             let ramp = Ramp { base: count * slope, slope, len: UNBOUNDED };
-            let hazard = shape(&ramp, Need::rough_first()).first;
+            let hazard = ramp.shape(Need::rough_first()).first;
             let (from, below) = (at / hazard, T::ONE - at / hazard);
             let mean_below = mean - count * at / below;
             Self { at, below, from, hazard, odds: below / at, mean_below }

@@ -7,6 +7,7 @@ use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
 use crate::math::gamma::harmonic;
+use crate::math::lanes::{Lanes, on_lanes};
 use crate::math::negative_binomial::NegativeBinomial;
 
 impl<T: Real> Queue<T> {
@@ -22,7 +23,13 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     pub fn wait_over_given(&self, in_system: u32, t: T) -> Result<T, Error> {
         ensure(t.is_nonnegative(), Error::Time)?;
-        Ok(self.ahead(in_system)?.map_or(T::ZERO, |ahead| at_most(&self.moves_by(t), ahead)))
+        let Some(ahead) = self.ahead(in_system)? else { return Ok(T::ZERO) };
+        Ok(on_lanes!(self, Queue::wait_over_behind(ahead: u32, t: T) -> T))
+    }
+
+    #[inline(always)]
+    fn wait_over_behind<L: Lanes<T>>(&self, l: L, ahead: u32, t: T) -> T {
+        at_most(l, self.moves_by(t), ahead)
     }
 
     /// The mean of that wait.

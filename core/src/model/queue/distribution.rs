@@ -6,6 +6,7 @@ use crate::chain::ramp::Ramps;
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
+use crate::math::lanes::Scalar;
 use crate::math::sum::Sum;
 
 impl<T: Real> Queue<T> {
@@ -75,7 +76,8 @@ impl<T: Real> Queue<T> {
     fn share_up_to(&self, top: u32, at_top: T) -> T {
         let Ramps { pool, line } = self.ramps();
         let busy = top.min(pool.len);
-        let first = Ramps { pool: pool.after(busy), line: line.after(top - busy) }.halves().first;
+        let rest = Ramps { pool: pool.after(busy), line: line.after(top - busy) };
+        let first = rest.halves(Scalar).first;
         first / (first + at_top * (T::ONE - first))
     }
 

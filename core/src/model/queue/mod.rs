@@ -140,10 +140,3 @@ impl<T: Real> Queue<T> {
         T::from_u32(busy) * self.serve + T::from_u32(n - busy) * self.leave
     }
 }
-
-pub(super) fn shape<T: Real>(
-    r: &crate::chain::ramp::Ramp<T>,
-    n: crate::chain::ramp::Need<T>,
-) -> crate::chain::ramp::Shape<T> {
-    r.shape(n)
-}

@@ -6,6 +6,7 @@ use crate::chain::ramp::{Halves, Need, Ramps, lift};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
+use crate::math::lanes::{Lanes, on_lanes};
 
 impl<T: Real> Queue<T> {
     /// The two ramps. Needs arrivals.
@@ -28,7 +29,12 @@ impl<T: Real> Queue<T> {
     /// ```
     #[inline(always)]
     pub fn blocking(&self) -> T {
-        if self.is_bounded() && !self.is_idle() { self.ramps().last() } else { T::ZERO }
+        on_lanes!(self, Queue::blocking_on() -> T)
+    }
+
+    #[inline(always)]
+    fn blocking_on<L: Lanes<T>>(&self, l: L) -> T {
+        if self.is_bounded() && !self.is_idle() { self.ramps().last(l) } else { T::ZERO }
     }
 
     /// Every measure of the steady state. Fails only if a mean is beyond the range of `T`.
@@ -42,7 +48,32 @@ impl<T: Real> Queue<T> {
     /// ```
     #[inline]
     pub fn steady(&self) -> Result<Metrics<T>, Error> {
-        let metrics = if self.is_idle() { self.idle() } else { self.busy() };
+        on_lanes!(self, Queue::steady_on() -> Result<Metrics<T>, Error>)
+    }
+
+    /// `p_block` to the bit as [`Self::steady`] gives it, and the mean of the free places, which is
+    /// the slope of its logarithm against that of the arrival rate. Needs arrivals.
+    #[inline(always)]
+    pub(crate) fn blocking_and_slope(&self) -> (T, T) {
+        on_lanes!(self, Queue::blocking_and_slope_on() -> (T, T))
+    }
+
+    #[inline(always)]
+    fn blocking_and_slope_on<L: Lanes<T>>(&self, l: L) -> (T, T) {
+        let halves = self.ramps().halves(l);
+        let in_system = self.busy_servers(&halves) + halves.in_line * halves.line.mean;
+        (halves.last(), T::from_u32(self.params.capacity) - in_system)
+    }
+
+    #[inline(always)]
+    fn busy_servers(&self, Halves { before_line, in_line, line, .. }: &Halves<T>) -> T {
+        let servers = T::from_u32(self.params.servers);
+        (*before_line * self.load() + servers * *in_line * (T::ONE - line.first)).min(servers)
+    }
+
+    #[inline(always)]
+    fn steady_on<L: Lanes<T>>(&self, l: L) -> Result<Metrics<T>, Error> {
+        let metrics = if self.is_idle() { self.idle() } else { self.busy(l) };
         ensure(
             metrics.mean_response.is_finite() && metrics.throughput.is_finite(),
             Error::Overflow,
@@ -57,10 +88,10 @@ impl<T: Real> Queue<T> {
     }
 
     #[inline(always)]
-    fn busy(&self) -> Metrics<T> {
+    fn busy<L: Lanes<T>>(&self, l: L) -> Metrics<T> {
         let (arrival_rate, servers) = (self.params.arrival_rate, T::from_u32(self.params.servers));
         let ramps @ Ramps { pool: pool_ramp, line: line_ramp } = self.ramps();
-        let halves @ Halves { first, before_line, in_line, line } = ramps.halves();
+        let halves @ Halves { first, before_line, in_line, line } = ramps.halves(l);
         let p_immediate = before_line.min(T::ONE);
         let p_wait = in_line * line.before_last;
         let admitted = p_immediate + p_wait;
@@ -69,14 +100,14 @@ impl<T: Real> Queue<T> {
         // Rates that differ by more than the type's range make some of these products underflow,
         // so each has a second form for that extreme.
         let tiny = T::MIN_POSITIVE / T::EPSILON;
-        let busy_in_line = servers * in_line * (T::ONE - line.first);
-        let busy = (before_line / pool_ramp.slope + busy_in_line).min(servers);
+        let busy = self.busy_servers(&halves);
         let throughput = if busy < tiny { arrival_rate } else { self.serve * busy };
         let admitted_rate = if admitted < tiny {
             self.death(self.params.capacity)
         } else {
             arrival_rate * admitted
         };
+        let in_service = if busy < tiny { T::ONE / self.serve } else { busy / admitted_rate };
         let (delay, abandoning) = if line_ramp.len > 0 && line.mean < tiny {
             let abandoning = T::ONE / (T::ONE + servers * (self.serve / self.leave));
             (T::ONE / (servers * self.serve + self.leave) / admitted, abandoning)
@@ -88,7 +119,7 @@ impl<T: Real> Queue<T> {
         };
         // In a small enough unit of time, a wait too unlikely for the type still has a mean in range.
         let mean_wait = if in_line < tiny && self.serve < T::of(1e-6) {
-            pool_ramp.shape(Need::lifted_last()).last / line.first * (delay / lift())
+            { pool_ramp }.shape(Need::lifted_last()).last / line.first * (delay / lift())
         } else {
             in_line * delay
         };
@@ -101,7 +132,7 @@ impl<T: Real> Queue<T> {
             mean_in_system: busy + mean_in_queue,
             mean_in_queue,
             mean_wait,
-            mean_response: mean_wait + throughput / admitted_rate / self.serve,
+            mean_response: mean_wait + in_service,
             throughput,
             utilization: busy / servers,
         }

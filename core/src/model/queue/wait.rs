@@ -1,9 +1,11 @@
 //! The wait of an admitted task for its first service, were it never to give up.
 
 use super::{Queue, QueueParams};
-use crate::chain::ramp::{Halves, Mixture, Ramp, Ramps};
+use crate::chain::ramp::{Mixture, Ramp, Ramps};
 use crate::error::{Error, ensure};
-use crate::math::search::{Crossing, crossing};
+use crate::math::lanes::{Lanes, on_lanes};
+use crate::math::negative_binomial::NegativeBinomial;
+use crate::math::search::{Crossing, crossing, excess};
 use crate::math::{Real, rough};
 
 /// From a fair guess, Halley's method needs three or four steps. After these, a bracket takes over.
@@ -21,11 +23,16 @@ impl<T: Real> Queue<T> {
     #[inline]
     pub fn wait_over(&self, t: T) -> Result<T, Error> {
         ensure(t.is_nonnegative(), Error::Time)?;
+        on_lanes!(self, Queue::wait_over_on(t: T) -> Result<T, Error>)
+    }
+
+    #[inline(always)]
+    fn wait_over_on<L: Lanes<T>>(&self, l: L, t: T) -> Result<T, Error> {
         let Some(found) = self.found() else { return Ok(T::ZERO) };
-        let (ahead, moves) = (Mixture::of(found), self.moves_by(t));
+        let (moves, ahead) = (self.moves_by(t), Mixture::of(l, found));
         match geometric(&ahead) {
             Some((waits, idle)) => Ok(waits * (-moves.exposure * pace(idle, moves.growth)).exp()),
-            None => ahead.at_least(&moves).ok_or(Error::LineTooLong),
+            None => ahead.at_least(l, moves).ok_or(Error::LineTooLong),
         }
     }
 
@@ -39,24 +46,32 @@ impl<T: Real> Queue<T> {
     /// ```
     pub fn wait_quantile(&self, probability: T) -> Result<T, Error> {
         ensure(probability >= T::ZERO && probability < T::ONE, Error::Probability)?;
+        let late = T::ONE - probability;
+        on_lanes!(self, Queue::wait_exceeded_by(late: T) -> Result<T, Error>)
+    }
+
+    #[inline(always)]
+    fn wait_exceeded_by<L: Lanes<T>>(&self, l: L, late: T) -> Result<T, Error> {
         let Some(found) = self.found() else { return Ok(T::ZERO) };
-        let (ahead, late) = (Mixture::of(found), T::ONE - probability);
+        let ahead = Mixture::of(l, found);
         let QueueParams { service_rate, servers, .. } = self.params;
         let time = |exposure: T| exposure / T::from_u32(servers) / service_rate;
-        let t = if let Some((waits, idle)) = geometric(&ahead) {
+        let t = time(if let Some((waits, idle)) = geometric(&ahead) {
             let fall = (waits / late).max(T::ONE).ln();
-            time(fall * pace(T::ONE / idle, fall * self.impatience()))
+            fall * pace(T::ONE / idle, fall * self.impatience())
         } else {
-            let Halves { in_line: waits, line, .. } = found.halves();
-            if waits <= late {
+            let (line, [first, total]) = found.line.ascend(l);
+            // The chance of waiting, over `late`.
+            let surplus = total / ((total + ahead.odds * first) * late);
+            if surplus <= T::ONE {
                 return Ok(T::ZERO);
             }
-            let guess = time(self.guess_exposure(&found.line, line.mean, rough::ln(waits / late)));
-            match self.halley(&ahead, late, guess) {
-                Some(t) => t,
-                None => return self.bracket(&ahead, late, guess),
+            let guess = self.guess_exposure(&found.line, line.mean, rough::ln(surplus));
+            match self.halley(l, ahead, late, guess) {
+                Some(exposure) => exposure,
+                None => return self.bracket(late, time(guess)),
             }
-        };
+        });
         // A few last bits past the root, the tail as it is rounded has nearly always fallen far enough.
         let t = t * (T::ONE + T::of(4.0) * T::EPSILON);
         ensure(t.is_finite(), Error::Overflow).map(|()| t)
@@ -89,40 +104,41 @@ impl<T: Real> Queue<T> {
         fall + beyond_first / (T::ONE + T::of(0.5) * (stages + beyond_first) * self.impatience())
     }
 
-    /// The root of ln(tail / `late`) by Halley's method, where the line is short.
+    /// c mu t at the root of ln(tail / `late`), by Halley's method, where the line is short.
     #[inline(always)]
-    fn halley(&self, ahead: &Mixture<T>, late: T, mut t: T) -> Option<T> {
+    fn halley<L: Lanes<T>>(&self, l: L, ahead: Mixture<T>, late: T, mut exposure: T) -> Option<T> {
+        let (impatience, scale) = (self.impatience(), T::ONE / late);
         for _ in 0..HALLEY_STEPS {
-            let moves = self.moves_by(t);
-            let [tail, plain, linear, square] = ahead.at_least_with_moments(&moves)?;
+            let moves = NegativeBinomial::new(exposure, exposure * impatience);
+            let [tail, plain, linear, square] = ahead.at_least_with_moments(l, moves)?;
             // With k ahead the density is (c mu + k xi) P(moves = k). These two are the density
             // times t, and its derivative times t squared, each over the tail.
-            let (exposure, growth) = (moves.exposure, moves.growth);
+            let growth = moves.growth;
             let (rate, rate_by_k) =
                 (exposure * plain + growth * linear, exposure * linear + growth * square);
             let (hazard, gain) = (rate / tail, growth * (T::ONE - moves.step) / moves.step);
             let bend = T::of(0.5) * (gain * rate_by_k / rate - exposure + hazard);
 
-            let excess = (tail / late).ln();
+            let excess = excess(tail * scale);
             let step = excess / (hazard + (excess * bend).max(T::of(-0.5) * hazard));
             // The error left is the cube of the step, on the shortest scale that the tail has.
             let left = step * step * (T::ONE + bend * bend + exposure + growth * growth);
-            t += t * step.max(T::of(-0.75)).min(T::of(3.0));
-            if left < T::of(if T::SINGLE { 2e-5 } else { 3e-11 }) {
-                return Some(t);
+            exposure += exposure * step.max(T::of(-0.75)).min(T::of(3.0));
+            if left < T::of(if T::SINGLE { 2e-4 } else { 3e-10 }) {
+                return Some(exposure);
             }
         }
         None
     }
 
     #[inline(never)]
-    fn bracket(&self, ahead: &Mixture<T>, late: T, guess: T) -> Result<T, Error> {
-        let tail = |t| ahead.at_least(&self.moves_by(t));
+    fn bracket(&self, late: T, guess: T) -> Result<T, Error> {
+        let tail = |t| self.wait_over(t);
         match crossing(guess, T::MAX, T::of(4.0) * T::EPSILON, |t| {
-            tail(t).map_or(T::INFINITY, |tail| (late / tail).ln())
+            (tail(t).map_or(T::INFINITY, |tail| excess(late / tail)), None)
         }) {
             Crossing::Before => Ok(T::ZERO),
-            Crossing::Between(_, t) => tail(t).map(|_| t).ok_or(Error::LineTooLong),
+            Crossing::Between(_, t) => tail(t).map(|_| t),
             Crossing::After => Err(Error::Overflow),
         }
     }
