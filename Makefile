@@ -3,6 +3,7 @@
 # make install, uninstall   take PREFIX, LIBDIR, INCLUDEDIR, DESTDIR and TARGET
 # make demo     run examples-c/demo.c; try ARGS=--help
 # make test     the Rust, C and C++ tests, and the proof that nothing panics
+# make sweep    the long sweep of values, which rewrites the table of docs/accuracy.md
 # make test-sanitizers   the C and C++ tests and the fuzzer, under AddressSanitizer and UBSan
 # make fuzz     fuzz every C function, for FUZZ_SECONDS in each precision (needs libFuzzer)
 # make test-firmware   run on three emulated boards, and check the budgets
@@ -14,7 +15,8 @@
 # make lint     formatters and linters
 # make header   rewrite include/bdq.h from the Rust source
 # make bench    time the library against its rivals (needs Boost)
-# make bench-slowest, performance-page   see docs/performance.md
+# make performance-page   see docs/performance.md
+# make bench-slowest, cost-page   see docs/cost.md
 # make bench-gate   the gate against other limiters, in simulation; TRACES adds request traces
 # make figures  redraw docs/figures
 # make nginx-module, test-nginx, bench-nginx   see docs/nginx.md (needs nginx and nginx-dev)

@@ -1,24 +1,21 @@
 //! Builds the rivals at their best.
 
 fn main() {
-    println!("cargo::rerun-if-changed=rivals");
+    for path in ["rivals", "race", "../include/bdq.h"] {
+        println!("cargo::rerun-if-changed={path}");
+    }
     #[cfg(feature = "rivals")]
+    for (name, files) in
+        [("c", &["race/plain.c"][..]), ("cpp", &["rivals/erlang_b.cpp", "rivals/odeint.cpp"])]
     {
-        for (extension, cpp) in [("c", false), ("cpp", true)] {
-            let files = std::fs::read_dir("rivals")
-                .expect("the rivals' folder")
-                .map(|entry| entry.expect("a rival's file").path())
-                .filter(|path| path.extension().is_some_and(|e| e == extension));
-            cc::Build::new()
-                .cpp(cpp)
-                .files(files)
-                .opt_level(3)
-                .flag("-march=native")
-                .define("NDEBUG", None)
-                .include("../include")
-                .warnings_into_errors(true)
-                .compile(&format!("rivals_{extension}"));
-        }
-        println!("cargo::rerun-if-changed=../include/bdq.h");
+        cc::Build::new()
+            .cpp(name == "cpp")
+            .files(files)
+            .opt_level(3)
+            .flag("-march=native")
+            .define("NDEBUG", None)
+            .include("../include")
+            .warnings_into_errors(true)
+            .compile(&format!("rivals_{name}"));
     }
 }

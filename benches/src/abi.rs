@@ -23,6 +23,10 @@ impl Shared {
         Self(Box::leak(Box::new(library)))
     }
 
+    pub fn find(&self, name: &str) -> Option<*const std::ffi::c_void> {
+        unsafe { self.0.get(name.as_bytes()).ok().map(|symbol| *symbol) }
+    }
+
     /// # Safety
     /// `F` must be the function's type.
     pub unsafe fn get<F: Copy>(&self, name: &str) -> F {
@@ -34,7 +38,6 @@ impl Shared {
 pub struct Build {
     pub name: &'static str,
     pub blocking: Blocking<f64>,
-    pub blocking_f32: Blocking<f32>,
     pub blocking_batch: unsafe extern "C" fn(*const Queue, usize, *mut f64) -> i32,
     pub steady: extern "C" fn(&Queue, &mut bdq::Metrics<f64>) -> i32,
     pub distribution: unsafe extern "C" fn(&Queue, *mut f64, usize) -> i32,
@@ -54,7 +57,6 @@ impl Build {
             Self {
                 name,
                 blocking: library.get("bdq_queue_blocking"),
-                blocking_f32: library.get("bdq_queue_blocking_f32"),
                 blocking_batch: library.get("bdq_queue_blocking_batch"),
                 steady: library.get("bdq_queue_steady"),
                 distribution: library.get("bdq_queue_distribution"),
@@ -71,8 +73,8 @@ impl Build {
 }
 
 unsafe extern "C" {
-    pub safe fn rival_product_form(queue: &Queue) -> f64;
-    pub fn rival_product_form_each(queues: *const Queue, count: usize, p_block: *mut f64);
+    pub safe fn plain_blocking(queue: &Queue) -> f64;
+    pub fn plain_blocking_each(queues: *const Queue, count: usize, p_block: *mut f64);
     pub safe fn rival_recurrence(load: f64, servers: u32) -> f64;
     pub safe fn rival_boost_math(load: f64, servers: u32) -> f64;
     pub fn rival_rk4(queue: &Queue, fixed: bool, t: f64, steps: u32, p: *mut f64) -> usize;

@@ -2,7 +2,7 @@
 
 use crate::abi::{Erlang, RivalErlang, Shared, rival_boost_math, rival_recurrence};
 use crate::page::{Page, cells, count, time};
-use crate::race::{Answer, Bench, Duel, Entrant};
+use crate::timing::{Answer, Bench, Duel, Entrant};
 
 const SERVERS: [u32; 13] =
     [20, 30, 50, 100, 200, 400, 500, 1000, 2000, 5000, 10_000, 30_000, 100_000];

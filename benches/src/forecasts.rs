@@ -5,7 +5,7 @@ mod exact;
 
 use crate::abi::{Queue, Shared};
 use crate::page::{Page, cells, count, time};
-use crate::race::{Answer, Bench, Entrant};
+use crate::timing::{Answer, Bench, Entrant};
 use bdq::{QueueParams, fill_work_len};
 
 const TARGET_NS: f64 = 200e6;

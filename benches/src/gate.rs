@@ -1,7 +1,7 @@
 //! What the gate costs a request.
 
 use crate::abi::Build;
-use crate::race::{Answer, Entrant};
+use crate::timing::{Answer, Entrant};
 
 pub fn admit_and_complete(build: &Build) -> Entrant<'_> {
     let config = bdq::GateConfig {

@@ -5,17 +5,18 @@ mod erlang;
 mod forecasts;
 mod gate;
 mod page;
-mod race;
+mod questions;
 mod ratios;
 mod scaling;
 mod slowest;
 mod steady;
+mod timing;
 mod transient;
 
 use abi::Build;
 use page::Page;
-use race::Bench;
 use std::process::ExitCode;
+use timing::Bench;
 
 type Part = fn(&Bench, &Page);
 
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
     let (mut parts, mut paths, mut write, mut timed) = (Vec::<Part>::new(), false, false, true);
     for argument in std::env::args().skip(1) {
         match argument.as_str() {
+            "questions" => parts.push(questions::run),
             "ratios" => parts.push(ratios::run),
             "crates" => parts.push(erlang::crates),
             "scaling" => parts.push(scaling::run),
@@ -35,7 +37,7 @@ fn main() -> ExitCode {
             "--bench" => {}
             _ => {
                 eprintln!(
-                    "no part is named {argument}: try ratios, crates, scaling, forecasts or slowest"
+                    "no part is named {argument}: try questions, ratios, crates, scaling, forecasts or slowest"
                 );
                 return ExitCode::FAILURE;
             }

@@ -4,7 +4,7 @@ use crate::abi::ROOT;
 use std::{fs, process::Command};
 
 pub struct Page {
-    /// Whether to rewrite docs/performance.md and its plot.
+    /// Whether to rewrite the tables and plots of the manual.
     pub write: bool,
     pub print: bool,
 }
@@ -13,6 +13,10 @@ impl Page {
     /// Replaces the table after `<!-- table: name -->`. The first row is the heading, and the first
     /// `words` columns are set to the left.
     pub fn table(&self, name: &str, words: usize, rows: &[Vec<String>]) {
+        self.table_in("performance.md", name, words, rows);
+    }
+
+    pub fn table_in(&self, file: &str, name: &str, words: usize, rows: &[Vec<String>]) {
         let rule = (0..rows[0].len()).map(|i| if i < words { "---" } else { "---:" }.into());
         let mut rows = rows.to_vec();
         rows.insert(1, rule.collect());
@@ -21,7 +25,7 @@ impl Page {
             println!("{table}");
         }
         if self.write {
-            let path = format!("{ROOT}/docs/performance.md");
+            let path = format!("{ROOT}/docs/{file}");
             let marker = format!("<!-- table: {name} -->\n");
             let page = fs::read_to_string(&path).expect("the page can be read");
             let (before, rest) = page.split_once(&marker).expect("the page has the table's marker");
@@ -31,11 +35,17 @@ impl Page {
         }
     }
 
-    pub fn plot(&self, chart: &bdq_chart::Chart) {
+    /// The cells of the row that begins with `first`, as a page has it now.
+    pub fn row_in(&self, file: &str, first: &str) -> Option<Vec<String>> {
+        let page = fs::read_to_string(format!("{ROOT}/docs/{file}")).ok()?;
+        let row = page.lines().find(|line| line.starts_with(&format!("| {first} |")))?;
+        Some(cells(row[1..row.len() - 1].split('|').map(str::trim)))
+    }
+
+    pub fn plot(&self, name: &str, chart: &bdq_chart::Chart) {
         if self.write {
             let svg = chart.svg().expect("the times can be drawn");
-            fs::write(format!("{ROOT}/docs/figures/performance.svg"), svg)
-                .expect("a writable plot");
+            fs::write(format!("{ROOT}/docs/figures/{name}.svg"), svg).expect("a writable plot");
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::abi::Queue;
 use crate::page::{Page, cells, count, time};
-use crate::race::{Bench, Duel};
+use crate::timing::{Bench, Duel};
 use crate::transient::Forecast;
 use crate::{erlang, gate, steady};
 

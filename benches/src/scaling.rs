@@ -2,8 +2,8 @@
 
 use crate::abi::{Build, Queue};
 use crate::page::{Page, cells, count, time};
-use crate::race::{Answer, Bench, Entrant};
 use crate::steady;
+use crate::timing::{Answer, Bench, Entrant};
 use crate::transient::Forecast;
 use bdq_chart::{Chart, Series};
 
@@ -62,7 +62,7 @@ pub fn run(bench: &Bench, page: &Page) {
     let times = bench.race(1.0, loops);
     rows.insert(1, row(["blocking", "product-form loop"], &times));
     page.table("scaling", 2, &rows);
-    page.plot(&chart.with(series("product-form loop", &times).dashed()));
+    page.plot("performance", &chart.with(series("product-form loop", &times).dashed()));
 }
 
 type Job = for<'a> fn(&'a Bench, &'a Forecast) -> Vec<Entrant<'a>>;

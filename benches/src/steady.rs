@@ -1,7 +1,7 @@
 //! The queue's steady state.
 
-use crate::abi::{Build, Queue, rival_product_form, rival_product_form_each};
-use crate::race::{Answer, Bench, Duel, Entrant};
+use crate::abi::{Build, Queue, plain_blocking, plain_blocking_each};
+use crate::timing::{Answer, Bench, Duel, Entrant};
 
 /// The distribution without bdq, by detailed balance from the top state down.
 pub fn distribution(queue: &Queue) -> Vec<f64> {
@@ -27,8 +27,8 @@ pub fn blocking(build: &Build, queue: Queue) -> Entrant<'_> {
 /// `None` where the loop overflows.
 pub fn product_form<'a>(queue: Queue) -> Option<Entrant<'a>> {
     let answer = p_block(&queue);
-    let solve = move |p: &mut [f64]| p[0] = rival_product_form(&queue);
-    answer.accepts(&[rival_product_form(&queue)]).then(|| Entrant::new(&answer, solve))
+    let solve = move |p: &mut [f64]| p[0] = plain_blocking(&queue);
+    answer.accepts(&[plain_blocking(&queue)]).then(|| Entrant::new(&answer, solve))
 }
 
 pub fn one(bench: &Bench, queue: Queue) -> Duel {
@@ -60,7 +60,7 @@ pub fn pool(bench: &Bench, backends: usize) -> Duel {
         })
     });
     let rival = Entrant::new(&answer, |p| unsafe {
-        rival_product_form_each(queues.as_ptr(), backends, p.as_mut_ptr());
+        plain_blocking_each(queues.as_ptr(), backends, p.as_mut_ptr());
     });
     bench.headline("blocking, a batch", ours, vec![rival])
 }

@@ -1,8 +1,8 @@
 //! Forecasts.
 
 use crate::abi::{Advance, Build, Queue, rival_dopri5, rival_rk4};
-use crate::race::{Answer, Bench, Duel, Entrant, distance};
 use crate::steady;
+use crate::timing::{Answer, Bench, Duel, Entrant, distance};
 
 pub const TOLERANCE: f64 = 1e-9;
 

@@ -121,6 +121,13 @@ def tables(chips: list[Chip]) -> dict[str, str]:
         pairs = ((found[label], found[f"rival_{label}"]) for found in races)
         return [RACES[label], *(f"{a.instructions:,} / {b.instructions:,}" for a, b in pairs)]
 
+    asked = runs(chips[0], "questions")
+
+    def question(name: str) -> list[str]:
+        ours, plain = asked[name].instructions, asked[f"rival_{name}"].instructions
+        return [f"`{name}`", f"{plain:,}", f"{ours:,}", f"{plain / ours:.2f}"]
+
+    questions = (question(name) for name in asked if not name.startswith("rival_"))
     heads = ["function"]
     for chip in ("M4F", "M0", "RV32"):
         heads += [f"{chip} flash", "stack", "instr."]
@@ -132,6 +139,7 @@ def tables(chips: list[Chip]) -> dict[str, str]:
     return {
         "budgets": table(["", "measured", "budget"], limits),
         "rivals": table(["bdq / C", *NAMES], map(race, RACES)),
+        "questions": table(["question", "plain C", "bdq", "ratio"], questions),
         "gate": table(heads, map(cost, others)),
         "f32": table(heads, map(cost, singles)),
         "f64": table(heads, map(cost, doubles)),

@@ -1,20 +1,21 @@
 /* The library and its rivals on the main paper's case. They must agree before a count is printed. */
+#include "../../../benches/race/plain.h"
 #include "measure.h"
-#include "rivals.h"
+#include "plain_rk4.h"
 
 #include <math.h>
 
 enum { WORK = BDQ_TRANSIENT_WORK_LEN(PAPER_STATES) };
 
-static const bdq_queue_f32 queue = PAPER_QUEUE;
+static const bdq_queue_f32 paper = PAPER_QUEUE;
 
 /* Every state starts with mass, so the library can skip none. */
 static void rk4(const char *ours, const char *theirs, float step, uint32_t steps) {
     static float p[PAPER_STATES], q[PAPER_STATES], work[WORK];
     float t = step * steps, distance = 0;
     for (int n = 0; n < PAPER_STATES; n++) p[n] = q[n] = 1.0f / PAPER_STATES;
-    REPORT_AS(ours, bdq_queue_rk4_f32, &queue, t, steps, p, PAPER_STATES, work, WORK);
-    MEASURE(, plain_rk4, &queue, t, steps, q, work);
+    REPORT_AS(ours, bdq_queue_rk4_f32, &paper, t, steps, p, PAPER_STATES, work, WORK);
+    MEASURE(, plain_rk4, &paper, t, steps, q, work);
     for (int n = 0; n < PAPER_STATES; n++) distance += fabsf(p[n] - q[n]);
     require(distance < 1e-5f, theirs, "disagrees");
     print_cost(theirs, measured);
@@ -23,8 +24,8 @@ static void rk4(const char *ours, const char *theirs, float step, uint32_t steps
 int main(void) {
     float ours;
     volatile float theirs;
-    REPORT_AS("blocking", bdq_queue_blocking_f32, &queue, &ours);
-    MEASURE(theirs =, product_form, &queue);
+    REPORT_AS("blocking", bdq_queue_blocking_f32, &paper, &ours);
+    MEASURE(theirs =, plain_blocking, &paper);
     require(fabsf(ours / theirs - 1) < 1e-4f, "rival_blocking", "disagrees");
     print_cost("rival_blocking", measured);
 

@@ -1,6 +1,6 @@
 //! The exported functions and the types that they reach, under their C names.
 
-use crate::{docs, source::Source};
+use crate::{cost, docs, source::Source};
 use anyhow::{Context, Result, anyhow, bail};
 use heck::ToSnakeCase;
 use quote::{ToTokens, format_ident, quote};
@@ -101,7 +101,8 @@ impl Flattener<'_> {
         if let Some(fault) = self.fault.take() {
             return Err(fault.context(base.to_owned()));
         }
-        Ok(quote!(#(#docs)* #[unsafe(no_mangle)] pub #signature {}).to_string())
+        let cost = cost::line(&self.source.costs, &signature.ident.to_string())?;
+        Ok(quote!(#(#docs)* #[doc = #cost] #[unsafe(no_mangle)] pub #signature {}).to_string())
     }
 
     fn docs(&self, attributes: &[Attribute], base: &str) -> Result<Vec<Attribute>> {

@@ -5,6 +5,7 @@
 //! It finds every item by itself: a new model needs no change here.
 
 mod constants;
+mod cost;
 mod docs;
 mod interface;
 mod source;

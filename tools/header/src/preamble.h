@@ -13,6 +13,9 @@
  * - The error bounds need rounding to nearest and gradual underflow. In another rounding mode, or
  *   with subnormal numbers flushed to zero and none among the inputs, every call still returns, and
  *   BDQ_OK comes with no NaN or infinity.
+ * - Each function's comment ends with its cost. A constant one is safe in a request path. A linear
+ *   one is safe there if you bound the size that it names. A long-running one can take seconds.
+ *   The times are the slowest that a search found on one x86-64 core, up to the largest sizes.
  * - Each type and function that holds a double has an _f32 twin, which holds and computes in float.
  *
  * Generated from the Rust source by `make header`; do not edit.

@@ -6,11 +6,16 @@ use syn::Item;
 
 /// Each item, with the path of its file from the root of the repository.
 #[derive(Default)]
-pub struct Source(Vec<(String, Item)>);
+pub struct Source {
+    items: Vec<(String, Item)>,
+    /// The text of the page that has each function's cost.
+    pub costs: String,
+}
 
 impl Source {
     pub fn read(root: &Path) -> Result<Self> {
-        let mut source = Self::default();
+        let mut source =
+            Self { costs: fs::read_to_string(root.join(crate::cost::PAGE))?, items: Vec::new() };
         source.add_folder(root, "core/src")?;
         source.add_folder(root, "ffi/src")?;
         Ok(source)
@@ -34,13 +39,13 @@ impl Source {
 
     pub fn add_file(&mut self, path: &str, text: &str) -> Result<()> {
         let file = syn::parse_file(text).with_context(|| path.to_owned())?;
-        self.0.extend(file.items.into_iter().map(|item| (path.to_owned(), item)));
+        self.items.extend(file.items.into_iter().map(|item| (path.to_owned(), item)));
         Ok(())
     }
 
     /// The items of the files whose path starts with `prefix`, in the order of their paths.
     pub fn under(&self, prefix: &str) -> impl Iterator<Item = (&str, &Item)> {
-        self.0
+        self.items
             .iter()
             .filter(move |(path, _)| path.starts_with(prefix))
             .map(|(path, item)| (path.as_str(), item))

@@ -23,6 +23,7 @@ const MODEL: &str = r#"
 
 fn header_of(path: &str, text: &str) -> Result<String> {
     let mut source = Source::default();
+    source.costs = "\n| `bdq_solve` | constant | 2 µs | 3 ns |\n".into();
     source.add_file(path, text)?;
     header(&source)
 }
@@ -44,6 +45,8 @@ fn a_new_model_appears_in_both_precisions() -> Result<()> {
     let header = header_of("ffi/src/real/model.rs", MODEL)?;
     for line in [
         "/** A model. See `Other`. */",
+        "Cost: constant. Slowest known call: 2 us.\n */\nuint32_t bdq_solve(",
+        "Cost: constant. Slowest known call: 3 ns.\n */\nuint32_t bdq_solve_f32(",
         "const float *rates;\n} bdq_split_merge_f32;",
         "uint32_t bdq_solve(const bdq_split_merge *model, double t);",
         "uint32_t bdq_solve_f32(const bdq_split_merge_f32 *model, float t);",
@@ -71,6 +74,12 @@ fn a_missing_doc_comment_is_refused() {
         let fault = fault_of(&MODEL.replace(doc, ""));
         assert!(fault.ends_with(&format!("{item} has no doc comment")), "{fault}");
     }
+}
+
+#[test]
+fn a_function_without_a_measured_cost_is_refused() {
+    let fault = fault_of(&MODEL.replace("bdq_solve", "bdq_other"));
+    assert!(fault.contains("has no time for bdq_other"), "{fault}");
 }
 
 #[test]

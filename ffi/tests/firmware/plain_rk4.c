@@ -1,22 +1,4 @@
-#include "rivals.h"
-
-float product_form(const bdq_queue_f32 *queue) {
-    const float serve = (1 - queue->feedback) * queue->service_rate;
-    const float leave = (1 - queue->resubmit) * queue->renege_rate;
-    float weight = 1, total = 1, death = 0;
-    uint32_t n = 0;
-    for (; n < queue->servers; n++) {
-        death += serve;
-        weight *= queue->arrival_rate / death;
-        total += weight;
-    }
-    for (; n < queue->capacity; n++) {
-        death += leave;
-        weight *= queue->arrival_rate / death;
-        total += weight;
-    }
-    return weight / total;
-}
+#include "plain_rk4.h"
 
 static inline void derivative(float birth, const float *death, uint32_t last, const float *p, float *slope) {
     float below = 0;
