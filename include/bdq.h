@@ -13,6 +13,9 @@
  * - The error bounds need rounding to nearest and gradual underflow. In another rounding mode, or
  *   with subnormal numbers flushed to zero and none among the inputs, every call still returns, and
  *   BDQ_OK comes with no NaN or infinity.
+ * - Each function's comment ends with its cost. A constant one is safe in a request path. A linear
+ *   one is safe there if you bound the size that it names. A long-running one can take seconds.
+ *   The times are the slowest that a search found on one x86-64 core, up to the largest sizes.
  * - Each type and function that holds a double has an _f32 twin, which holds and computes in float.
  *
  * Generated from the Rust source by `make header`; do not edit.
@@ -1263,37 +1266,45 @@ typedef struct bdq_split_merge_metrics_f32 {
 extern "C" {
 #endif // __cplusplus
 
-/** Sets up `gate`. Until its first refresh, it lets in twice `servers` and a few more. */
+/**
+ * Sets up `gate`. Until its first refresh, it lets in twice `servers` and a few more.
+ * Cost: constant. Slowest known call: 70.0 ns.
+ */
 bdq_status bdq_gate_init(bdq_gate *gate, const bdq_gate_config *config);
 
 /**
  * Whether to let in a request of the highest class. If so, end it with one call to
  * `bdq_gate_complete` or `bdq_gate_abandon`. Constant time, integers only.
  * A gate that is NULL or not set up admits nothing.
+ * Cost: constant. Slowest known call: 40.0 ns.
  */
 bool bdq_gate_admit(bdq_gate *gate, uint64_t now);
 
 /**
  * `bdq_gate_admit` for a request of class `priority`. Class 0 is the highest and is shed last;
  * any number past the last class means the last.
+ * Cost: constant. Slowest known call: 40.0 ns.
  */
 bool bdq_gate_admit_class(bdq_gate *gate, uint32_t priority, uint64_t now);
 
 /**
  * Ends a request that the backend served. Constant time, integers only.
  * With nothing in flight, it does nothing.
+ * Cost: constant. Slowest known call: 40.0 ns.
  */
 void bdq_gate_complete(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
 
 /**
  * Ends a request that was not served: the client left, or the backend failed. It says nothing of
  * the backend's speed, and counts as late if the deadline had passed.
+ * Cost: constant. Slowest known call: 40.0 ns.
  */
 void bdq_gate_abandon(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
 
 /**
  * Learns from the events so far, and sets the limit. Call it about four times a deadline.
  * Within an eighth of a deadline of the last one, it returns at once.
+ * Cost: constant. Slowest known call: 230 ns.
  */
 bdq_status bdq_gate_refresh(bdq_gate *gate, uint64_t now);
 
@@ -1301,22 +1312,28 @@ bdq_status bdq_gate_refresh(bdq_gate *gate, uint64_t now);
  * Takes over what `refreshed`, a copy of `gate`, learned in a refresh, and keeps every event since
  * the copy was made. So a lock, or a mask on interrupts, need cover only the copying and this
  * call. Constant time, integers only.
+ * Cost: constant. Slowest known call: 80.0 ns.
  */
 bdq_status bdq_gate_adopt(bdq_gate *gate, const bdq_gate *refreshed);
 
 /**
  * The gate's state and estimates, for monitoring. If its bytes were overwritten, so that an
  * estimate is out of range, the status is `BDQ_ERR_NO_GATE`.
+ * Cost: constant. Slowest known call: 902 ns.
  */
 bdq_status bdq_gate_snapshot(const bdq_gate *gate, bdq_gate_metrics *metrics);
 
-/** Every steady-state measure of a balancer (M/M/1) and the pool behind it (M/M/m). */
+/**
+ * Every steady-state measure of a balancer (M/M/1) and the pool behind it (M/M/m).
+ * Cost: constant. Slowest known call: 3.55 us.
+ */
 bdq_status bdq_balancer_steady(const bdq_balancer *balancer,
                                bdq_balancer_metrics *metrics);
 
 /**
  * Writes to `p[n]` the steady-state probability of state n, and leaves the rest of `p` alone.
  * Zero rates are allowed while the steady state does not depend on the start.
+ * Cost: linear in the states. Slowest known call: 584 ms.
  */
 bdq_status bdq_chain_distribution(const bdq_chain *chain, double *p, size_t len);
 
@@ -1324,6 +1341,7 @@ bdq_status bdq_chain_distribution(const bdq_chain *chain, double *p, size_t len)
  * Advances `p`, the probability of each state, by `t`, in `steps` steps of classical RK4.
  * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
  * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(states)` elements, of any value.
+ * Cost: long-running. Slowest known call: 1217 ms.
  */
 bdq_status bdq_chain_rk4(const bdq_chain *chain,
                          double t,
@@ -1337,6 +1355,7 @@ bdq_status bdq_chain_rk4(const bdq_chain *chain,
  * Advances `p`, the probability of each state, by `t`, with a summed absolute error of at most
  * `tolerance`; one that the precision cannot meet is refused.
  * `work` holds `BDQ_TRANSIENT_WORK_LEN(states)` elements, of any value.
+ * Cost: long-running. Slowest known call: 1233 ms.
  */
 bdq_status bdq_chain_transient(const bdq_chain *chain,
                                double t,
@@ -1346,46 +1365,71 @@ bdq_status bdq_chain_transient(const bdq_chain *chain,
                                double *work,
                                size_t work_len);
 
-/** Adds `backend` in the first free one of `count` slots, and gives its index. */
+/**
+ * Adds `backend` in the first free one of `count` slots, and gives its index.
+ * Cost: linear in the slots. Slowest known call: 97.7 us.
+ */
 bdq_status bdq_dispatch_add(bdq_backend_slot *slots,
                             size_t count,
                             const bdq_backend *backend,
                             size_t *index);
 
-/** Changes a backend. Its requests stay in flight, even above a lowered capacity. */
+/**
+ * Changes a backend. Its requests stay in flight, even above a lowered capacity.
+ * Cost: constant. Slowest known call: 50.0 ns.
+ */
 bdq_status bdq_dispatch_set(bdq_backend_slot *slots,
                             size_t count,
                             size_t index,
                             const bdq_backend *backend);
 
-/** Takes a backend out of service. Its requests stay in flight until they are released. */
+/**
+ * Takes a backend out of service. Its requests stay in flight until they are released.
+ * Cost: constant. Slowest known call: 50.0 ns.
+ */
 bdq_status bdq_dispatch_disable(bdq_backend_slot *slots, size_t count, size_t index);
 
-/** Puts a backend back in service. */
+/**
+ * Puts a backend back in service.
+ * Cost: constant. Slowest known call: 81.0 ns.
+ */
 bdq_status bdq_dispatch_enable(bdq_backend_slot *slots, size_t count, size_t index);
 
-/** Frees the slot of a backend that has nothing in flight. No other index changes. */
+/**
+ * Frees the slot of a backend that has nothing in flight. No other index changes.
+ * Cost: constant. Slowest known call: 60.0 ns.
+ */
 bdq_status bdq_dispatch_remove(bdq_backend_slot *slots, size_t count, size_t index);
 
 /**
  * Chooses a backend, and counts a request as in flight there until `bdq_dispatch_release`.
  * If all are full or disabled, the status is `BDQ_ERR_NO_BACKEND`.
+ * Cost: linear in the slots. Slowest known call: 3.18 ms.
  */
 bdq_status bdq_dispatch_pick(bdq_backend_slot *slots,
                              size_t count,
                              bdq_dispatch *dispatch,
                              size_t *index);
 
-/** Ends a request. With none in flight there, the status is `BDQ_ERR_NOTHING_IN_FLIGHT`. */
+/**
+ * Ends a request. With none in flight there, the status is `BDQ_ERR_NOTHING_IN_FLIGHT`.
+ * Cost: constant. Slowest known call: 40.0 ns.
+ */
 bdq_status bdq_dispatch_release(bdq_backend_slot *slots, size_t count, size_t index);
 
-/** The backend as it was last set. */
+/**
+ * The backend as it was last set.
+ * Cost: constant. Slowest known call: 140 ns.
+ */
 bdq_status bdq_dispatch_backend(const bdq_backend_slot *slots,
                                 size_t count,
                                 size_t index,
                                 bdq_backend *backend);
 
-/** The backend's requests that are picked and not yet released. */
+/**
+ * The backend's requests that are picked and not yet released.
+ * Cost: constant. Slowest known call: 71.0 ns.
+ */
 bdq_status bdq_dispatch_in_flight(const bdq_backend_slot *slots,
                                   size_t count,
                                   size_t index,
@@ -1394,6 +1438,7 @@ bdq_status bdq_dispatch_in_flight(const bdq_backend_slot *slots,
 /**
  * ln(on time / late), of the chances that a request that finds `in_flight` others at `backend`
  * does and does not finish within `deadline`. `BDQ_POLICY_DEADLINE` picks the highest.
+ * Cost: linear in the requests in flight. Slowest known call: 198 us.
  */
 bdq_status bdq_backend_log_odds(const bdq_backend *backend,
                                 uint32_t in_flight,
@@ -1403,6 +1448,7 @@ bdq_status bdq_backend_log_odds(const bdq_backend *backend,
 /**
  * Every steady-state measure of a server with Erlang service.
  * `work_len` is at least `BDQ_ERLANG_SERVICE_WORK_LEN(phases)`.
+ * Cost: linear in the phases. Slowest known call: 2.23 ms.
  */
 bdq_status bdq_erlang_service_steady(const bdq_erlang_service *model,
                                      double *work,
@@ -1414,6 +1460,7 @@ bdq_status bdq_erlang_service_steady(const bdq_erlang_service *model,
  * A bounded queue needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
  * An unbounded one gives its first `len` probabilities.
  * `work_len` is at least `BDQ_ERLANG_SERVICE_WORK_LEN(phases)`.
+ * Cost: linear in the states. Slowest known call: 246 ms.
  */
 bdq_status bdq_erlang_service_distribution(const bdq_erlang_service *model,
                                            double *p,
@@ -1421,23 +1468,36 @@ bdq_status bdq_erlang_service_distribution(const bdq_erlang_service *model,
                                            double *work,
                                            size_t work_len);
 
-/** Every steady-state measure of a queue with finite sources: machine repair, or Engset. */
+/**
+ * Every steady-state measure of a queue with finite sources: machine repair, or Engset.
+ * Cost: linear in the sources. Slowest known call: 3.48 ms.
+ */
 bdq_status bdq_finite_source_steady(const bdq_finite_source *model,
                                     bdq_finite_source_metrics *metrics);
 
-/** Every steady-state measure of a queue whose tasks leave after waiting exactly `timeout`. */
+/**
+ * Every steady-state measure of a queue whose tasks leave after waiting exactly `timeout`.
+ * Cost: constant. Slowest known call: 156 us.
+ */
 bdq_status bdq_fixed_timeout_steady(const bdq_fixed_timeout *model,
                                     bdq_fixed_timeout_metrics *metrics);
 
-/** Erlang B, continued to any number of `servers` above 0. */
+/**
+ * Erlang B, continued to any number of `servers` above 0.
+ * Cost: constant. Slowest known call: 1.58 us.
+ */
 bdq_status bdq_erlang_b_fractional(double load, double servers, double *p_block);
 
-/** Erlang C, continued to any number of `servers` above `load`. */
+/**
+ * Erlang C, continued to any number of `servers` above `load`.
+ * Cost: constant. Slowest known call: 1.37 us.
+ */
 bdq_status bdq_erlang_c_fractional(double load, double servers, double *p_wait);
 
 /**
  * Writes to `metrics[i]` the steady-state measures of class i. `len` is at least `count`.
  * The total load must be under 1; past that, see `bdq_priority_class_steady`.
+ * Cost: linear in the classes. Slowest known call: 1.13 ms.
  */
 bdq_status bdq_priority_steady(const bdq_priority *model,
                                bdq_priority_metrics *metrics,
@@ -1446,6 +1506,7 @@ bdq_status bdq_priority_steady(const bdq_priority *model,
 /**
  * The steady-state measures of the class at `index`.
  * Lower classes may be saturated, if their `ageing_rate` is 0.
+ * Cost: linear in the classes. Slowest known call: 10.5 us.
  */
 bdq_status bdq_priority_class_steady(const bdq_priority *model,
                                      uint32_t index,
@@ -1454,44 +1515,58 @@ bdq_status bdq_priority_class_steady(const bdq_priority *model,
 /**
  * Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
  * `load` is the arrival rate over the service rate.
+ * Cost: constant. Slowest known call: 1.53 us.
  */
 bdq_status bdq_erlang_b(double load, uint32_t servers, double *p_block);
 
 /**
  * Erlang C: the share of arrivals that wait for one of `servers` servers, with unbounded room.
  * `load` is the arrival rate over the service rate, and must be less than `servers`.
+ * Cost: constant. Slowest known call: 1.16 us.
  */
 bdq_status bdq_erlang_c(double load, uint32_t servers, double *p_wait);
 
-/** The share of arrivals that the queue turns away in the steady state. */
+/**
+ * The share of arrivals that the queue turns away in the steady state.
+ * Cost: constant. Slowest known call: 1.64 us.
+ */
 bdq_status bdq_queue_blocking(const bdq_queue *queue, double *p_block);
 
 /**
  * `bdq_queue_blocking` for each of `count` queues, several at a time. They may differ in every
  * field. If one is invalid, the call gives the status of the first such, and writes no result.
+ * Cost: linear in the queues (timed on 4,096). Slowest known call: 4.04 ms.
  */
 bdq_status bdq_queue_blocking_batch(const bdq_queue *queues, size_t count, double *p_block);
 
-/** Every steady-state measure of the queue. */
+/**
+ * Every steady-state measure of the queue.
+ * Cost: constant. Slowest known call: 3.45 us.
+ */
 bdq_status bdq_queue_steady(const bdq_queue *queue, bdq_metrics *metrics);
 
 /**
  * Writes to `p[n]` the steady-state probability of n tasks in the system.
  * A bounded queue needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
  * An unbounded one gives its first `len` probabilities.
+ * Cost: linear in the states. Slowest known call: 164 ms.
  */
 bdq_status bdq_queue_distribution(const bdq_queue *queue, double *p, size_t len);
 
 /**
  * The measures of the queue at a moment when `p[n]` is the probability of n tasks in the system,
  * as `bdq_queue_transient` leaves it. `len` is at least capacity + 1.
+ * Cost: linear in the states. Slowest known call: 167 ms.
  */
 bdq_status bdq_queue_transient_metrics(const bdq_queue *queue,
                                        const double *p,
                                        size_t len,
                                        bdq_transient_metrics *metrics);
 
-/** Every steady-state measure of the retrial queue, in time linear in `orbit_capacity`. */
+/**
+ * Every steady-state measure of the retrial queue, in time linear in `orbit_capacity`.
+ * Cost: long-running. Slowest known call: 1158 ms.
+ */
 bdq_status bdq_retrial_steady(const bdq_retrial *queue,
                               double *work,
                               size_t work_len,
@@ -1500,12 +1575,16 @@ bdq_status bdq_retrial_steady(const bdq_retrial *queue,
 /**
  * The fewest servers that meet `target`, keeping the waiting room capacity - servers.
  * The queue's `servers` may be 0. With reneging or blocking, the answer may be less than the load.
+ * Cost: linear in the places in line. Slowest known call: 18526 ms.
  */
 bdq_status bdq_queue_min_servers(const bdq_queue *queue,
                                  const bdq_target *target,
                                  uint32_t *servers);
 
-/** The least capacity that meets `target`. The queue's `capacity` is not read. */
+/**
+ * The least capacity that meets `target`. The queue's `capacity` is not read.
+ * Cost: linear in the places in line. Slowest known call: 1.85 ms.
+ */
 bdq_status bdq_queue_min_capacity(const bdq_queue *queue,
                                   const bdq_target *target,
                                   uint32_t *capacity);
@@ -1513,12 +1592,16 @@ bdq_status bdq_queue_min_capacity(const bdq_queue *queue,
 /**
  * The highest arrival rate that meets `target`, as every lower rate does.
  * The queue's `arrival_rate` is not read.
+ * Cost: linear in the places in line. Slowest known call: 505 ms.
  */
 bdq_status bdq_queue_max_arrival_rate(const bdq_queue *queue,
                                       const bdq_target *target,
                                       double *rate);
 
-/** Every steady-state measure of the split-merge system. */
+/**
+ * Every steady-state measure of the split-merge system.
+ * Cost: long-running. Slowest known call: 72.3 ms.
+ */
 bdq_status bdq_split_merge_steady(const bdq_split_merge *model,
                                   double *work,
                                   size_t work_len,
@@ -1528,6 +1611,7 @@ bdq_status bdq_split_merge_steady(const bdq_split_merge *model,
  * Writes to `p[n]` the probability of n tasks in the system, of which n - 1 wait.
  * A bounded system needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
  * An unbounded one gives its first `len` probabilities.
+ * Cost: long-running. Slowest known call: 440 ms.
  */
 bdq_status bdq_split_merge_distribution(const bdq_split_merge *model,
                                         double *p,
@@ -1538,6 +1622,7 @@ bdq_status bdq_split_merge_distribution(const bdq_split_merge *model,
 /**
  * Writes to `p[j]` the probability that just j servers are running a part.
  * It needs `len` of at least servers + 1, and leaves the rest of `p` alone.
+ * Cost: long-running. Slowest known call: 132 ms.
  */
 bdq_status bdq_split_merge_busy_distribution(const bdq_split_merge *model,
                                              double *p,
@@ -1550,6 +1635,7 @@ bdq_status bdq_split_merge_busy_distribution(const bdq_split_merge *model,
  * j servers are running a part, for j from 1. The one state left out is the empty system.
  * A bounded system needs `len` of at least capacity times servers, and leaves the rest of `p`
  * alone. An unbounded one writes the whole rows that fit.
+ * Cost: long-running. Slowest known call: 406 ms.
  */
 bdq_status bdq_split_merge_joint_distribution(const bdq_split_merge *model,
                                               double *p,
@@ -1557,18 +1643,30 @@ bdq_status bdq_split_merge_joint_distribution(const bdq_split_merge *model,
                                               double *work,
                                               size_t work_len);
 
-/** The chance that a task's service, from its split to its merge, takes at most `t`. */
+/**
+ * The chance that a task's service, from its split to its merge, takes at most `t`.
+ * Cost: linear in the servers. Slowest known call: 560 us.
+ */
 bdq_status bdq_split_merge_service_within(const bdq_split_merge *model, double t, double *p);
 
-/** The chance that a task's service takes more than `t`, to full precision however small. */
+/**
+ * The chance that a task's service takes more than `t`, to full precision however small.
+ * Cost: linear in the servers. Slowest known call: 594 us.
+ */
 bdq_status bdq_split_merge_service_over(const bdq_split_merge *model, double t, double *p);
 
-/** The mean of e^(-sS), where S is a task's service time. */
+/**
+ * The mean of e^(-sS), where S is a task's service time.
+ * Cost: linear in the servers. Slowest known call: 1.05 ms.
+ */
 bdq_status bdq_split_merge_service_transform(const bdq_split_merge *model,
                                              double s,
                                              double *mean);
 
-/** The mean of e^(-sW), where W is an admitted task's wait for its split. */
+/**
+ * The mean of e^(-sW), where W is an admitted task's wait for its split.
+ * Cost: long-running. Slowest known call: 317 ms.
+ */
 bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
                                           double s,
                                           double *work,
@@ -1579,6 +1677,7 @@ bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
  * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
  * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
  * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
+ * Cost: long-running. Slowest known call: 1484 ms.
  */
 bdq_status bdq_queue_rk4(const bdq_queue *queue,
                          double t,
@@ -1592,6 +1691,7 @@ bdq_status bdq_queue_rk4(const bdq_queue *queue,
  * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, with a summed absolute error of
  * at most `tolerance`; one that the precision cannot meet is refused.
  * `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
+ * Cost: long-running. Slowest known call: 1548 ms.
  */
 bdq_status bdq_queue_transient(const bdq_queue *queue,
                                double t,
@@ -1604,18 +1704,21 @@ bdq_status bdq_queue_transient(const bdq_queue *queue,
 /**
  * The steady-state chance that an admitted task waits longer than `t` for its first service,
  * were it never to give up.
+ * Cost: linear in the places in line. Slowest known call: 1314 ms.
  */
 bdq_status bdq_queue_wait_over(const bdq_queue *queue, double t, double *p);
 
 /**
  * The least time within which that share of admitted tasks start: 0.99 gives the p99 wait.
  * `probability` is at least 0 and less than 1.
+ * Cost: linear in the places in line. Slowest known call: 471 ms.
  */
 bdq_status bdq_queue_wait_quantile(const bdq_queue *queue, double probability, double *t);
 
 /**
  * The chance that a task that finds `in_system` others waits longer than `t` for its first
  * service, were it never to give up. `in_system` is less than capacity. The queue may be in overload.
+ * Cost: linear in the places in line. Slowest known call: 785 us.
  */
 bdq_status bdq_queue_wait_over_given(const bdq_queue *queue,
                                      uint32_t in_system,
@@ -1625,18 +1728,21 @@ bdq_status bdq_queue_wait_over_given(const bdq_queue *queue,
 /**
  * The mean wait for its first service of a task that finds `in_system` others, were it never to
  * give up. `in_system` is less than capacity. The queue may be in overload.
+ * Cost: constant. Slowest known call: 170 ns.
  */
 bdq_status bdq_queue_mean_wait_given(const bdq_queue *queue, uint32_t in_system, double *t);
 
 /**
  * The chance that a task that finds `in_system` others starts service before it first reneges.
  * `in_system` is less than capacity. The queue may be in overload.
+ * Cost: constant. Slowest known call: 130 ns.
  */
 bdq_status bdq_queue_served_given(const bdq_queue *queue, uint32_t in_system, double *p);
 
 /**
  * The chance that a queue that now holds `in_system` tasks is full at some moment within `t`,
  * with an absolute error of at most `tolerance`.
+ * Cost: long-running. Slowest known call: 836 ms.
  */
 bdq_status bdq_queue_fills_within(const bdq_queue *queue,
                                   uint32_t in_system,
@@ -1646,17 +1752,29 @@ bdq_status bdq_queue_fills_within(const bdq_queue *queue,
                                   size_t work_len,
                                   double *p);
 
-/** A sentence that names the input and the rule it broke. The string is static, and never NULL. */
+/**
+ * A sentence that names the input and the rule it broke. The string is static, and never NULL.
+ * Cost: constant. Slowest known call: 60.0 ns.
+ */
 const char *bdq_status_message(bdq_status status);
 
-/** `bdq_balancer_steady` in single precision. */
+/**
+ * `bdq_balancer_steady` in single precision.
+ * Cost: constant. Slowest known call: 1.76 us.
+ */
 bdq_status bdq_balancer_steady_f32(const bdq_balancer_f32 *balancer,
                                    bdq_balancer_metrics_f32 *metrics);
 
-/** `bdq_chain_distribution` in single precision. */
+/**
+ * `bdq_chain_distribution` in single precision.
+ * Cost: linear in the states. Slowest known call: 728 ms.
+ */
 bdq_status bdq_chain_distribution_f32(const bdq_chain_f32 *chain, float *p, size_t len);
 
-/** `bdq_chain_rk4` in single precision. */
+/**
+ * `bdq_chain_rk4` in single precision.
+ * Cost: long-running. Slowest known call: 918 ms.
+ */
 bdq_status bdq_chain_rk4_f32(const bdq_chain_f32 *chain,
                              float t,
                              uint32_t steps,
@@ -1665,7 +1783,10 @@ bdq_status bdq_chain_rk4_f32(const bdq_chain_f32 *chain,
                              float *work,
                              size_t work_len);
 
-/** `bdq_chain_transient` in single precision. */
+/**
+ * `bdq_chain_transient` in single precision.
+ * Cost: long-running. Slowest known call: 943 ms.
+ */
 bdq_status bdq_chain_transient_f32(const bdq_chain_f32 *chain,
                                    float t,
                                    float tolerance,
@@ -1674,188 +1795,302 @@ bdq_status bdq_chain_transient_f32(const bdq_chain_f32 *chain,
                                    float *work,
                                    size_t work_len);
 
-/** `bdq_dispatch_add` in single precision. */
+/**
+ * `bdq_dispatch_add` in single precision.
+ * Cost: linear in the slots. Slowest known call: 146 us.
+ */
 bdq_status bdq_dispatch_add_f32(bdq_backend_slot_f32 *slots,
                                 size_t count,
                                 const bdq_backend_f32 *backend,
                                 size_t *index);
 
-/** `bdq_dispatch_set` in single precision. */
+/**
+ * `bdq_dispatch_set` in single precision.
+ * Cost: constant. Slowest known call: 51.0 ns.
+ */
 bdq_status bdq_dispatch_set_f32(bdq_backend_slot_f32 *slots,
                                 size_t count,
                                 size_t index,
                                 const bdq_backend_f32 *backend);
 
-/** `bdq_dispatch_disable` in single precision. */
+/**
+ * `bdq_dispatch_disable` in single precision.
+ * Cost: constant. Slowest known call: 91.0 ns.
+ */
 bdq_status bdq_dispatch_disable_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
 
-/** `bdq_dispatch_enable` in single precision. */
+/**
+ * `bdq_dispatch_enable` in single precision.
+ * Cost: constant. Slowest known call: 61.0 ns.
+ */
 bdq_status bdq_dispatch_enable_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
 
-/** `bdq_dispatch_remove` in single precision. */
+/**
+ * `bdq_dispatch_remove` in single precision.
+ * Cost: constant. Slowest known call: 60.0 ns.
+ */
 bdq_status bdq_dispatch_remove_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
 
-/** `bdq_dispatch_pick` in single precision. */
+/**
+ * `bdq_dispatch_pick` in single precision.
+ * Cost: linear in the slots. Slowest known call: 8.16 ms.
+ */
 bdq_status bdq_dispatch_pick_f32(bdq_backend_slot_f32 *slots,
                                  size_t count,
                                  bdq_dispatch_f32 *dispatch,
                                  size_t *index);
 
-/** `bdq_dispatch_release` in single precision. */
+/**
+ * `bdq_dispatch_release` in single precision.
+ * Cost: constant. Slowest known call: 40.0 ns.
+ */
 bdq_status bdq_dispatch_release_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
 
-/** `bdq_dispatch_backend` in single precision. */
+/**
+ * `bdq_dispatch_backend` in single precision.
+ * Cost: constant. Slowest known call: 80.0 ns.
+ */
 bdq_status bdq_dispatch_backend_f32(const bdq_backend_slot_f32 *slots,
                                     size_t count,
                                     size_t index,
                                     bdq_backend_f32 *backend);
 
-/** `bdq_dispatch_in_flight` in single precision. */
+/**
+ * `bdq_dispatch_in_flight` in single precision.
+ * Cost: constant. Slowest known call: 130 ns.
+ */
 bdq_status bdq_dispatch_in_flight_f32(const bdq_backend_slot_f32 *slots,
                                       size_t count,
                                       size_t index,
                                       uint32_t *in_flight);
 
-/** `bdq_backend_log_odds` in single precision. */
+/**
+ * `bdq_backend_log_odds` in single precision.
+ * Cost: linear in the requests in flight. Slowest known call: 133 us.
+ */
 bdq_status bdq_backend_log_odds_f32(const bdq_backend_f32 *backend,
                                     uint32_t in_flight,
                                     float deadline,
                                     float *log_odds);
 
-/** `bdq_erlang_service_steady` in single precision. */
+/**
+ * `bdq_erlang_service_steady` in single precision.
+ * Cost: linear in the phases. Slowest known call: 4.12 ms.
+ */
 bdq_status bdq_erlang_service_steady_f32(const bdq_erlang_service_f32 *model,
                                          float *work,
                                          size_t work_len,
                                          bdq_erlang_service_metrics_f32 *metrics);
 
-/** `bdq_erlang_service_distribution` in single precision. */
+/**
+ * `bdq_erlang_service_distribution` in single precision.
+ * Cost: linear in the states. Slowest known call: 331 ms.
+ */
 bdq_status bdq_erlang_service_distribution_f32(const bdq_erlang_service_f32 *model,
                                                float *p,
                                                size_t len,
                                                float *work,
                                                size_t work_len);
 
-/** `bdq_finite_source_steady` in single precision. */
+/**
+ * `bdq_finite_source_steady` in single precision.
+ * Cost: linear in the sources. Slowest known call: 1.07 ms.
+ */
 bdq_status bdq_finite_source_steady_f32(const bdq_finite_source_f32 *model,
                                         bdq_finite_source_metrics_f32 *metrics);
 
-/** `bdq_fixed_timeout_steady` in single precision. */
+/**
+ * `bdq_fixed_timeout_steady` in single precision.
+ * Cost: constant. Slowest known call: 159 us.
+ */
 bdq_status bdq_fixed_timeout_steady_f32(const bdq_fixed_timeout_f32 *model,
                                         bdq_fixed_timeout_metrics_f32 *metrics);
 
-/** `bdq_erlang_b_fractional` in single precision. */
+/**
+ * `bdq_erlang_b_fractional` in single precision.
+ * Cost: constant. Slowest known call: 822 ns.
+ */
 bdq_status bdq_erlang_b_fractional_f32(float load, float servers, float *p_block);
 
-/** `bdq_erlang_c_fractional` in single precision. */
+/**
+ * `bdq_erlang_c_fractional` in single precision.
+ * Cost: constant. Slowest known call: 2.48 us.
+ */
 bdq_status bdq_erlang_c_fractional_f32(float load, float servers, float *p_wait);
 
-/** `bdq_priority_steady` in single precision. */
+/**
+ * `bdq_priority_steady` in single precision.
+ * Cost: linear in the classes. Slowest known call: 1.54 ms.
+ */
 bdq_status bdq_priority_steady_f32(const bdq_priority_f32 *model,
                                    bdq_priority_metrics_f32 *metrics,
                                    size_t len);
 
-/** `bdq_priority_class_steady` in single precision. */
+/**
+ * `bdq_priority_class_steady` in single precision.
+ * Cost: linear in the classes. Slowest known call: 9.73 us.
+ */
 bdq_status bdq_priority_class_steady_f32(const bdq_priority_f32 *model,
                                          uint32_t index,
                                          bdq_priority_metrics_f32 *metrics);
 
-/** `bdq_erlang_b` in single precision. */
+/**
+ * `bdq_erlang_b` in single precision.
+ * Cost: constant. Slowest known call: 1.39 us.
+ */
 bdq_status bdq_erlang_b_f32(float load, uint32_t servers, float *p_block);
 
-/** `bdq_erlang_c` in single precision. */
+/**
+ * `bdq_erlang_c` in single precision.
+ * Cost: constant. Slowest known call: 1.03 us.
+ */
 bdq_status bdq_erlang_c_f32(float load, uint32_t servers, float *p_wait);
 
-/** `bdq_queue_blocking` in single precision. */
+/**
+ * `bdq_queue_blocking` in single precision.
+ * Cost: constant. Slowest known call: 1.14 us.
+ */
 bdq_status bdq_queue_blocking_f32(const bdq_queue_f32 *queue, float *p_block);
 
-/** `bdq_queue_blocking_batch` in single precision. */
+/**
+ * `bdq_queue_blocking_batch` in single precision.
+ * Cost: linear in the queues (timed on 4,096). Slowest known call: 7.95 ms.
+ */
 bdq_status bdq_queue_blocking_batch_f32(const bdq_queue_f32 *queues,
                                         size_t count,
                                         float *p_block);
 
-/** `bdq_queue_steady` in single precision. */
+/**
+ * `bdq_queue_steady` in single precision.
+ * Cost: constant. Slowest known call: 2.19 us.
+ */
 bdq_status bdq_queue_steady_f32(const bdq_queue_f32 *queue, bdq_metrics_f32 *metrics);
 
-/** `bdq_queue_distribution` in single precision. */
+/**
+ * `bdq_queue_distribution` in single precision.
+ * Cost: linear in the states. Slowest known call: 199 ms.
+ */
 bdq_status bdq_queue_distribution_f32(const bdq_queue_f32 *queue, float *p, size_t len);
 
-/** `bdq_queue_transient_metrics` in single precision. */
+/**
+ * `bdq_queue_transient_metrics` in single precision.
+ * Cost: linear in the states. Slowest known call: 201 ms.
+ */
 bdq_status bdq_queue_transient_metrics_f32(const bdq_queue_f32 *queue,
                                            const float *p,
                                            size_t len,
                                            bdq_transient_metrics_f32 *metrics);
 
-/** `bdq_retrial_steady` in single precision. */
+/**
+ * `bdq_retrial_steady` in single precision.
+ * Cost: long-running. Slowest known call: 5333 ms.
+ */
 bdq_status bdq_retrial_steady_f32(const bdq_retrial_f32 *queue,
                                   float *work,
                                   size_t work_len,
                                   bdq_retrial_metrics_f32 *metrics);
 
-/** `bdq_queue_min_servers` in single precision. */
+/**
+ * `bdq_queue_min_servers` in single precision.
+ * Cost: linear in the places in line. Slowest known call: 2218 ms.
+ */
 bdq_status bdq_queue_min_servers_f32(const bdq_queue_f32 *queue,
                                      const bdq_target_f32 *target,
                                      uint32_t *servers);
 
-/** `bdq_queue_min_capacity` in single precision. */
+/**
+ * `bdq_queue_min_capacity` in single precision.
+ * Cost: linear in the places in line. Slowest known call: 1.22 ms.
+ */
 bdq_status bdq_queue_min_capacity_f32(const bdq_queue_f32 *queue,
                                       const bdq_target_f32 *target,
                                       uint32_t *capacity);
 
-/** `bdq_queue_max_arrival_rate` in single precision. */
+/**
+ * `bdq_queue_max_arrival_rate` in single precision.
+ * Cost: linear in the places in line. Slowest known call: 809 ms.
+ */
 bdq_status bdq_queue_max_arrival_rate_f32(const bdq_queue_f32 *queue,
                                           const bdq_target_f32 *target,
                                           float *rate);
 
-/** `bdq_split_merge_steady` in single precision. */
+/**
+ * `bdq_split_merge_steady` in single precision.
+ * Cost: long-running. Slowest known call: 33.2 ms.
+ */
 bdq_status bdq_split_merge_steady_f32(const bdq_split_merge_f32 *model,
                                       float *work,
                                       size_t work_len,
                                       bdq_split_merge_metrics_f32 *metrics);
 
-/** `bdq_split_merge_distribution` in single precision. */
+/**
+ * `bdq_split_merge_distribution` in single precision.
+ * Cost: long-running. Slowest known call: 467 ms.
+ */
 bdq_status bdq_split_merge_distribution_f32(const bdq_split_merge_f32 *model,
                                             float *p,
                                             size_t len,
                                             float *work,
                                             size_t work_len);
 
-/** `bdq_split_merge_busy_distribution` in single precision. */
+/**
+ * `bdq_split_merge_busy_distribution` in single precision.
+ * Cost: long-running. Slowest known call: 32.5 ms.
+ */
 bdq_status bdq_split_merge_busy_distribution_f32(const bdq_split_merge_f32 *model,
                                                  float *p,
                                                  size_t len,
                                                  float *work,
                                                  size_t work_len);
 
-/** `bdq_split_merge_joint_distribution` in single precision. */
+/**
+ * `bdq_split_merge_joint_distribution` in single precision.
+ * Cost: long-running. Slowest known call: 370 ms.
+ */
 bdq_status bdq_split_merge_joint_distribution_f32(const bdq_split_merge_f32 *model,
                                                   float *p,
                                                   size_t len,
                                                   float *work,
                                                   size_t work_len);
 
-/** `bdq_split_merge_service_within` in single precision. */
+/**
+ * `bdq_split_merge_service_within` in single precision.
+ * Cost: linear in the servers. Slowest known call: 446 us.
+ */
 bdq_status bdq_split_merge_service_within_f32(const bdq_split_merge_f32 *model,
                                               float t,
                                               float *p);
 
-/** `bdq_split_merge_service_over` in single precision. */
+/**
+ * `bdq_split_merge_service_over` in single precision.
+ * Cost: linear in the servers. Slowest known call: 4.45 ms.
+ */
 bdq_status bdq_split_merge_service_over_f32(const bdq_split_merge_f32 *model,
                                             float t,
                                             float *p);
 
-/** `bdq_split_merge_service_transform` in single precision. */
+/**
+ * `bdq_split_merge_service_transform` in single precision.
+ * Cost: linear in the servers. Slowest known call: 5.13 ms.
+ */
 bdq_status bdq_split_merge_service_transform_f32(const bdq_split_merge_f32 *model,
                                                  float s,
                                                  float *mean);
 
-/** `bdq_split_merge_wait_transform` in single precision. */
+/**
+ * `bdq_split_merge_wait_transform` in single precision.
+ * Cost: long-running. Slowest known call: 63.7 ms.
+ */
 bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
                                               float s,
                                               float *work,
                                               size_t work_len,
                                               float *mean);
 
-/** `bdq_queue_rk4` in single precision. */
+/**
+ * `bdq_queue_rk4` in single precision.
+ * Cost: long-running. Slowest known call: 1316 ms.
+ */
 bdq_status bdq_queue_rk4_f32(const bdq_queue_f32 *queue,
                              float t,
                              uint32_t steps,
@@ -1864,7 +2099,10 @@ bdq_status bdq_queue_rk4_f32(const bdq_queue_f32 *queue,
                              float *work,
                              size_t work_len);
 
-/** `bdq_queue_transient` in single precision. */
+/**
+ * `bdq_queue_transient` in single precision.
+ * Cost: long-running. Slowest known call: 993 ms.
+ */
 bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
                                    float t,
                                    float tolerance,
@@ -1873,31 +2111,49 @@ bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
                                    float *work,
                                    size_t work_len);
 
-/** `bdq_queue_wait_over` in single precision. */
+/**
+ * `bdq_queue_wait_over` in single precision.
+ * Cost: linear in the places in line. Slowest known call: 881 ms.
+ */
 bdq_status bdq_queue_wait_over_f32(const bdq_queue_f32 *queue, float t, float *p);
 
-/** `bdq_queue_wait_quantile` in single precision. */
+/**
+ * `bdq_queue_wait_quantile` in single precision.
+ * Cost: linear in the places in line. Slowest known call: 474 ms.
+ */
 bdq_status bdq_queue_wait_quantile_f32(const bdq_queue_f32 *queue,
                                        float probability,
                                        float *t);
 
-/** `bdq_queue_wait_over_given` in single precision. */
+/**
+ * `bdq_queue_wait_over_given` in single precision.
+ * Cost: linear in the places in line. Slowest known call: 4.36 ms.
+ */
 bdq_status bdq_queue_wait_over_given_f32(const bdq_queue_f32 *queue,
                                          uint32_t in_system,
                                          float t,
                                          float *p);
 
-/** `bdq_queue_mean_wait_given` in single precision. */
+/**
+ * `bdq_queue_mean_wait_given` in single precision.
+ * Cost: constant. Slowest known call: 221 ns.
+ */
 bdq_status bdq_queue_mean_wait_given_f32(const bdq_queue_f32 *queue,
                                          uint32_t in_system,
                                          float *t);
 
-/** `bdq_queue_served_given` in single precision. */
+/**
+ * `bdq_queue_served_given` in single precision.
+ * Cost: constant. Slowest known call: 80.0 ns.
+ */
 bdq_status bdq_queue_served_given_f32(const bdq_queue_f32 *queue,
                                       uint32_t in_system,
                                       float *p);
 
-/** `bdq_queue_fills_within` in single precision. */
+/**
+ * `bdq_queue_fills_within` in single precision.
+ * Cost: long-running. Slowest known call: 866 ms.
+ */
 bdq_status bdq_queue_fills_within_f32(const bdq_queue_f32 *queue,
                                       uint32_t in_system,
                                       float t,

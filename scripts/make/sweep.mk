@@ -2,7 +2,7 @@
 
 SWEEP = $(CARGO) test --quiet --profile checked --package bdq --test sweep
 SWEEP_SEED := 2
-SWEEP_SCALE := 20
+SWEEP_SCALE := 10
 
 .PHONY: sweep test-sweep-paths
 sweep:

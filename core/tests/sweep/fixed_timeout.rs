@@ -190,9 +190,12 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     } else if servers <= budget && (places == UNBOUNDED || states < places) && growth < 1e15 {
         exact(&unbounded_line)
     } else if timeout.is_infinite() {
+        // The queue rounds its load, and a nudge cannot measure a condition over its own inverse.
+        let gap = 1.0 - arrival_rate / (service_rate * f64::from(servers));
+        let least = if places == UNBOUNDED && gap < 1e-9 { 1.0 / gap.abs() } else { 0.0 };
         in_double(&inputs[..1], |rate| without_timeout(&[rate[0], service_rate], servers, capacity))
             .map(|values| {
-                values.into_iter().map(|(value, condition)| (value, 2.0 * condition)).collect()
+                values.into_iter().map(|(value, condition)| (value, 2.0 * condition.max(least))).collect()
             })
     } else if T::EPS > f64::EPSILON {
         in_double(&inputs, |inputs| steady(inputs, servers, capacity).ok())

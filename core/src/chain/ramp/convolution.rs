@@ -39,7 +39,8 @@ pub(super) fn at_least<T: Real>(ramp: &Ramp<T>, count: &NegativeBinomial<T>) -> 
     loop {
         let (weight, stride) = (sum.weight(sum.state), sum.stride());
         let rest = weight * T::from_u32(sum.state);
-        if sum.state == 0 || rest < T::EPSILON * T::of(0.25) * sum.total {
+        let has_underflowed = sum.state < peak && weight < T::MIN_POSITIVE;
+        if sum.state == 0 || rest < T::EPSILON * T::of(0.25) * sum.total || has_underflowed {
             return Some(((sum.total + weight) * sum.share() / T::of(LIFT)).min(T::ONE));
         } else if stride < LEAST_STRIDE {
             sum.add_each(weight);
@@ -82,11 +83,19 @@ impl<T: Real> Convolution<'_, T> {
         };
         let most = self.ramp.len.min(MAX_CAPACITY);
         let peak = least(0, most, self.count.base.to_u32(), |j| bound(j) < T::ONE).unwrap_or(most);
-        let (mut top, mut fall) = (peak, T::ZERO);
-        while top < most && fall < T::of(if T::SINGLE { 28.0 } else { 48.0 }) {
-            let (step, ratio) = (1 + (top - peak) / 4, bound(top));
-            // This is at most -ln(ratio).
-            fall += T::from_u32(2 * step) * (T::ONE - ratio) / (T::ONE + ratio);
+        // This is at most -ln(`bound`), over `step` states.
+        let fall_from = |j: u32, step: u32| {
+            let ratio = bound(j);
+            T::from_u32(2 * step) * (T::ONE - ratio) / (T::ONE + ratio)
+        };
+        let (mut top, mut fall, enough) = (peak, T::ZERO, T::of(if T::SINGLE { 28.0 } else { 48.0 }));
+        while top < most && fall < enough {
+            // A long step must not land far down a cliff, where every term is formed in turn.
+            let mut step = 1 + (top - peak) / 4;
+            while step > 1 && fall_from(top + step, step) > enough {
+                step /= 2;
+            }
+            fall += fall_from(top, step);
             top = most.min(top + step);
         }
         (peak, top)

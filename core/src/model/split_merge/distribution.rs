@@ -139,6 +139,11 @@ impl<T: Real> SplitMerge<'_, T> {
             let totals = self.totals(&levels);
             let rising = levels.is_rising().then(|| totals.shape.last / totals.all());
             (totals.shape.first / totals.all(), rising, totals.full / totals.all())
+        } else if levels.ratio > T::ONE && levels.ratio < T::of(1.0625) {
+            // Near a load of 1, the rounding of 1 - load would not cancel that of the ratio.
+            let busy = levels.solved.iter().skip(1).fold(T::ZERO, |sum, &weight| sum + weight);
+            let beyond = last / (levels.ratio - T::ONE);
+            (T::ONE / (empty + levels.scale * (busy + beyond)), None, T::ZERO)
         } else {
             ((T::ONE - self.load()) / empty, None, T::ZERO)
         };
