@@ -399,11 +399,11 @@ typedef struct bdq_gate {
 typedef struct bdq_gate_config {
   /** The longest time from admission to completion that counts as on time. */
   uint64_t deadline;
-  /** The share of admitted requests that must be on time, such as 0.99. */
+  /** The share of admitted requests that must be on time. 0 means 0.99. */
   float on_time;
-  /** How many requests the backend serves at once, to within a factor of two. */
+  /** A hint of how many requests the backend serves at once, which speeds up the start. 0 means unknown. */
   uint32_t servers;
-  /** The most requests ever in flight; at least `servers`, or `BDQ_UNBOUNDED`. */
+  /** The most requests ever in flight; at least `servers`. 0 or `BDQ_UNBOUNDED` means no ceiling. */
   uint32_t capacity;
   /** The number of priority classes. 0 means 4. */
   uint32_t classes;
@@ -444,10 +444,18 @@ typedef struct bdq_gate_metrics {
   float p_block;
   /** The mean ticks that the queue model expects an admitted request to wait for a server. */
   float mean_wait;
-  /** The share of recent requests that were late. */
+  /** The share of recent requests that were late, or timed out. */
   float p_late;
+  /** Calls to complete or abandon that matched no request in flight, such as a second one for a request. */
+  uint32_t unmatched;
+  /** Calls whose `now` was over an eighth of a deadline behind an earlier call's. */
+  uint32_t stale;
+  /** 1 if more requests miss the deadline than `on_time` allows, and a lower limit would not cure that. */
+  uint32_t out_of_reach;
+  /** How many requests the queue model takes the backend to work on at once. */
+  uint32_t servers;
   /** Room for later fields. */
-  uint32_t reserved[12];
+  uint32_t reserved[8];
 } bdq_gate_metrics;
 
 /**
@@ -1267,7 +1275,8 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * Sets up `gate`. Until its first refresh, it lets in twice `servers` and a few more.
+ * Sets up `gate`. Only `deadline` is required. Until it has evidence, the gate lets in twice
+ * `servers` and 6 more.
  * Cost: constant. Slowest known call: 70.0 ns.
  */
 bdq_status bdq_gate_init(bdq_gate *gate, const bdq_gate_config *config);
@@ -1289,14 +1298,14 @@ bool bdq_gate_admit_class(bdq_gate *gate, uint32_t priority, uint64_t now);
 
 /**
  * Ends a request that the backend served. Constant time, integers only.
- * With nothing in flight, it does nothing.
+ * A call that matches no request in flight is counted as `unmatched`.
  * Cost: constant. Slowest known call: 40.0 ns.
  */
 void bdq_gate_complete(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
 
 /**
- * Ends a request that was not served: the client left, or the backend failed. It says nothing of
- * the backend's speed, and counts as late if the deadline had passed.
+ * Ends a request that was not served: the client left, or the backend failed. It counts as late
+ * if the deadline had passed. After an ordinary wait or longer, the gate takes it for a timeout.
  * Cost: constant. Slowest known call: 40.0 ns.
  */
 void bdq_gate_abandon(bdq_gate *gate, uint64_t admitted_at, uint64_t now);

@@ -25,7 +25,7 @@ install(CODE "
 configure_file(packaging/bdq-config.cmake.in bdq-config.cmake @ONLY)
 configure_file(packaging/bdq-config-version.cmake.in bdq-config-version.cmake @ONLY)
 
-install(FILES include/bdq.h TYPE INCLUDE)
+install(FILES include/bdq.h include/bdq.hpp TYPE INCLUDE)
 install(FILES "${archive}" DESTINATION "${archive_dir}")
 install(FILES "${PROJECT_BINARY_DIR}/bdq.pc" DESTINATION "${archive_dir}/pkgconfig")
 install(FILES packaging/bdq-target.cmake "${PROJECT_BINARY_DIR}/bdq-config.cmake"

@@ -121,8 +121,8 @@ errors! {
     PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",
 
     NoDeadline = 140: "deadline must be at least 1 tick",
-    DeadlineTooLong = 141: "deadline may be at most a quarter of the clock's range, and times servers at most 2^56; use longer ticks",
-    OnTime = 142: "on_time must be above 0 and less than 1",
+    DeadlineTooLong = 141: "deadline may be at most a quarter of the clock's range, and at most 2^56; use longer ticks",
+    OnTime = 142: "on_time must be above 0 and less than 1, or 0 for 0.99",
     GateClasses = 143: "classes may be at most BDQ_MAX_CLASSES",
     ClockBits = 144: "clock_bits must be from 8 to 64, or 0 for 64",
     Reserved = 145: "reserved must be all zeros",

@@ -20,7 +20,7 @@ struct Contents {
     gate: bdq::Gate,
 }
 
-const TAG: u32 = u32::from_be_bytes(*b"bdq1");
+const TAG: u32 = u32::from_be_bytes(*b"bdq2");
 const _: () = assert!(size_of::<Contents>() <= size_of::<Gate>());
 const _: () = assert!(align_of::<Contents>() <= align_of::<Gate>());
 
@@ -36,7 +36,8 @@ unsafe fn open<'a>(gate: *mut Gate) -> Result<&'a mut bdq::Gate, Error> {
     unsafe { view(gate).map(|_| &mut (*gate.cast::<Contents>()).gate) }
 }
 
-/// Sets up `gate`. Until its first refresh, it lets in twice `servers` and a few more.
+/// Sets up `gate`. Only `deadline` is required. Until it has evidence, the gate lets in twice
+/// `servers` and 6 more.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_init(gate: *mut Gate, config: *const GateConfig) -> Status {
     status(|| unsafe {
@@ -65,20 +66,25 @@ unsafe extern "C" fn bdq_gate_admit_class(gate: *mut Gate, priority: u32, now: u
 }
 
 /// Ends a request that the backend served. Constant time, integers only.
-/// With nothing in flight, it does nothing.
+/// A call that matches no request in flight is counted as `unmatched`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_complete(gate: *mut Gate, admitted_at: u64, now: u64) {
-    if let Ok(gate) = unsafe { open(gate) } {
-        gate.complete(admitted_at, now);
-    }
+    unsafe { end(gate, true, admitted_at, now) }
 }
 
-/// Ends a request that was not served: the client left, or the backend failed. It says nothing of
-/// the backend's speed, and counts as late if the deadline had passed.
+/// Ends a request that was not served: the client left, or the backend failed. It counts as late
+/// if the deadline had passed. After an ordinary wait or longer, the gate takes it for a timeout.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_abandon(gate: *mut Gate, admitted_at: u64, now: u64) {
-    if let Ok(gate) = unsafe { open(gate) } {
-        gate.abandon(admitted_at, now);
+    unsafe { end(gate, false, admitted_at, now) }
+}
+
+#[inline(never)]
+unsafe fn end(gate: *mut Gate, is_served: bool, admitted_at: u64, now: u64) {
+    match unsafe { open(gate) } {
+        Ok(gate) if is_served => gate.complete(admitted_at, now),
+        Ok(gate) => gate.abandon(admitted_at, now),
+        Err(_) => {}
     }
 }
 

@@ -30,7 +30,7 @@ endif
 .PHONY: install uninstall test-install
 install: $(if $(BUILT_WITHOUT_CARGO),,all)
 	$(need_absolute_prefix)
-	install -D -m 644 include/bdq.h '$(DESTDIR)$(include_dir)/bdq.h'
+	install -D -m 644 -t '$(DESTDIR)$(include_dir)' include/bdq.h include/bdq.hpp
 	install -D -m 644 build$(TARGET:%=/%)/libbdq.a '$(DESTDIR)$(archive_dir)/libbdq.a'
 ifeq ($(TARGET),)
 	install -m 755 build/$(SONAME) '$(DESTDIR)$(lib_dir)/libbdq.so.$(VERSION)'
@@ -47,7 +47,7 @@ uninstall:
 	$(need_absolute_prefix)
 	rm -f $(foreach file,libbdq.a pkgconfig/bdq.pc libbdq.so $(SONAME) libbdq.so.$(VERSION),'$(DESTDIR)$(archive_dir)/$(file)')
 	for folder in . $(CHIPS); do [ ! -e '$(DESTDIR)$(lib_dir)'/$$folder/libbdq.a ] || exit 0; done; \
-		rm -rf '$(DESTDIR)$(include_dir)/bdq.h' '$(DESTDIR)$(package_dir)'
+		rm -rf '$(DESTDIR)$(include_dir)/bdq.h' '$(DESTDIR)$(include_dir)/bdq.hpp' '$(DESTDIR)$(package_dir)'
 
 test-install:
 	MAKEFLAGS= ffi/tests/install/run

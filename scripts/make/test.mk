@@ -2,7 +2,7 @@
 
 C_TESTS := $(patsubst ffi/tests/c/%.c,build/tests/%,$(wildcard ffi/tests/c/*.c))
 CXX_TESTS := $(patsubst ffi/tests/c/%.cpp,build/tests/%,$(wildcard ffi/tests/c/*.cpp))
-TEST_PROGRAMS := $(C_TESTS) $(C_TESTS:=_f32) $(CXX_TESTS)
+TEST_PROGRAMS := $(C_TESTS) $(C_TESTS:=_f32) $(CXX_TESTS) build/tests/gate_cpp17
 TEST_INPUTS := $(wildcard ffi/tests/c/*.h) include/bdq.h
 
 .PHONY: test test-rust test-header test-sealed test-c
@@ -37,6 +37,9 @@ build/tests/%_f32: ffi/tests/c/%.c $(TEST_INPUTS) build/libbdq.a | build/tests
 # The C++ tests use the shared library, so that both are covered.
 build/tests/%: ffi/tests/c/%.cpp $(TEST_INPUTS) build/libbdq.so | build/tests
 	$(CXX11) $< -Lbuild -lbdq $(LDFLAGS) -o $@
+
+build/tests/%_cpp17: ffi/tests/cpp17/%.cpp include/bdq.hpp $(TEST_INPUTS) build/libbdq.a | build/tests
+	$(CXX) -std=c++17 -fno-exceptions -pthread $(WARNINGS) -Iinclude $(CXXFLAGS) $< build/libbdq.a $(LDFLAGS) -o $@
 
 build/tests:
 	mkdir -p $@

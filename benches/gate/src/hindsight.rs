@@ -1,43 +1,37 @@
-//! The fixed limits that would have finished the most requests on time, however many were late.
+//! The yardstick: the fixed limit for each phase that would have finished the most requests on time,
+//! however many were late. Where there are several limiters, each has that limit.
 
 use crate::rivals::{Fixed, Limiter};
-use crate::scenario::{PHASES, Scenario, Score, Storage};
-use anyhow::Result;
+use crate::scenario::{PHASES, Scenario};
+use crate::simulate::{Score, run};
 
-pub struct Hindsight {
-    /// The best limit for the whole run.
-    pub single: Fixed,
-    pub per_phase: Fixed,
-}
+/// Tries limits 15% apart. Then, since a phase's limit also affects the next phase, adjusts each in turn.
+pub fn search(scenario: &Scenario) -> Fixed {
+    let fixed = |limits| Fixed { phase: scenario.phase_length, limits };
+    let run = |limits| run(scenario, PHASES, || Limiter::new(fixed(limits)));
+    let fewest = scenario.phases.iter().map(|phase| phase.servers).min().unwrap_or(1);
+    let each = |total: f64| total / scenario.limiters as f64;
 
-/// Tries limits 10% apart. Then, since a phase's limit also affects the next phase, adjusts each in turn.
-pub fn search(scenario: &Scenario, storage: &mut Storage) -> Result<Hindsight> {
-    let fixed = |limits| Fixed { phase: scenario.phase, limits };
-    let mut run = |limits| scenario.run::<PHASES>(storage, &mut Limiter::new(fixed(limits)));
-    let on_time = |scores: &[Score]| Score::total(scores).on_time;
-
-    let mut runs = Vec::new();
-    let mut limit = f64::from(scenario.servers);
-    while limit < 1.2 * scenario.places + 3.0 {
-        runs.push((limit, run([limit; PHASES])?));
-        limit = (limit * 1.1).ceil();
+    let (mut best, mut most) = ([1.0; PHASES], [0.0; PHASES]);
+    let mut limit = each(fewest.into()).floor().max(1.0);
+    while limit < each(1.4 * scenario.places()) + 8.0 {
+        for (phase, score) in run([limit; PHASES]).iter().enumerate() {
+            if score.on_time > most[phase] {
+                (best[phase], most[phase]) = (limit, score.on_time);
+            }
+        }
+        limit = (limit * 1.15).ceil();
     }
-    let best_over = |phases: std::ops::Range<usize>| {
-        let score = |run: &&(f64, [Score; PHASES])| on_time(&run.1[phases.clone()]) as u64;
-        runs.iter().max_by_key(score).map_or(1.0, |run| run.0)
-    };
-
-    let mut best = std::array::from_fn(|phase| best_over(phase..phase + 1));
-    let mut most = on_time(&run(best)?);
+    let mut most = Score::total(&run(best)).on_time;
     for phase in 0..PHASES {
-        for factor in [0.7, 0.85, 0.95, 1.05] {
+        for factor in [0.7, 0.92, 1.08] {
             let mut limits = best;
             limits[phase] = (limits[phase] * factor).round();
-            let score = on_time(&run(limits)?);
-            if score > most {
-                (best, most) = (limits, score);
+            let on_time = if limits == best { most } else { Score::total(&run(limits)).on_time };
+            if on_time > most {
+                (best, most) = (limits, on_time);
             }
         }
     }
-    Ok(Hindsight { single: fixed([best_over(0..PHASES); PHASES]), per_phase: fixed(best) })
+    fixed(best)
 }

@@ -2,36 +2,31 @@
 //!
 //! Usage: bdq-gate-bench [--quick | --plot] [TRACE.csv...]
 //!
-//! `--quick` runs exponential and heavy-tailed work on 2 and 8 servers. `--plot` only draws the figure.
+//! `--quick` runs a part, and fails if the gate does badly. `--plot` only draws the figure.
 
+mod backend;
+#[cfg(test)]
+mod cases;
 mod contest;
+mod draw;
 mod hindsight;
 mod plot;
 mod rivals;
 mod scenario;
+mod simulate;
+mod standings;
 mod traffic;
 
 use anyhow::{Result, ensure};
-use contest::ENTRANTS;
-use scenario::{PATTERNS, Scenario, Score, Storage};
-use std::sync::Mutex;
+use contest::{BUDGET, Entrant, RIVALS};
+use scenario::Scenario;
+use standings::Standings;
+use std::ops::Range;
 use traffic::Traffic;
 
-/// Too large for a stack.
-static STORAGE: Mutex<Storage> = Mutex::new(Storage::new());
-
-/// Deadlines, as multiples of the time that 99.9% of a slow phase's services stay within.
-const DEADLINES: [(&str, f64); 3] = [("tight", 1.0), ("usual", 1.5), ("loose", 3.0)];
-
-/// On-time completions as a share of those with hindsight, and the share of the admitted that are late.
-#[derive(Clone, Copy)]
-struct Mark(f64, f64);
-
-impl Mark {
-    fn meets_target(self) -> bool {
-        self.0 >= 0.97 && self.1 <= 0.01
-    }
-}
+/// The law is tuned on seeds 1 to 240. After a change to it, report on a range that is new.
+const SEEDS: Range<u64> = 10_001..10_241;
+const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {
     let (flags, traces): (Vec<String>, _) =
@@ -41,61 +36,67 @@ fn main() -> Result<()> {
         ["", "--quick", "--plot"].contains(&&*flag),
         "usage: [--quick | --plot] [TRACE.csv...]"
     );
-    let mut kinds = Traffic::synthetic()?;
-    for path in traces {
-        kinds.push(Traffic::trace(path.as_ref())?);
-    }
-    let storage = &mut *STORAGE.lock().unwrap();
-    if flag == "--plot" {
-        return plot::draw(&kinds[1], storage);
-    }
-    let (kinds, sizes): (_, &[u32]) =
-        if flag == "--quick" { (&kinds[1..], &[2, 8]) } else { (&kinds[..], &[2, 8, 40]) };
-
-    println!(
-        "On-time completions in % of hindsight's / % of the admitted that are late. * misses 97 / 1."
-    );
-    println!("\n| scenario | {} |\n|{}", ENTRANTS.join(" | "), " --- |".repeat(9));
-    let (mut worsts, mut misses, mut runs) = (Vec::new(), 0, 0);
-    for traffic in kinds {
-        let longest = traffic.quantile(0.999);
-        for (tightness, factor) in DEADLINES {
-            let mut worst = [Mark(f64::INFINITY, 0.0); ENTRANTS.len()];
-            for (&servers, pattern) in sizes.iter().flat_map(|size| [(size, 0), (size, 1)]) {
-                let scenario =
-                    Scenario::new(traffic, &PATTERNS[pattern], servers, factor * longest);
-                let scores: [Score; 8] = contest::run(&scenario, storage)?.map(|[score]| score);
-                let marks =
-                    scores.map(|score| Mark(score.on_time / scores[7].on_time, score.late()));
-                print_row(
-                    &format!("{}, {tightness}, {servers} servers, pattern {pattern}", traffic.name),
-                    marks,
-                );
-                for (worst, mark) in worst.iter_mut().zip(marks) {
-                    *worst = Mark(worst.0.min(mark.0), worst.1.max(mark.1));
-                }
-                misses += marks[..3].iter().filter(|mark| !mark.meets_target()).count();
-                runs += 3;
-            }
-            worsts
-                .push((format!("{}, {tightness} ({:.1})", traffic.name, factor * longest), worst));
+    let kinds = Traffic::synthetic()?;
+    let traces =
+        traces.iter().map(|path| Traffic::trace(path.as_ref())).collect::<Result<Vec<_>>>()?;
+    match &*flag {
+        "--plot" => plot::draw(&kinds[1]),
+        "--quick" => check(&kinds),
+        _ => {
+            report("Drawn backends", &drawn(&kinds, SEEDS, &[0.0, 1.0, 50.0, 0.02]));
+            report("One first-come line", &plain(kinds[..3].iter().chain(&traces), &[2, 8, 40]));
+            Ok(())
         }
     }
-    println!("\n| worst of | {} |\n|{}", ENTRANTS.join(" | "), " --- |".repeat(9));
-    worsts.into_iter().for_each(|(name, worst)| print_row(&name, worst));
-    ensure!(misses == 0, "the gate misses the target in {misses} of {runs} runs");
-    println!("\n{runs} passed, 0 failed");
-    Ok(())
 }
 
-fn print_row(name: &str, marks: [Mark; 8]) {
-    let cells = marks.map(|mark| {
-        format!(
-            "{:.1} / {:.2}{}",
-            100.0 * mark.0,
-            100.0 * mark.1,
-            if mark.meets_target() { "" } else { "*" }
-        )
-    });
-    println!("| {name} | {} |", cells.join(" | "));
+fn drawn(kinds: &[Traffic], seeds: Range<u64>, hints: &[f64]) -> Standings {
+    let scenarios: Vec<_> = seeds.map(|seed| draw::scenario(kinds, seed)).collect();
+    Standings::of(&scenarios, hints.iter().map(|&hint| Entrant::Gate(hint)).chain(RIVALS).collect())
+}
+
+/// The deadline is 1, 1.5 or 3 times the time that 99.9% of a slow phase's services stay within.
+fn plain<'a>(kinds: impl Iterator<Item = &'a Traffic>, sizes: &[u32]) -> Standings {
+    let mut scenarios = Vec::new();
+    for traffic in kinds {
+        for room in [1.0, 1.5, 3.0] {
+            for (&servers, pattern) in sizes.iter().flat_map(|size| [(size, 0), (size, 1)]) {
+                let scenario = Scenario::plain(traffic, pattern, servers, room * traffic.longest);
+                scenarios
+                    .push(Scenario { name: format!("{}, room {room}", scenario.name), ..scenario });
+            }
+        }
+    }
+    Standings::of(&scenarios, [0.0, 1.0, 0.5, 2.0].map(Entrant::Gate).to_vec())
+}
+
+fn report(title: &str, standings: &Standings) {
+    println!("{title}\n\n{}\n{}", standings.table(), standings.worst(Entrant::Gate(0.0), 8));
+}
+
+fn check(kinds: &[Traffic]) -> Result<()> {
+    let standings = drawn(kinds, QUICK_SEEDS, &[0.0]);
+    report("Drawn backends", &standings);
+    let [mean, worst] = standings.work(Entrant::Gate(0.0));
+    for rival in RIVALS {
+        let [rival_mean, rival_worst] = standings.work(rival);
+        ensure!(mean > rival_mean && worst > rival_worst, "the gate is behind {}", rival.name());
+    }
+
+    let standings = plain(kinds[1..3].iter(), &[2, 8]);
+    report("One first-come line", &standings);
+    let mut misses = 0;
+    for entrant in [1.0, 0.5, 2.0].map(Entrant::Gate) {
+        for (name, mark) in
+            standings.marks(entrant).filter(|(_, mark)| mark.work < 0.97 || mark.late > BUDGET)
+        {
+            println!("{}: {name}: {mark:.4?}", entrant.name());
+            misses += 1;
+        }
+    }
+    ensure!(
+        misses == 0,
+        "the gate does under 97% of the work, or is over 1% late, in {misses} runs"
+    );
+    Ok(())
 }

@@ -1,5 +1,5 @@
-//! Other limiters. Gradient2 and Envoy's are re-enactments of their published laws with their
-//! default settings, and not their code.
+//! Other limiters. They are re-enactments of the published laws with their default settings, and
+//! not their code.
 
 use crate::scenario::{DEADLINE, PHASES};
 use bdq::sim::Admission;
@@ -8,6 +8,7 @@ use bdq::sim::Admission;
 pub trait Law {
     fn limit(&self, now: f64) -> f64;
     fn sample(&mut self, _admitted_at: f64, _now: f64, _in_flight: f64) {}
+    fn fail(&mut self) {}
     fn refresh(&mut self, _now: f64) {}
 }
 
@@ -35,6 +36,7 @@ impl<L: Law> Admission for Limiter<L> {
     }
 
     fn abandon(&mut self, _: f64, _: f64) {
+        self.law.fail();
         self.in_flight -= 1.0;
     }
 
@@ -56,7 +58,90 @@ impl Law for Fixed {
     }
 }
 
-/// Netflix's concurrency-limits.
+/// Once a deadline: a tenth less if a request was late or failed, and otherwise one more.
+pub struct Aimd {
+    limit: f64,
+    missed: bool,
+    due: f64,
+}
+
+impl Default for Aimd {
+    fn default() -> Self {
+        Self { limit: 20.0, missed: false, due: DEADLINE }
+    }
+}
+
+impl Law for Aimd {
+    fn limit(&self, _: f64) -> f64 {
+        self.limit
+    }
+
+    fn sample(&mut self, admitted_at: f64, now: f64, _: f64) {
+        self.missed |= now - admitted_at > DEADLINE;
+    }
+
+    fn fail(&mut self) {
+        self.missed = true;
+    }
+
+    fn refresh(&mut self, now: f64) {
+        if now >= self.due {
+            self.limit = if self.missed { (0.9 * self.limit).max(1.0) } else { self.limit + 1.0 };
+            (self.missed, self.due) = (false, self.due + DEADLINE);
+        }
+    }
+}
+
+/// Vegas, from Netflix's concurrency-limits, on the mean response of each refresh with ten samples.
+/// It measures the least response anew after 30 times its limit of such windows.
+pub struct Vegas {
+    limit: f64,
+    least_response: f64,
+    windows: f64,
+    /// The sum of the responses, their count, and the most in flight.
+    window: [f64; 3],
+}
+
+impl Default for Vegas {
+    fn default() -> Self {
+        Self { limit: 20.0, least_response: f64::INFINITY, windows: 0.0, window: [0.0; 3] }
+    }
+}
+
+impl Law for Vegas {
+    fn limit(&self, _: f64) -> f64 {
+        self.limit
+    }
+
+    fn sample(&mut self, admitted_at: f64, now: f64, in_flight: f64) {
+        let [sum, count, most] = self.window;
+        self.window = [sum + now - admitted_at, count + 1.0, most.max(in_flight)];
+    }
+
+    fn refresh(&mut self, _: f64) {
+        if self.window[1] < 10.0 {
+            return;
+        }
+        let [sum, count, in_flight] = std::mem::take(&mut self.window);
+        self.windows += 1.0;
+        if self.windows > 30.0 * self.limit {
+            (self.windows, self.least_response) = (0.0, f64::INFINITY);
+        }
+        self.least_response = self.least_response.min(sum / count);
+        let queue = self.limit * (1.0 - self.least_response / (sum / count));
+        let unit = self.limit.log10().max(1.0);
+        let change = match queue / unit {
+            _ if 2.0 * in_flight < self.limit => 0.0,
+            ..=1.0 => 6.0,
+            ..3.0 => 1.0,
+            ..=6.0 => 0.0,
+            _ => -1.0,
+        };
+        self.limit = (self.limit + change * unit).clamp(1.0, 1000.0);
+    }
+}
+
+/// Gradient2, from the same library.
 pub struct Gradient2 {
     limit: f64,
     long_response: f64,

@@ -8,24 +8,35 @@ pub struct Traffic {
     pub name: String,
     /// The gap before each request, and its work. A run that needs more starts again.
     pub requests: Vec<(f64, f64)>,
+    /// The work that 99.9% of the requests stay within.
+    pub longest: f64,
 }
 
 impl Traffic {
-    /// Poisson arrivals, with near-constant, exponential and heavy-tailed work.
+    fn new(name: String, requests: Vec<(f64, f64)>) -> Self {
+        let mut works: Vec<f64> = requests.iter().map(|request| request.1).collect();
+        let rank = (0.999 * works.len() as f64) as usize;
+        Self { name, requests, longest: *works.select_nth_unstable_by(rank, f64::total_cmp).1 }
+    }
+
+    /// Poisson arrivals, with near-constant, exponential and heavy-tailed work, and with four cheap
+    /// cache hits for each miss.
     pub fn synthetic() -> Result<Vec<Self>> {
         let exponential = Distribution::Exponential { mean: 1.0 };
         let lognormal = |deviation| Distribution::Lognormal { mean: 1.0, deviation };
-        [
-            ("near-constant", lognormal(0.1)),
-            ("exponential", exponential),
-            ("heavy-tailed", lognormal(2.0)),
-        ]
-        .into_iter()
-        .map(|(name, work)| {
-            let requests = exponential.samples(1)?.zip(work.samples(2)?).take(1 << 21).collect();
-            Ok(Self { name: name.into(), requests })
-        })
-        .collect()
+        let kinds = [
+            ("near-constant", lognormal(0.1), 0.0),
+            ("exponential", exponential, 0.0),
+            ("heavy-tailed", lognormal(2.0), 0.0),
+            ("cached", lognormal(0.5), 0.8),
+        ];
+        let draw = |(name, work, hits): (&str, Distribution, f64)| {
+            let (mut rng, miss) = (fastrand::Rng::with_seed(3), (1.0 - 0.05 * hits) / (1.0 - hits));
+            let works =
+                work.samples(2)?.map(|work| work * if rng.f64() < hits { 0.05 } else { miss });
+            Ok(Self::new(name.into(), exponential.samples(1)?.zip(works).take(1 << 21).collect()))
+        };
+        kinds.into_iter().map(draw).collect()
     }
 
     /// A trace in the format of the Azure LLM inference traces.
@@ -34,17 +45,7 @@ impl Traffic {
         let requests =
             read().with_context(|| format!("cannot read the trace {}", path.display()))?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok(Self {
-            name: format!("trace {}", name.rsplit('_').next().unwrap_or_default()),
-            requests,
-        })
-    }
-
-    /// The work that this share of the requests stay within.
-    pub fn quantile(&self, share: f64) -> f64 {
-        let mut works: Vec<f64> = self.requests.iter().map(|request| request.1).collect();
-        let rank = (share * works.len() as f64) as usize;
-        *works.select_nth_unstable_by(rank, f64::total_cmp).1
+        Ok(Self::new(format!("trace {}", name.rsplit('_').next().unwrap_or_default()), requests))
     }
 }
 

@@ -43,6 +43,10 @@ pub struct Rig {
     pub classes: u32,
     /// Whether to refresh a copy, and adopt it a little later.
     pub by_copy: bool,
+    /// The shares of completions that are reported twice and never, and of calls whose time is a deadline old.
+    pub twice: f64,
+    pub never: f64,
+    pub stale: f64,
     servers: usize,
     rng: fastrand::Rng,
     /// Each request's true time of admission, and the tick that the gate was told.
@@ -61,6 +65,9 @@ impl Rig {
             stalled: false,
             classes: 1,
             by_copy: false,
+            twice: 0.0,
+            never: 0.0,
+            stale: 0.0,
             servers,
             rng: fastrand::Rng::with_seed(7),
             line: VecDeque::new(),
@@ -70,6 +77,10 @@ impl Rig {
 
     fn exponential(&mut self, mean: f64) -> u64 {
         (-(1.0 - self.rng.f64()).ln() * mean * DEADLINE as f64).min(1e18) as u64
+    }
+
+    fn happens(&mut self, share: f64) -> bool {
+        share > 0.0 && self.rng.f64() < share
     }
 
     /// Offers `load` times what the backend can serve, for this many deadlines.
@@ -105,10 +116,13 @@ impl Rig {
             let done =
                 self.running.peek().filter(|_| !self.stalled).map_or(u64::MAX, |next| next.0.0);
             self.now = done.min(*arrival).min(end).max(self.now);
-            let tick = (self.clock)(self.now);
+            let lag = if self.happens(self.stale) { DEADLINE } else { 0 };
+            let tick = (self.clock)(self.now.saturating_sub(lag));
             if done <= self.now {
                 let (admitted, told) = self.running.pop().unwrap().0.1;
-                self.gate.complete(told, tick);
+                let calls =
+                    1 + u32::from(self.happens(self.twice)) - u32::from(self.happens(self.never));
+                (0..calls).for_each(|_| self.gate.complete(told, tick));
                 counts.served += 1.0;
                 counts.late += f64::from(self.now - admitted > DEADLINE);
             } else if *arrival <= self.now {

@@ -195,7 +195,10 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
         let least = if places == UNBOUNDED && gap < 1e-9 { 1.0 / gap.abs() } else { 0.0 };
         in_double(&inputs[..1], |rate| without_timeout(&[rate[0], service_rate], servers, capacity))
             .map(|values| {
-                values.into_iter().map(|(value, condition)| (value, 2.0 * condition.max(least))).collect()
+                values
+                    .into_iter()
+                    .map(|(value, condition)| (value, 2.0 * condition.max(least)))
+                    .collect()
             })
     } else if T::EPS > f64::EPSILON {
         in_double(&inputs, |inputs| steady(inputs, servers, capacity).ok())

@@ -1,7 +1,7 @@
 /* The gate from C: its size, its refusals, and one overload. */
 #include "harness.h"
 
-static const bdq_gate_config config = {.deadline = 1000, .on_time = 0.99f, .servers = 1, .capacity = 500};
+static const bdq_gate_config config = {.deadline = 1000};
 
 static void check_refusals(void) {
     static bdq_gate gate, before;
@@ -13,7 +13,7 @@ static void check_refusals(void) {
     CHECK_STATUS(bdq_gate_refresh(&gate, 0), BDQ_ERR_NO_GATE);
     CHECK_STATUS(bdq_gate_snapshot(&gate, &m), BDQ_ERR_NO_GATE);
     CHECK_STATUS(bdq_gate_init(&gate, NULL), BDQ_ERR_NULL_POINTER);
-    CHECK_STATUS(bdq_gate_init(&gate, &(bdq_gate_config){.deadline = 1}), BDQ_ERR_ON_TIME);
+    CHECK_STATUS(bdq_gate_init(&gate, &(bdq_gate_config){.deadline = 1, .on_time = 99}), BDQ_ERR_ON_TIME);
     CHECK(!memcmp(&gate, &before, sizeof gate), "a refused call changed the gate");
     CHECK_OK(bdq_gate_init(&gate, &config));
     CHECK_STATUS(bdq_gate_adopt(&gate, &gate), BDQ_ERR_OVERLAP);

@@ -44,7 +44,7 @@ static void gate_snapshot(const tracked_gate *g) {
     const real estimates[] = {m->arrival_rate, m->service_rate, m->p_block, m->mean_wait, m->p_late};
     require_ranges(estimates, "mmpmp");
     if (!g->intact) return;
-    require(m->in_flight == g->in_flight && m->lost <= m->in_flight, "the gate counts what is in flight");
+    require((m->unmatched ? m->in_flight >= g->in_flight : m->in_flight == g->in_flight) && m->lost <= m->in_flight, "the gate counts what is in flight");
     require(m->limit >= 1 && m->limit <= g->config.capacity, "the limit is from 1 to capacity");
     require(m->retry_after >= 1 && m->retry_after <= 8 * g->config.deadline, "retry_after is 1 tick to 8 deadlines");
 }

@@ -88,7 +88,8 @@ impl<T: Real> Convolution<'_, T> {
             let ratio = bound(j);
             T::from_u32(2 * step) * (T::ONE - ratio) / (T::ONE + ratio)
         };
-        let (mut top, mut fall, enough) = (peak, T::ZERO, T::of(if T::SINGLE { 28.0 } else { 48.0 }));
+        let (mut top, mut fall, enough) =
+            (peak, T::ZERO, T::of(if T::SINGLE { 28.0 } else { 48.0 }));
         while top < most && fall < enough {
             // A long step must not land far down a cliff, where every term is formed in turn.
             let mut step = 1 + (top - peak) / 4;

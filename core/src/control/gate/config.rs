@@ -1,7 +1,8 @@
 //! What the user tells a gate.
 
+use super::clock::Scale;
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CAPACITY, MAX_CLASSES, check_room};
+use crate::limits::{MAX_CAPACITY, MAX_CLASSES, UNBOUNDED, check_room};
 
 /// The promise that a gate keeps, and what is known of its backend. Time is in the caller's ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -10,11 +11,11 @@ use crate::limits::{MAX_CAPACITY, MAX_CLASSES, check_room};
 pub struct GateConfig {
     /// The longest time from admission to completion that counts as on time.
     pub deadline: u64,
-    /// The share of admitted requests that must be on time, such as 0.99.
+    /// The share of admitted requests that must be on time. 0 means 0.99.
     pub on_time: f32,
-    /// How many requests the backend serves at once, to within a factor of two.
+    /// A hint of how many requests the backend serves at once, which speeds up the start. 0 means unknown.
     pub servers: u32,
-    /// The most requests ever in flight; at least `servers`, or `BDQ_UNBOUNDED`.
+    /// The most requests ever in flight; at least `servers`. 0 or `BDQ_UNBOUNDED` means no ceiling.
     pub capacity: u32,
     /// The number of priority classes. 0 means 4.
     pub classes: u32,
@@ -28,14 +29,15 @@ pub struct GateConfig {
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(super) struct Settings {
+    pub scale: Scale,
     pub deadline: u64,
     /// The largest tick.
     pub mask: u64,
-    pub servers: u32,
     pub capacity: u32,
-    pub classes: u32,
+    pub servers: u32,
     /// The share that may be late.
     pub budget: f32,
+    pub classes: u32,
 }
 
 impl Settings {
@@ -44,16 +46,17 @@ impl Settings {
         let GateConfig { deadline, on_time, servers, capacity, classes, clock_bits, reserved } =
             config;
         ensure(deadline > 0, Error::NoDeadline)?;
+        let on_time = if on_time.to_bits() == 0 { 0.99 } else { on_time };
+        let capacity = if capacity == 0 { UNBOUNDED } else { capacity };
         ensure(on_time > 0.0 && on_time < 1.0, Error::OnTime)?;
-        check_room(servers, capacity)?;
+        check_room(servers.max(1), capacity)?;
         ensure(classes <= MAX_CLASSES, Error::GateClasses)?;
         ensure(matches!(clock_bits, 0 | 8..=64), Error::ClockBits)?;
         ensure(reserved.iter().all(|&word| word == 0), Error::Reserved)?;
         let mask = u64::MAX >> (clock_bits.wrapping_neg() % 64);
-        // The busy time of all the servers over a few hundred deadlines has to fit in 64 bits.
-        let fits = deadline.checked_mul(servers.into()).is_some_and(|busy| busy <= 1 << 56);
-        ensure(fits && deadline <= mask / 4, Error::DeadlineTooLong)?;
+        ensure(deadline <= 1 << 56 && deadline <= mask / 4, Error::DeadlineTooLong)?;
         Ok(Self {
+            scale: Scale::new(deadline, mask),
             deadline,
             mask,
             servers,
@@ -71,16 +74,10 @@ impl Settings {
         key(self) == key(other)
     }
 
-    /// The ticks from `then` to `now`; `None` if the clock went backward.
+    /// Whether a request took longer than the deadline, to the tick.
     #[inline(always)]
-    pub(super) fn between(&self, then: u64, now: u64) -> Option<u64> {
-        let ticks = now.wrapping_sub(then) & self.mask;
-        (ticks < ticks ^ self.mask).then_some(ticks)
-    }
-
-    /// The shortest time that a refresh learns from.
-    #[inline(always)]
-    pub(super) fn shortest_window(&self) -> u64 {
-        self.deadline / 8
+    pub(super) fn is_late(&self, admitted_at: u64, now: u64) -> bool {
+        let ticks = now.wrapping_sub(admitted_at) & self.mask;
+        ticks > self.deadline && ticks < ticks ^ self.mask
     }
 }

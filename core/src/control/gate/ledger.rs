@@ -1,148 +1,191 @@
-//! The integer side of a gate: what the events add up.
+//! The integer side of a gate: what the events add up. Time is in grains.
 
-use super::config::Settings;
+use super::clock::Scale;
 
-/// Running totals. They wrap, and only their differences are used.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-pub(super) struct Totals {
-    /// The caller's ticks, made to run only forward.
-    pub clock: u64,
-    /// The integral of busy servers over the clock, less the servers now busy times the clock.
-    /// In this form an event changes it without a multiplication.
-    pub busy: u64,
-    pub admitted: u64,
-    pub rejected: u64,
-    pub completed: u64,
-    pub abandoned: u64,
-    pub late: u64,
-    /// The sum of the changes in response time from one completion to the next.
-    pub jitter: u64,
+/// What a ledger counts. A total wraps, so only its growth is used, save that the first five carry.
+#[derive(Clone, Copy)]
+pub(super) enum Total {
+    Admitted,
+    Rejected,
+    Served,
+    Abandoned,
+    Late,
+    /// Late, or given up after an ordinary wait.
+    Missed,
+    /// Answered within [`Marks::prompt`].
+    Prompt,
+    /// On time, but a little more waiting would have made them miss.
+    Near,
+    /// The caller's time, made to run only forward. This and the rest are times.
+    Clock,
+    /// The responses of the prompt requests, and of the others.
+    PromptTime,
+    SlowTime,
+    MissedAge,
+    /// The integral of busy servers.
+    Busy,
+    /// The squares of the changes from one prompt response to the next, over [`SCATTER_UNIT`].
+    Scatter,
 }
 
+pub(super) const TOTALS: usize = Total::Scatter as usize + 1;
+pub(super) const SCATTER_UNIT: u32 = 64;
+
+/// The response times by which the last refresh wants requests sorted.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Marks {
+    /// A request that is abandoned sooner did not leave because of its wait.
+    pub ordinary: u32,
+    pub near: u32,
+    pub prompt: u32,
+    /// A request in flight for this long may be lost.
+    pub patience: u32,
+}
+
+/// Requests are counted by when they came: since `mark`, in the round before it, or earlier still.
+/// So one that never ends is in time written off, and one that ends twice leaves a later end unmatched.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Ledger {
+    /// Admissions less ends.
     pub in_flight: u32,
-    /// Requests in flight for so long that they are taken to be lost, and hold no place.
-    pub lost: u32,
-    /// Requests in flight since before `mark`, the lost ones included.
+    /// The requests that hold a place: all but the lost ones.
+    pub live: u32,
+    /// Those of them that came by `mark`.
     old: u32,
-    /// The caller's latest tick.
-    latest: u64,
-    pub totals: Totals,
-    /// The time from admission of the latest completion.
-    pub response: u64,
-    /// When, on the clock, `old` was counted; and when `lost` was.
-    mark: u64,
-    earlier_mark: u64,
+    /// The most requests that count as busy servers.
+    pub servers: u32,
+    /// The caller's latest time.
+    pub latest: u32,
+    /// When, on the clock, the round began.
+    mark: u32,
+    pub totals: [u32; TOTALS],
+    carries: [u32; 5],
+    pub lost: u32,
+    /// The last prompt response.
+    previous: u32,
+    pub unmatched: u32,
+    pub stale: u32,
 }
 
 impl Ledger {
-    /// The requests that hold a place.
     #[inline(always)]
-    pub(super) fn live(&self) -> u32 {
-        self.in_flight.wrapping_sub(self.lost)
+    fn add(&mut self, total: Total, more: u32) {
+        increase(&mut self.totals[total as usize], more);
     }
 
-    /// Threads that read one clock report slightly out of order, so a small step back is ignored.
-    /// After a large one, time goes on from the new tick.
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub(super) fn advance(&mut self, settings: &Settings, now: u64) {
-        self.advance_inline(settings, now);
-    }
-
+    /// Adds one to a total that carries.
     #[inline(always)]
-    fn advance_inline(&mut self, settings: &Settings, now: u64) {
-        let ticks = now.wrapping_sub(self.latest) & settings.mask;
-        // One less than the ticks from `now` to `latest`.
-        let back = ticks ^ settings.mask;
-        if ticks < back {
-            self.totals.clock = self.totals.clock.wrapping_add(ticks);
-        } else if back < settings.shortest_window() {
-            return;
+    pub(super) fn count(&mut self, total: Total) {
+        self.add(total, 1);
+        if let (0, Some(carry)) = (self.total(total), self.carries.get_mut(total as usize)) {
+            increase(carry, 1);
         }
-        self.latest = now;
     }
 
     #[inline(always)]
-    pub(super) fn enter(&mut self, settings: &Settings, now: u64) {
-        self.advance_inline(settings, now);
-        if self.live() < settings.servers {
-            self.totals.busy = self.totals.busy.wrapping_sub(self.totals.clock);
+    pub(super) fn total(&self, total: Total) -> u32 {
+        self.totals[total as usize]
+    }
+
+    /// The totals that carry, in full.
+    #[inline(always)]
+    pub(super) fn counts(&self) -> [u64; 5] {
+        let whole = |n: usize| u64::from(self.carries[n]) << 32 | u64::from(self.totals[n]);
+        [whole(0), whole(1), whole(2), whole(3), whole(4)]
+    }
+
+    /// Moves the clock on to `now`. Gives how far `now` is behind it.
+    #[inline(always)]
+    pub(super) fn advance(&mut self, scale: &Scale, now: u32) -> u32 {
+        let behind = scale.behind(self.latest, now);
+        // The first time may be any number.
+        if behind > 0 && self.total(Total::Clock) | self.latest != 0 {
+            increase(&mut self.stale, (behind > scale.moment()).into());
+            return behind;
         }
-        self.in_flight = self.in_flight.wrapping_add(1);
-        count(&mut self.totals.admitted, 1);
+        let time = scale.since(core::mem::replace(&mut self.latest, now), now);
+        self.add(Total::Clock, time);
+        self.add(Total::Busy, time.wrapping_mul(self.live.min(self.servers)));
+        0
     }
 
     #[inline(always)]
-    pub(super) fn reject(&mut self) {
-        count(&mut self.totals.rejected, 1);
+    fn round(&self) -> u32 {
+        self.total(Total::Clock).wrapping_sub(self.mark)
     }
 
+    /// Takes in a request that came `age` ago.
     #[inline(always)]
-    pub(super) fn leave(&mut self, settings: &Settings, admitted_at: u64, now: u64, served: bool) {
-        if self.in_flight == 0 {
-            return;
-        }
-        self.advance(settings, now);
-        // Across a step back of the clock, the last response is the best guess at this one.
-        let guess = self.response.min(settings.deadline);
-        let response = settings.between(admitted_at, now).unwrap_or(guess);
-        let totals = &mut self.totals;
-        count(&mut totals.late, (response > settings.deadline).into());
-        if served {
-            count(&mut totals.completed, 1);
-            count(&mut totals.jitter, response.abs_diff(self.response).min(settings.deadline));
-            self.response = response;
+    pub(super) fn enter(&mut self, age: u32) {
+        let is_old = age >= self.round();
+        increase(&mut self.old, is_old.into());
+        increase(&mut self.live, 1);
+        increase(&mut self.in_flight, 1);
+        self.count(Total::Admitted);
+    }
+
+    /// Frees the place of a request that came `age` ago. Gives false if nothing is in flight.
+    #[inline(always)]
+    pub(super) fn leave(&mut self, age: u32, patience: u32) -> bool {
+        let (is_old, was_in_flight) = (age >= self.round(), self.in_flight | self.live != 0);
+        self.in_flight = self.in_flight.saturating_sub(1);
+        let is_older = self.old == 0 || age.wrapping_sub(self.round()) >= patience;
+        if is_old && is_older && self.lost > 0 {
+            self.lost -= 1;
+        } else if self.old == if is_old { 0 } else { self.live } {
+            increase(&mut self.unmatched, 1);
         } else {
-            count(&mut totals.abandoned, 1);
+            self.live = self.live.wrapping_sub(1);
+            self.old = self.old.wrapping_sub(is_old.into());
         }
+        was_in_flight
+    }
 
-        let live = self.live();
-        self.in_flight -= 1;
-        if self.old > 0 {
-            // A tie counts, so that a request that ends is never written off. A loss may wait a round.
-            let predates = |mark: u64| response >= self.totals.clock.wrapping_sub(mark);
-            let (was_old, was_lost) = (predates(self.mark), predates(self.earlier_mark));
-            self.old = (self.old - u32::from(was_old)).min(self.in_flight);
-            self.lost = self.lost.saturating_sub(was_lost.into()).min(self.old);
+    #[inline(always)]
+    pub(super) fn record(
+        &mut self,
+        marks: &Marks,
+        response: u32,
+        deadline: u32,
+        [is_served, is_late]: [bool; 2],
+    ) {
+        self.count(if is_served { Total::Served } else { Total::Abandoned });
+        if response <= marks.prompt {
+            let change = response.abs_diff(core::mem::replace(&mut self.previous, response));
+            self.add(Total::Scatter, change.wrapping_mul(change) / SCATTER_UNIT);
+            self.add(Total::PromptTime, response);
+            self.add(Total::Prompt, 1);
+        } else {
+            // One request that took an hour says no more than one that took a few deadlines.
+            self.add(Total::SlowTime, response.min(marks.prompt << 2));
         }
-        if self.live() < live && live <= settings.servers {
-            count(&mut self.totals.busy, self.totals.clock);
+        let gave_up = !is_served && response >= marks.ordinary;
+        self.add(Total::Near, (is_served && !is_late && response > marks.near).into());
+        if is_late {
+            self.count(Total::Late);
+        }
+        if is_late || gave_up {
+            self.add(Total::Missed, 1);
+            self.add(Total::MissedAge, response.min(deadline));
         }
     }
 
-    /// Moves the clock on to that of `copy`, if it is behind.
-    pub(super) fn catch_up(&mut self, settings: &Settings, copy: &Self) {
-        if settings.between(self.latest, copy.latest).is_some() {
-            self.advance(settings, copy.latest);
+    /// Once in each `patience`, writes off the requests that have been in flight for all of it, and
+    /// starts a new round.
+    #[inline(always)]
+    pub(super) fn write_off(&mut self, patience: u32) {
+        if self.round() >= patience {
+            self.live = self.live.wrapping_sub(self.old);
+            self.in_flight = self.in_flight.max(self.live);
+            self.lost = self.lost.wrapping_add(self.old).min(self.in_flight - self.live);
+            (self.old, self.mark) = (self.live, self.total(Total::Clock));
         }
-    }
-
-    /// The whole integral of busy servers over the clock.
-    pub(super) fn busy(&self, settings: &Settings) -> u64 {
-        self.totals.busy.wrapping_add(self.open_busy(settings))
-    }
-
-    /// Once in each `patience`, writes off the requests that have been in flight for all of it.
-    /// Call it before the clock moves on, so that few later requests share the tick of its mark.
-    pub(super) fn write_off(&mut self, settings: &Settings, patience: u64) {
-        if self.totals.clock.wrapping_sub(self.mark) >= patience {
-            let busy = self.busy(settings);
-            (self.lost, self.old) = (self.old, self.in_flight);
-            (self.earlier_mark, self.mark) = (self.mark, self.totals.clock);
-            self.totals.busy = busy.wrapping_sub(self.open_busy(settings));
-        }
-    }
-
-    fn open_busy(&self, settings: &Settings) -> u64 {
-        self.totals.clock.wrapping_mul(self.live().min(settings.servers).into())
     }
 }
 
 #[inline(always)]
-fn count(total: &mut u64, more: u64) {
+fn increase(total: &mut u32, more: u32) {
     *total = total.wrapping_add(more);
 }

@@ -3,8 +3,9 @@
 use super::config::Settings;
 use super::ledger::Ledger;
 use super::plan::Plan;
+use super::{SHEDDING, SLACK, max, within};
+use crate::limits::MAX_CAPACITY;
 use crate::math::Float;
-use crate::model::{Queue, QueueParams};
 
 /// A gate's state. Counts are up to the moment; estimates are those of the last refresh.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -39,49 +40,118 @@ pub struct GateMetrics {
     pub p_block: f32,
     /// The mean ticks that the queue model expects an admitted request to wait for a server.
     pub mean_wait: f32,
-    /// The share of recent requests that were late.
+    /// The share of recent requests that were late, or timed out.
     pub p_late: f32,
+    /// Calls to complete or abandon that matched no request in flight, such as a second one for a request.
+    pub unmatched: u32,
+    /// Calls whose `now` was over an eighth of a deadline behind an earlier call's.
+    pub stale: u32,
+    /// 1 if more requests miss the deadline than `on_time` allows, and a lower limit would not cure that.
+    pub out_of_reach: u32,
+    /// How many requests the queue model takes the backend to work on at once.
+    pub servers: u32,
     /// Room for later fields.
-    reserved: [u32; 12],
+    reserved: [u32; 8],
 }
 
 impl GateMetrics {
     #[inline(always)]
     pub(super) fn of(settings: &Settings, ledger: &Ledger, plan: &Plan) -> Self {
-        let (estimate, deadline) = (&plan.estimate, settings.deadline as f32);
-        let (arrival_rate, service_rate) = (estimate.arrival_rate(), 1.0 / estimate.service_time());
-        let (servers, capacity) = (settings.servers.min(plan.limit), plan.limit);
-        let params =
-            QueueParams { arrival_rate, service_rate, servers, capacity, ..Default::default() };
-        let model = Queue::checked(params).and_then(|queue| queue.steady()).unwrap_or_default();
-        let rounds = Float::max(ledger.live() as f32 / settings.servers as f32, 1.0);
-        let drained = ticks(Float::min(rounds / service_rate, 8.0) * deadline);
+        let (law, deadline) = (&plan.law, settings.scale.deadline_ticks());
+        let [admitted, rejected, completed, abandoned, late] = ledger.counts();
+        let (history, throughput) = (&law.margin.history, law.throughput.value());
+        let (arrivals, time) = (history.admitted() + history.rejected(), history.time());
+        let arrival_rate = arrivals / max(time, 1e-3);
+        // A backend that was never full shows only that it has at least so many servers.
+        let (response, hint) = (history.response(), settings.servers);
+        let is_waiting = response > law.idle.floor(1.0);
+        let is_full = is_waiting | (history.shed() > SLACK * SHEDDING);
+        let seen = if is_full { plan.servers } else { plan.limit };
+        let is_borne_out = (hint > plan.servers / 4) & (hint / 2 <= seen);
+        let servers = if is_borne_out { hint.min(plan.limit) } else { seen };
+        let service_rate = max(throughput / servers as f32, 1.0 / response);
+        let (p_block, in_line) =
+            blocking_and_line(arrival_rate / service_rate, servers, plan.limit);
+        let drained = within(ledger.live as f32 / throughput, 1.0 / service_rate, 8.0);
+        let p_late = history.missed() / max(history.ended(), history.missed() + 1e-3);
+        let is_over = history.missed() > settings.budget * history.ended() + 3.0;
+        let is_incurable =
+            !is_waiting | (law.idle.is_proven != 0) | (law.margin.lateness(settings.budget) < 1.0);
         Self {
-            admitted: ledger.totals.admitted,
-            rejected: ledger.totals.rejected,
-            completed: ledger.totals.completed,
-            abandoned: ledger.totals.abandoned,
-            late: ledger.totals.late,
-            // The deadline may have been rounded up.
-            retry_after: drained.min(settings.deadline << 3),
+            admitted,
+            rejected,
+            completed,
+            abandoned,
+            late,
+            retry_after: settings
+                .scale
+                .ticks((drained * settings.scale.deadline as f32).to_u32())
+                .max(1),
             limit: plan.limit,
             in_flight: ledger.in_flight,
-            lost: ledger.lost,
+            lost: ledger.lost.min(ledger.in_flight),
             arrival_rate: arrival_rate / deadline,
             service_rate: service_rate / deadline,
-            p_block: model.p_block,
-            mean_wait: model.mean_wait * deadline,
-            p_late: Float::min(estimate.late_share(), 1.0),
-            reserved: [0; 12],
+            p_block,
+            mean_wait: in_line / (servers as f32 * service_rate) * deadline,
+            p_late,
+            unmatched: ledger.unmatched,
+            stale: ledger.stale,
+            out_of_reach: (is_over && is_incurable).into(),
+            servers,
+            reserved: [0; 8],
         }
     }
 }
 
-/// `(time as u64).max(1)` for a time under 2^64, without the flash of a chip's 64-bit conversion.
+/// The chance that an arrival finds M/M/c/N full, and the completions that an admitted one waits
+/// for. The queue's own solver would be a quarter of the gate's flash.
 #[inline(always)]
-fn ticks(time: f32) -> u64 {
-    const WORD: f32 = 4_294_967_296.0;
-    let high = (time / WORD).to_u32();
-    let low = Float::max(time - high as f32 * WORD, if high == 0 { 1.0 } else { 0.0 }).to_u32();
-    u64::from(high) << 32 | u64::from(low)
+fn blocking_and_line(load: f32, servers: u32, capacity: u32) -> (f32, f32) {
+    // Both are carried from each capacity to the next, as in Erlang's recurrence.
+    let (mut last, mut line) = (1.0, 0.0);
+    for n in 1..capacity.min(MAX_CAPACITY) + 1 {
+        let (busy, before) = (servers.min(n), last);
+        line += last * ((n - busy) as f32 - line);
+        last = last * load / (last * load + busy as f32);
+        if last.is_under(f32::MIN_POSITIVE) {
+            return (0.0, line);
+        } else if last == before && n > busy {
+            // In overload the line is full, so each further place only lengthens it.
+            return (last, line + (capacity - n) as f32);
+        }
+    }
+    (last, line)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{Queue, QueueParams};
+
+    #[test]
+    fn the_recurrence_matches_the_queue() {
+        for servers in [1, 2, 3, 10, 80, 1000, 100_000] {
+            for places in [0, 1, 2, 7, 50, 1000] {
+                for share in [0.0, 1e-9, 0.3, 0.9, 0.999, 1.0, 1.001, 1.5, 40.0, 1e12] {
+                    let (load, capacity) = (share * servers as f32, servers + places);
+                    let (p_block, line) = super::blocking_and_line(load, servers, capacity);
+                    let (arrival_rate, service_rate) = (f64::from(load), 1.0);
+                    let params = QueueParams {
+                        arrival_rate,
+                        service_rate,
+                        servers,
+                        capacity,
+                        ..Default::default()
+                    };
+                    let want = Queue::new(params).unwrap().steady().unwrap();
+                    for (got, want) in
+                        [(p_block, want.p_block), (line / servers as f32, want.mean_wait)]
+                    {
+                        let miss = (f64::from(got) - want).abs();
+                        assert!(miss <= 1e-3 * want + 1e-30, "{got}, not {want}: {params:?}");
+                    }
+                }
+            }
+        }
+    }
 }

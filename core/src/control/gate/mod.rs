@@ -1,12 +1,15 @@
 //! The admission gate. Events keep an integer ledger; a refresh reads it and sets the limit.
 
+mod clock;
 mod config;
-mod estimate;
-mod feedback;
+mod idle;
+mod law;
 mod ledger;
+mod margin;
 mod metrics;
 mod plan;
-mod policy;
+mod probe;
+mod throughput;
 #[cfg(feature = "defmt")]
 mod trace;
 mod window;
@@ -15,20 +18,55 @@ pub use config::GateConfig;
 pub use metrics::GateMetrics;
 
 use crate::error::{Error, ensure};
+use crate::math::Float;
 use config::Settings;
-use ledger::Ledger;
+use ledger::{Ledger, Total};
 use plan::Plan;
+
+/// The requests that a quick estimate rests on, for an error of about a sixth.
+const SAMPLE: f32 = 32.0;
+/// A change worth acting on, and one too small to do harm: the depth of a dip, the line above an idle
+/// backend, the shift that counts as a new speed, and how close to the deadline is nearly late.
+const SLACK: f32 = 0.25;
+/// A share that stands for nearly all.
+const MOSTLY: f32 = 0.8;
+/// A gate that turns away this share is under full pressure.
+const SHEDDING: f32 = 0.15;
+/// An estimate must be this far from another to count as different.
+const STANDARD_ERRORS: f32 = 2.0;
+
+// The law is made of these four. As calls they take a chip half the flash, and a refresh is rare.
+#[inline(never)]
+fn min(a: f32, b: f32) -> f32 {
+    Float::min(a, b)
+}
+
+#[inline(never)]
+fn max(a: f32, b: f32) -> f32 {
+    Float::max(a, b)
+}
+
+#[inline(never)]
+fn sqrt(x: f32) -> f32 {
+    Float::sqrt(x)
+}
+
+/// `x`, held between `low` and `high`. If they cross, `high` wins.
+#[inline(never)]
+fn within(x: f32, low: f32, high: f32) -> f32 {
+    min(max(x, low), high)
+}
 
 /// Admits as many requests as the backend can finish by a deadline, and learns how many that is.
 ///
-/// A gate reads no clock, takes no lock and holds no pointer. Threads share one under their own
-/// lock. No order of calls, and no value of time, makes it panic or exceed its `capacity`.
+/// A gate reads no clock, takes no lock and holds no pointer. Give each thread one of its own, or
+/// share one under a lock, as the `bdq-sync` crate does. No order of calls, and no value of time, makes it panic or exceed its `capacity`.
 ///
 /// ```
 /// use bdq::{Gate, GateConfig};
 ///
 /// // Ticks are milliseconds here: 99% of the admitted requests are to end within 200.
-/// let config = GateConfig { deadline: 200, on_time: 0.99, servers: 4, capacity: 500, ..Default::default() };
+/// let config = GateConfig { deadline: 200, ..Default::default() };
 /// let mut gate = Gate::new(config)?;
 /// if gate.admit(1000) {
 ///     gate.complete(1000, 1020);
@@ -48,26 +86,33 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// Checks the config. Until its first refresh, the gate lets in twice `servers` and a few more.
+    /// Checks the config. Until it has evidence, the gate lets in twice `servers` and 6 more.
     #[inline(always)]
     pub fn new(config: GateConfig) -> Result<Self, Error> {
         let settings = Settings::new(config)?;
-        Ok(Self { settings, ledger: Ledger::default(), plan: Plan::cold(&settings) })
+        let mut gate = Self { settings, ledger: Ledger::default(), plan: Plan::default() };
+        gate.plan.start(&settings);
+        gate.follow_plan();
+        Ok(gate)
     }
 
     /// Whether to let in a request of the highest class. If so, end it with one call to
     /// [`complete`](Self::complete) or [`abandon`](Self::abandon). Constant time, integers only.
-    // A Cortex-M4F shares one copy at no cost, by a tail call. A Cortex-M0 has none.
-    #[cfg_attr(all(target_os = "none", target_abi = "eabihf"), inline(never))]
-    #[cfg_attr(not(all(target_os = "none", target_abi = "eabihf")), inline(always))]
+    #[inline(always)]
     #[must_use]
     pub fn admit(&mut self, now: u64) -> bool {
-        let ledger = &mut self.ledger;
-        let admitted = ledger.live() < self.plan.limit && ledger.in_flight < self.settings.capacity;
+        self.admit_under(self.plan.limit, now)
+    }
+
+    #[inline(never)]
+    fn admit_under(&mut self, limit: u32, now: u64) -> bool {
+        let Self { settings: Settings { scale, capacity, .. }, ledger, .. } = self;
+        let admitted = ledger.live < limit && ledger.in_flight < *capacity;
         if admitted {
-            ledger.enter(&self.settings, now);
+            let age = ledger.advance(scale, scale.grains(now));
+            ledger.enter(age);
         } else {
-            ledger.reject();
+            ledger.count(Total::Rejected);
         }
         admitted
     }
@@ -79,31 +124,34 @@ impl Gate {
     pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
         let below = priority.min(self.settings.classes.wrapping_sub(1));
         let reserved = below.wrapping_mul(self.plan.class_step);
-        if self.ledger.live() < self.plan.limit.saturating_sub(reserved).max(1) {
-            return self.admit(now);
-        }
-        self.ledger.reject();
-        false
+        self.admit_under(self.plan.limit.saturating_sub(reserved).max(1), now)
     }
 
     /// Ends a request that the backend served. Constant time, integers only.
-    /// With nothing in flight, it does nothing.
+    /// A call that matches no request in flight is counted as `unmatched`.
     #[inline(always)]
     pub fn complete(&mut self, admitted_at: u64, now: u64) {
         self.leave(admitted_at, now, true);
     }
 
-    /// Ends a request that was not served: the client left, or the backend failed. It says nothing
-    /// of the backend's speed, and counts as late if the deadline had passed.
+    /// Ends a request that was not served: the client left, or the backend failed. It counts as late
+    /// if the deadline had passed. After an ordinary wait or longer, the gate takes it for a timeout.
     #[inline(always)]
     pub fn abandon(&mut self, admitted_at: u64, now: u64) {
         self.leave(admitted_at, now, false);
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn leave(&mut self, admitted_at: u64, now: u64, served: bool) {
-        self.ledger.leave(&self.settings, admitted_at, now, served);
+    #[inline]
+    fn leave(&mut self, admitted_at: u64, now: u64, is_served: bool) {
+        let behind = self.advance(self.settings.scale.grains(now));
+        let Self { settings, ledger, plan: Plan { marks, .. } } = self;
+        let (scale, is_late) = (&settings.scale, settings.is_late(admitted_at, now));
+        let then = scale.grains(admitted_at);
+        let is_ahead = scale.behind(then, ledger.latest) > 0;
+        let age = if is_ahead { 0 } else { scale.since(then, ledger.latest) };
+        if ledger.leave(age, marks.patience) {
+            ledger.record(marks, age.saturating_sub(behind), scale.deadline, [is_served, is_late]);
+        }
     }
 
     /// Learns from the events so far, and sets the limit. Call it about four times a deadline.
@@ -111,9 +159,9 @@ impl Gate {
     pub fn refresh(&mut self, now: u64) {
         #[cfg(feature = "defmt")]
         let logged = trace::Logged::of(self);
-        self.ledger.write_off(&self.settings, self.plan.patience);
-        self.ledger.advance(&self.settings, now);
+        self.plan.behind = self.set_clock(self.settings.scale.grains(now), self.plan.behind);
         self.plan.revise(&self.settings, &self.ledger);
+        self.follow_plan();
         #[cfg(feature = "defmt")]
         logged.log_changes(self);
     }
@@ -123,7 +171,7 @@ impl Gate {
     /// and this call, both in constant time and integers only.
     ///
     /// ```
-    /// # let config = bdq::GateConfig { deadline: 200, on_time: 0.99, servers: 4, capacity: 500, ..Default::default() };
+    /// # let config = bdq::GateConfig { deadline: 200, ..Default::default() };
     /// let gate = std::sync::Mutex::new(bdq::Gate::new(config)?);
     /// let mut copy = gate.lock().unwrap().clone();
     /// copy.refresh(50);
@@ -132,13 +180,40 @@ impl Gate {
     /// ```
     pub fn adopt(&mut self, refreshed: &Self) -> Result<(), Error> {
         ensure(self.settings.same_as(&refreshed.settings), Error::NotACopy)?;
-        self.ledger.write_off(&self.settings, self.plan.patience);
-        self.ledger.catch_up(&self.settings, &refreshed.ledger);
+        // The copy's time is behind this gate's by right, and is taken only if its clock was set back.
+        let time = refreshed.ledger.latest;
+        if refreshed.plan.behind > 1 || self.settings.scale.behind(self.ledger.latest, time) == 0 {
+            self.set_clock(time, 1);
+        }
         self.plan = refreshed.plan;
+        self.follow_plan();
         // The copy has logged its own changes. But this gate's clock is later, so a write-off may be new.
         #[cfg(feature = "defmt")]
         trace::Logged::of(refreshed).log_changes(self);
         Ok(())
+    }
+
+    #[inline(never)]
+    fn advance(&mut self, now: u32) -> u32 {
+        self.ledger.advance(&self.settings.scale, now)
+    }
+
+    /// One time far behind is a slip, and two in a row are a clock that was set back. Takes and
+    /// gives how many there have been.
+    #[inline(always)]
+    fn set_clock(&mut self, now: u32, behind: u32) -> u32 {
+        if self.advance(now) <= self.settings.scale.moment() {
+            return 0;
+        } else if behind > 0 {
+            self.ledger.latest = now;
+        }
+        behind.wrapping_add(1)
+    }
+
+    #[inline(never)]
+    fn follow_plan(&mut self) {
+        self.ledger.servers = self.plan.servers;
+        self.ledger.write_off(self.plan.marks.patience);
     }
 
     /// The gate's state and estimates, for monitoring.

@@ -1,71 +1,85 @@
-//! Everything that a refresh decides and remembers.
+//! What a refresh decides, in the integers that the events read.
 
+use super::clock::beat;
 use super::config::Settings;
-use super::estimate::Estimate;
-use super::ledger::{Ledger, Totals};
-use super::policy::Policy;
+use super::law::{Law, Terms};
+use super::ledger::{Ledger, Marks, TOTALS, Total};
 use super::window::Window;
+use super::{SLACK, max, min, within};
+use crate::math::Float;
 
-/// A request in flight for this many deadlines, and as many times the latest response, may be lost.
-const PATIENCE: u64 = 8;
+/// A request in flight for this many deadlines, and as many typical responses, may be lost.
+const PATIENCE: u32 = 8;
+/// The limit of a gate with no hint, until it has evidence. Many gates may start at once.
+const COLD_LIMIT: u32 = 6;
+/// The most servers whose busy time over several deadlines fits in 32 bits.
+const MOST_SERVERS: u32 = 1 << 18;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Plan {
     /// The most live requests, for the highest class.
     pub limit: u32,
     /// How many fewer each class gets than the one above it.
     pub class_step: u32,
-    /// The ticks after which a request stops holding its place.
-    pub patience: u64,
-    /// When the backend last served a request, or was not wanted.
-    heard: u64,
-    seen: Totals,
-    pub estimate: Estimate,
-    policy: Policy,
+    pub marks: Marks,
+    /// The most requests that count as busy servers.
+    pub servers: u32,
+    /// How many refreshes in a row had a time far behind the clock.
+    pub behind: u32,
+    seen: [u32; TOTALS],
+    pub law: Law,
 }
 
 impl Plan {
+    /// Makes a plan of zeros ready for its first request.
     #[inline(always)]
-    pub(super) fn cold(settings: &Settings) -> Self {
-        Self {
-            limit: cold_limit(settings).min(settings.capacity),
-            class_step: 1,
-            patience: PATIENCE * settings.deadline,
-            heard: 0,
-            seen: Totals::default(),
-            estimate: Estimate::cold(),
-            policy: Policy::new(settings.budget),
-        }
+    pub(super) fn start(&mut self, settings: &Settings) {
+        let deadline = settings.scale.deadline;
+        self.limit = cold_limit(settings).min(settings.capacity);
+        (self.class_step, self.servers) = (1, 1);
+        let (ordinary, near) = (deadline / 2, deadline - deadline / 4);
+        self.marks = Marks { ordinary, near, prompt: deadline, patience: PATIENCE * deadline };
+        self.law.start();
     }
 
+    #[inline(always)]
     pub(super) fn revise(&mut self, settings: &Settings, ledger: &Ledger) {
-        let totals = &ledger.totals;
-        if totals.clock.wrapping_sub(self.seen.clock) <= settings.shortest_window() {
+        let time = ledger.total(Total::Clock).wrapping_sub(self.seen[Total::Clock as usize]);
+        if time <= settings.scale.moment() {
             return;
         }
-        let silent = totals.completed == self.seen.completed && self.seen.admitted != 0;
-        let window = Window::close(settings, &mut self.seen, ledger);
-        let idle = ledger.live() == 0 && window.offered == 0.0;
-        if idle || !silent {
-            self.heard = totals.clock;
-        }
-        self.patience = PATIENCE.saturating_mul(settings.deadline.max(ledger.response));
+        let grains = settings.scale.deadline as f32;
+        let mut window = Window::close(&mut self.seen, ledger, grains);
+        // A leap of the clock must not pass for a stall that takes hours to forget.
+        let slowness = within(self.law.recent.response(), 1.0, 32.0);
+        window.busy = min(window.busy, 2.0 * (1.0 + window.sample.ended()) * slowness);
+        let terms = Terms {
+            budget: settings.budget,
+            limit: self.limit as f32,
+            cold_limit: cold_limit(settings) as f32,
+            beat: beat(ledger.latest),
+        };
+        let (limit, pressure) = self.law.revise(&window, &terms);
+        self.limit = limit.to_u32().min(settings.capacity).max(1);
+        self.servers = self.law.servers().to_u32().min(self.limit).clamp(1, MOST_SERVERS);
+        // Each class leaves an equal part of the line to those above it, and less at light load.
+        let line = (self.limit - self.servers) as f32 * max(pressure, SLACK);
+        self.class_step = (line / settings.classes as f32).to_u32().max(1);
 
-        self.estimate.learn(&window, settings);
-        let limit = self.policy.limit(settings, &self.estimate, &window, self.limit);
-        // A handful of samples can be slow by chance, and must not lower the limit.
-        let untried = totals.completed < 16 && totals.late == 0;
-        let limit = if untried { limit.max(cold_limit(settings)) } else { limit };
-        // While the backend is silent, one request at a time is enough to notice its return.
-        let stalled = ledger.lost > 0 && totals.clock.wrapping_sub(self.heard) >= self.patience;
-        self.limit = if stalled { 1 } else { limit.min(settings.capacity) };
-        self.class_step = self.policy.class_step(settings, self.limit);
+        let (response, idle) = (self.law.recent.response(), self.law.idle.response);
+        let usual = if self.law.idle.is_proven != 0 || response > 1.0 { response } else { idle };
+        self.marks = Marks {
+            ordinary: ((1.0 - SLACK) * grains * response).to_u32(),
+            near: ((1.0 - SLACK) * grains * self.law.margin.horizon).to_u32(),
+            prompt: (grains * max(3.0 * usual, 1.0)).to_u32(),
+            patience: (PATIENCE as f32 * grains * slowness).to_u32(),
+        };
     }
 }
 
 /// Room for light load even if `servers` is half the truth.
 #[inline(always)]
 fn cold_limit(settings: &Settings) -> u32 {
-    settings.servers.saturating_mul(2).saturating_add(6)
+    settings.servers.wrapping_mul(2).wrapping_add(COLD_LIMIT)
 }

@@ -1,0 +1,46 @@
+//! Backends that a gate fitted to one first-come line gets wrong.
+
+use crate::backend::Discipline;
+use crate::contest::{Entrant, marks};
+use crate::scenario::{DEADLINE, Scenario};
+use crate::traffic::Traffic;
+
+#[test]
+fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
+    let kinds = Traffic::synthetic().unwrap();
+    // 8 servers of 10 ms, a deadline of 150 ms, and no slowdown.
+    let (ms, plain) = (DEADLINE / 150.0, Scenario::plain(&kinds[1], 0, 8, 5.0));
+    let phases = plain.phases.map(|phase| crate::scenario::Phase { slowness: 1.0, ..phase });
+    let base = || Scenario { phases, ..plain.clone() };
+    let thrashing = Discipline::Thrashing { knee: 4.0, steepness: 0.5 };
+    let cases = [
+        ("40 ms away", Scenario { network: 40.0 * ms, ..base() }),
+        ("80 ms away", Scenario { network: 80.0 * ms, ..base() }),
+        ("slow requests", Scenario { network: 40.0 * ms, slow_share: 0.04, ..base() }),
+        ("thrashing", Scenario { discipline: thrashing, service: 5.0 * ms, ..base() }),
+        ("8 gates", Scenario { limiters: 8, ..base() }),
+        ("16 gates", Scenario { limiters: 16, ..base() }),
+        (
+            "batching",
+            Scenario {
+                discipline: Discipline::Batching { size: 4.0 },
+                service: 5.0 * ms,
+                ..base()
+            },
+        ),
+        (
+            "a timeout at half the deadline",
+            Scenario { patience: 75.0 * ms, service: 5.0 * ms, ..base() },
+        ),
+        ("shared processor", Scenario { discipline: Discipline::SharedProcessor, ..base() }),
+        ("retries", Scenario { retries: 3, ..base() }),
+    ];
+    let mut failed = false;
+    for (name, scenario) in cases {
+        for mark in marks(&scenario, &[Entrant::Gate(0.0), Entrant::Gate(1.0)]) {
+            println!("{name}: {mark:.3?}");
+            failed |= mark.work < 0.9 || mark.more_late > 0.01 || mark.more_rejected > 0.02;
+        }
+    }
+    assert!(!failed);
+}

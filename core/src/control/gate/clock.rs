@@ -1,0 +1,71 @@
+//! The caller's ticks as *grains*: a power of two of them, about 2,000 to a deadline. Grains fit in
+//! 32 bits, which keeps an event cheap on a small chip.
+
+/// A time that seems further behind than this is a leap forward, as after a long sleep.
+const FARTHEST_BEHIND: u32 = 1 << 22;
+/// A deadline is within a third of 2 to this power, in grains.
+const DEADLINE_BITS: u32 = 11;
+
+/// How ticks turn into grains.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub(super) struct Scale {
+    /// One of these shifts is 0.
+    down: u32,
+    up: u32,
+    /// The largest count of grains.
+    mask: u32,
+    pub deadline: u32,
+}
+
+impl Scale {
+    /// For a deadline of at most 2^56 ticks, and a clock whose largest tick is `mask`.
+    #[inline(always)]
+    pub(super) fn new(deadline: u64, mask: u64) -> Self {
+        let bits = ((deadline + deadline / 2) | 1).ilog2();
+        let (down, up) = (bits.saturating_sub(DEADLINE_BITS), DEADLINE_BITS.saturating_sub(bits));
+        let scale = Self { down, up, mask: 0, deadline: 0 };
+        Self { mask: scale.grains(mask), deadline: scale.grains(deadline), ..scale }
+    }
+
+    #[inline(never)]
+    pub(super) fn grains(&self, ticks: u64) -> u32 {
+        (ticks.wrapping_shr(self.down) as u32).wrapping_shl(self.up)
+    }
+
+    #[inline(always)]
+    pub(super) fn ticks(&self, grains: u32) -> u64 {
+        u64::from(grains.wrapping_shr(self.up)).wrapping_shl(self.down)
+    }
+
+    /// The ticks in a deadline, as the grains count it.
+    #[inline(always)]
+    pub(super) fn deadline_ticks(&self) -> f32 {
+        let power = 127_u32.wrapping_add(self.down).wrapping_sub(self.up);
+        self.deadline as f32 * f32::from_bits(power << 23)
+    }
+
+    #[inline(always)]
+    pub(super) fn since(&self, then: u32, now: u32) -> u32 {
+        now.wrapping_sub(then) & self.mask
+    }
+
+    /// How far `now` is behind `latest`: 0 if it is not.
+    #[inline(always)]
+    pub(super) fn behind(&self, latest: u32, now: u32) -> u32 {
+        let back = self.since(now, latest);
+        if back < FARTHEST_BEHIND && back <= self.mask / 2 { back } else { 0 }
+    }
+
+    /// The shortest time that a refresh learns from, and the most that threads are out of step by.
+    #[inline(always)]
+    pub(super) fn moment(&self) -> u32 {
+        self.deadline / 8
+    }
+}
+
+/// The quarters of a deadline that the caller's clock has counted.
+#[inline(always)]
+pub(super) fn beat(grains: u32) -> u16 {
+    (grains >> (DEADLINE_BITS - 2)) as u16
+}

@@ -1,0 +1,126 @@
+//! The response of an idle backend. No limit can bring a response below it, so the gate never aims there.
+
+use super::window::{Sample, Window};
+use super::{MOSTLY, SAMPLE, SLACK, STANDARD_ERRORS, max, min, sqrt, within};
+
+/// A fall of the number in flight to this share, with no fall of the response, shows that nothing waits.
+const PLATEAU: f32 = 0.6;
+/// The most that one plateau raises the estimate by, since another gate's line can look like one.
+const MOST_RISE: f32 = 3.0;
+/// The fewest requests in an epoch, for when the answer is urgent.
+const FEWEST: f32 = 12.0;
+/// A late share that slow requests alone rarely reach.
+const GROSS: f32 = 0.15;
+
+/// Only responses that take this much of the deadline are often late with no line. If they scatter,
+/// divide it by 1 and the second times their squared variation.
+const HOPELESS: f32 = 1.2;
+const SPREAD: f32 = 6.0;
+
+/// What an epoch is judged against.
+pub(super) struct Context<'a> {
+    pub history: &'a Sample,
+    /// The deviation of a response over its mean.
+    pub variation: f32,
+    /// The mean response that the limit aims at, and whether the floor set it.
+    pub target: f32,
+    pub is_at_floor: bool,
+    pub limit: f32,
+    pub horizon: f32,
+    /// The lateness that waiting explains, in budgets.
+    pub lateness: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Idle {
+    /// 0 until the first epoch ends.
+    pub response: f32,
+    /// The lowest response seen at the present speed. `response` is below it while it is in doubt.
+    least: f32,
+    /// The variation of the responses, if it puts the deadline out of reach; otherwise 0.
+    pub noise: f32,
+    /// The windows since the last judgement, and their integral of requests in flight.
+    epoch: Sample,
+    occupancy: f32,
+    /// The response and the number in flight from which the present descent is measured.
+    from: [f32; 2],
+    /// The epochs in a row whose response was over the target.
+    run: u16,
+    /// Not 0 once a plateau has shown that requests are late with no line at all.
+    pub is_proven: u16,
+}
+
+impl Idle {
+    /// The least response to aim at. It leaves a short line, so that no server waits for work.
+    #[inline(never)]
+    pub(super) fn floor(&self, horizon: f32) -> f32 {
+        let idle = self.response;
+        idle + SLACK * within(1.5 * (horizon - idle), 0.3 * idle, idle)
+    }
+
+    /// A dip has shown a line where there seemed to be none.
+    #[inline(always)]
+    pub(super) fn doubt(&mut self) {
+        (self.response, self.is_proven) = (self.response * (1.0 - SLACK), 0);
+    }
+
+    /// Gives true if it finds that the gate has been starving the backend.
+    #[inline(always)]
+    pub(super) fn learn(&mut self, window: &Window, context: &Context) -> bool {
+        self.epoch.add(&window.sample);
+        self.occupancy += window.live * window.sample.time();
+        let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), self.least == 0.0);
+        let is_far_over = response > (1.0 + SLACK) * context.target;
+        let enough = if is_first | is_far_over { FEWEST } else { SAMPLE };
+        if epoch.ended() < enough || epoch.time() < 2.0 * response {
+            return false;
+        }
+        let in_flight = core::mem::take(&mut self.occupancy) / epoch.time();
+        let spread = 1.0 + SPREAD * context.variation * context.variation;
+        let is_gross = epoch.missed() > GROSS * min(spread, 3.0) * epoch.ended() + 3.0;
+        // Abandoned work may still be in the backend, where the number in flight does not show it.
+        let is_telling = epoch.rejected() > 0.0 && epoch.served() > MOSTLY * epoch.ended();
+        let seen = if is_first { epoch } else { context.history };
+        let error = STANDARD_ERRORS * context.variation / sqrt(seen.ended() + 1.0);
+        let bound = max(seen.response() * (1.0 + error), response);
+        self.epoch.fade(0.0);
+
+        let is_clean = context.lateness < SLACK && !is_gross;
+        if is_first {
+            // A start in overload sees only responses that waited.
+            (self.least, self.response) = (bound, max(MOSTLY, bound / MOST_RISE));
+        } else if is_clean || self.is_proven != 0 {
+            self.response *= 1.0 + SLACK * SLACK;
+        } else if is_gross && context.is_at_floor && !is_far_over {
+            self.doubt();
+        }
+
+        let is_over = response > 0.95 * context.target && window.live <= context.limit + 1.0;
+        self.run = if is_telling && is_over { self.run.wrapping_add(1) } else { 0 };
+        let [was, were] = self.from;
+        // The first two epochs after a slowdown hold both its rise and its fall.
+        let is_level =
+            self.run > 2 && (response - was).abs() < (SLACK * MOSTLY) * was && in_flight <= were;
+        if !is_level {
+            self.from = [response, in_flight];
+        }
+        let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
+        // A limit of 1 or 2 has no room to fall. If requests are late, other gates could be the cause.
+        let is_stuck = self.run > 3 && context.limit <= 2.0 && context.lateness <= 1.0 && !is_gross
+            || self.run > 6 && context.limit <= 1.0 && level > hopeless;
+        let is_plateau = is_level && in_flight < PLATEAU * were || is_stuck;
+        self.least = min(self.least, bound);
+        if is_plateau {
+            self.response = min(level, MOST_RISE * self.response);
+            self.least = max(self.least, self.response);
+            (self.run, self.is_proven) = (0, 1);
+        }
+        self.response = min(self.response, self.least);
+        self.noise = context.variation;
+        if self.least <= hopeless {
+            (self.noise, self.is_proven) = (0.0, 0);
+        }
+        is_plateau
+    }
+}

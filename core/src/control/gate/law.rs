@@ -1,0 +1,155 @@
+//! From what the gate has learned to a limit, by Little's law: throughput times a target for the mean response.
+
+use super::idle::{Context, Idle};
+use super::margin::Margin;
+use super::probe::{Probe, Signs};
+use super::throughput::Throughput;
+use super::window::{Sample, Window};
+use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
+
+/// The most of the deadline that the mean response may take.
+const MOST_TARGET: f32 = 0.9;
+/// A line that never drains adds no throughput, and is all late if the backend slows. So its target
+/// shrinks by the first each deadline, to the second, but not below the third in idle responses.
+const TRIM: [f32; 3] = [0.05, 0.4, 4.0];
+/// A line counts as drained when this share of the limit is in use.
+const DRAINED: f32 = 0.4;
+/// While nothing waits and nothing is late, the limit grows by at least this in each response time.
+const GROWTH: f32 = 0.4;
+/// The places added at light load, in deviations of a Poisson number in flight.
+const HEADROOM: f32 = 1.5;
+/// A part of a place is rounded up from the first, or at the floor from as high as the second.
+const ROUNDING: [f32; 2] = [0.3, 0.6];
+/// The most deadlines for which late requests are put down to one slowdown.
+const MOST_EXCUSED: f32 = 6.0;
+
+/// What the law is told besides a window.
+pub(super) struct Terms {
+    pub budget: f32,
+    /// The limit that was in force, and the one to keep until there is evidence.
+    pub limit: f32,
+    pub cold_limit: f32,
+    pub beat: u16,
+}
+
+/// Time is in deadlines.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Law {
+    pub throughput: Throughput,
+    pub margin: Margin,
+    pub idle: Idle,
+    probe: Probe,
+    /// The last few tens of requests.
+    pub recent: Sample,
+    /// The limit that the deadline allows.
+    allowed: f32,
+    /// Above 0, how much longer late requests are the fault of a slowdown. Below 0, how long a line has stood.
+    timer: f32,
+}
+
+impl Law {
+    /// Makes a law of zeros ready for its first window.
+    #[inline(always)]
+    pub(super) fn start(&mut self) {
+        self.throughput.dispersion = 1.0;
+        self.margin.start();
+        self.probe.start();
+    }
+
+    /// How many requests the backend works on at once, counting those on their way to it.
+    #[inline(always)]
+    pub(super) fn servers(&self) -> f32 {
+        self.throughput.value() * self.idle.response
+    }
+
+    /// The next limit, and the pressure on the gate from 0 to 1.
+    #[inline(always)]
+    pub(super) fn revise(&mut self, window: &Window, terms: &Terms) -> (f32, f32) {
+        self.learn(window, terms);
+        let (sample, idle, horizon) = (&window.sample, self.idle.response, self.margin.horizon);
+        let (response, shed) = (self.recent.response(), self.recent.shed());
+        let (lateness, is_shedding) = (self.margin.lateness(terms.budget), shed > SLACK * SHEDDING);
+
+        // A response scatters by its own service, and by the completions that it waits for.
+        let ((mean, variance), dispersion) = (self.margin.moments(), self.throughput.dispersion);
+        let waiting = max(mean - idle, 0.0) * dispersion / self.throughput.value();
+        let (pressure, deviations) = self.margin.deviations(terms.budget, shed, lateness);
+        let safe = mean / (mean + deviations * sqrt(variance + waiting));
+        let trimmed = max(MOST_TARGET + TRIM[0] * self.timer, max(TRIM[1], TRIM[2] * idle));
+        let wanted = horizon * min(safe, min(trimmed, MOST_TARGET));
+        let floor = self.idle.floor(horizon);
+        let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
+
+        // A backend that is not full finishes only what it is given, so its throughput is a lower bound.
+        let is_unfilled = response <= idle + SLACK * (floor - idle) && self.timer <= 0.0;
+        let is_binding = min(self.allowed, self.probe.knee) < terms.limit + 1.0;
+        if is_unfilled && is_binding && is_shedding && sample.rejected() > 0.0 {
+            let (least, most) = if lateness < SLACK || self.idle.is_proven != 0 {
+                (GROWTH, 1.0)
+            } else {
+                (0.0, GROWTH)
+            };
+            let room = if self.probe.knee < self.allowed { 0.0 } else { target / response - 1.0 };
+            let rounds =
+                min(min(sample.time() / min(response, 1.0), sample.ended() / terms.limit), 1.0);
+            self.throughput.raise(1.0 + rounds * within(room, least, most));
+        }
+
+        // Slow requests hold their places too.
+        let (rate, history) = (self.throughput.value(), &self.margin.history);
+        let all = (history.prompt_time() + history.slow_time()) / (history.ended() + 1.0);
+        let held = within(all - history.response(), 0.0, max(SLACK, idle));
+        let rounding = max(1.0 - ROUNDING[0] - rate * (target - wanted), 1.0 - ROUNDING[1]);
+        let headroom = max(1.0 - pressure, self.idle.noise) * HEADROOM * sqrt(rate * response);
+        let mut allowed = rate * (target + held) + rounding + headroom;
+        // A handful of requests can be slow by chance, and must not lower the limit.
+        if self.margin.ended < 0.5 * SAMPLE && history.missed() == 0.0 {
+            allowed = max(allowed, terms.cold_limit);
+        }
+        self.allowed = allowed;
+
+        let (variation, limit) = (sqrt(variance) / mean, terms.limit);
+        let context = Context { history, variation, target, is_at_floor, limit, horizon, lateness };
+        if self.idle.learn(window, &context) {
+            self.throughput.raise(1.0 + GROWTH);
+        }
+        let signs = Signs {
+            beat: terms.beat,
+            allowed,
+            dispersion,
+            may_dip: self.timer < -2.0 && is_shedding && allowed >= 2.0 && response < 1.0,
+            has_line: response > (1.0 + 2.0 * SLACK) * idle,
+            is_late: is_at_floor && lateness > 1.0,
+        };
+        if self.probe.learn(window, &signs) {
+            self.idle.doubt();
+        }
+        (within(self.probe.knee, rate * floor, allowed) * self.probe.dip(), pressure)
+    }
+
+    #[inline(never)]
+    fn learn(&mut self, window: &Window, terms: &Terms) {
+        let sample = &window.sample;
+        self.timer -= sample.time();
+        if self.timer < 0.0 && window.live < DRAINED * terms.limit {
+            self.timer = 0.0;
+        }
+        let slowing = self.throughput.learn(window, min(self.servers(), terms.limit));
+        if slowing != 0.0 {
+            self.margin.forget(SAMPLE);
+            let backlog = window.live / self.throughput.value();
+            if slowing > 0.0 {
+                self.timer = min(backlog, MOST_EXCUSED) + SLACK;
+            } else if self.idle.is_proven != 0 && backlog < 0.5 * self.idle.response {
+                // An idle response past the deadline would keep a faster backend's line too long.
+                self.idle.response = backlog;
+            }
+        }
+        self.recent.fade(self.recent.down_to(SAMPLE));
+        self.recent.add(sample);
+        if self.timer <= 0.0 {
+            self.margin.learn(window, terms.budget);
+        }
+    }
+}

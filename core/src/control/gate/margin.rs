@@ -1,0 +1,87 @@
+//! How far below the deadline the mean response must stay, so that few requests pass it.
+
+use super::window::{Sample, Window};
+use super::{SAMPLE, SHEDDING, max, min, within};
+use crate::math::Float;
+
+/// The history holds this many budgets' worth of late requests, and at most this many deadlines.
+const HISTORY: (f32, f32) = (2.0, 32.0);
+/// The budget is kept over a run with this many budgets' worth of late requests.
+const LONG_RUN: f32 = 40.0;
+/// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
+const DEVIATIONS: f32 = 0.39;
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Margin {
+    /// The last few hundred requests, less those that a slowdown caught in flight.
+    pub history: Sample,
+    near: f32,
+    scatter: f32,
+    /// The age at which requests miss: the deadline, or less if clients give up sooner.
+    pub horizon: f32,
+    /// The long run's late share, in budgets.
+    spent: f32,
+    /// All the requests that it has learned from.
+    pub ended: f32,
+}
+
+impl Margin {
+    #[inline(always)]
+    pub(super) fn start(&mut self) {
+        (self.horizon, self.spent) = (1.0, 0.5);
+    }
+
+    /// Lets the history count for at most `count` requests.
+    #[inline(never)]
+    pub(super) fn forget(&mut self, count: f32) {
+        let keep = self.history.down_to(count);
+        self.history.fade(keep);
+        (self.near, self.scatter) = (self.near * keep, self.scatter * keep);
+    }
+
+    pub(super) fn learn(&mut self, window: &Window, budget: f32) {
+        let sample = &window.sample;
+        self.horizon +=
+            (window.missed_age - sample.missed() * self.horizon) / (sample.missed() + 4.0);
+        self.horizon = within(self.horizon, 1e-3, 1.0);
+        let in_time = self.history.ended() * HISTORY.1 / self.history.time();
+        if sample.ended() > 0.0 {
+            self.forget(within(in_time, SAMPLE, HISTORY.0 / budget));
+        }
+        self.history.add(sample);
+        (self.near, self.scatter) = (self.near + window.near, self.scatter + window.scatter);
+        self.ended += sample.ended();
+        let run = min(3.0 + budget * self.ended, LONG_RUN) + budget * sample.ended();
+        let surplus = sample.missed() * self.curable() - self.spent * budget * sample.ended();
+        self.spent = min(self.spent + surplus / run, 2.0);
+    }
+
+    /// The share of the misses that waiting explains. Waiting that makes some requests late makes
+    /// at least as many nearly late, and requests that are slow by nature have no such company.
+    #[inline(never)]
+    fn curable(&self) -> f32 {
+        min((self.near + 0.5) / (self.history.missed() + 0.5), 1.0)
+    }
+
+    /// The history's curable misses, in budgets.
+    #[inline(never)]
+    pub(super) fn lateness(&self, budget: f32) -> f32 {
+        self.history.missed() * self.curable() / (budget * self.history.ended() + 1.0)
+    }
+
+    /// The mean of the prompt responses, and their variance about the line's own drift.
+    pub(super) fn moments(&self) -> (f32, f32) {
+        let prompt = self.history.prompt() + 0.02;
+        ((self.history.prompt_time() + 0.01) / prompt, (self.scatter + 0.01) / (prompt + 0.5))
+    }
+
+    /// The pressure on the gate, from 0 to 1, and the deviations of margin that it calls for.
+    /// At light load the last places are too rarely taken to need any.
+    pub(super) fn deviations(&self, budget: f32, shed: f32, lateness: f32) -> (f32, f32) {
+        // Once nothing is late, a tighter limit repays no debt.
+        let debt = min(self.spent, 0.6 + lateness);
+        let pressure = within(max(shed, self.history.shed()) / SHEDDING, debt - 0.7, 1.0);
+        (pressure, pressure * DEVIATIONS * (1.0 / budget).log2_below() * (1.0 + debt * debt))
+    }
+}

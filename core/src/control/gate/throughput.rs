@@ -1,0 +1,93 @@
+//! The backend's death rate when it is full: what it finishes in a deadline of being busy.
+
+use super::window::Window;
+use super::{SAMPLE, SLACK, max, min, within};
+
+/// The completions that the estimate rests on, for an error of about 3%.
+const MEMORY: f32 = 1200.0;
+/// A run of windows shows a change once it is off by this many completions, times their dispersion.
+const ALARM: f32 = 8.0;
+/// The range of the dispersion: from near-constant services to heavy-tailed ones.
+const DISPERSION: [f32; 2] = [0.2, 6.0];
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Rate {
+    pub served: f32,
+    pub busy: f32,
+}
+
+impl Rate {
+    #[inline(never)]
+    pub(super) fn value(&self) -> f32 {
+        (self.served + 0.1) / max(self.busy, 1e-3)
+    }
+
+    /// Lets the past count for at most `memory` completions, and adds a window.
+    #[inline(never)]
+    pub(super) fn add(&mut self, memory: f32, served: f32, busy: f32) {
+        let keep = min(memory / self.served, 1.0);
+        *self = Self { served: self.served * keep + served, busy: self.busy * keep + busy };
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Throughput {
+    rate: Rate,
+    /// The run of windows that best suggests a slower backend, and a faster one.
+    suspects: [Rate; 2],
+    /// The variance of a count of completions over its mean: 1 if services are exponential.
+    pub dispersion: f32,
+}
+
+impl Throughput {
+    #[inline(always)]
+    pub(super) fn value(&self) -> f32 {
+        self.rate.value()
+    }
+
+    /// Raises the estimate by a `factor`, and lets it be soon outweighed.
+    #[inline(never)]
+    pub(super) fn raise(&mut self, factor: f32) {
+        self.rate.add(SAMPLE, 0.0, 0.0);
+        self.rate.busy /= factor;
+        self.suspects = Default::default();
+    }
+
+    /// Page's cumulative sums find a change, and the estimate then starts again from the windows that showed it.
+    /// Gives 1 if the backend has slowed, -1 if it has sped up, and otherwise 0.
+    pub(super) fn learn(&mut self, window: &Window, servers: f32) -> f32 {
+        let (served, busy, before) = (window.sample.served(), window.busy, self.value());
+        let (miss, size) = (busy * before - served, 0.5 * (busy * before + served));
+        let square = miss * miss;
+        // About fifty windows, or fifty completions if those take longer.
+        let weight = size + 50.0 * (1.0 + 0.25 * before);
+        self.dispersion = within(
+            self.dispersion + (square - self.dispersion * size) / weight,
+            DISPERSION[0],
+            DISPERSION[1],
+        );
+        self.rate.add(MEMORY, served, busy);
+
+        // Servers that finish in step move a part of a round from one window to the next.
+        let (alarm, mut change) = (ALARM * self.dispersion + 2.0 + 0.4 * servers, 0.0);
+        let mut sign = -1.0;
+        for suspect in &mut self.suspects {
+            sign = -sign;
+            suspect.add(f32::MAX, served, busy);
+            let expected = suspect.busy * before;
+            let score =
+                sign * (expected - suspect.served) - SLACK * 0.5 * (expected + suspect.served);
+            if score > alarm {
+                // These windows were picked for being extreme, so they get little weight.
+                (self.rate, change) = (*suspect, sign);
+                self.rate.add(SAMPLE, 1.0, 1.0 / before);
+            }
+            if !(score > 0.0 && score <= alarm) {
+                *suspect = Rate::default();
+            }
+        }
+        change
+    }
+}

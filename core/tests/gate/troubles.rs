@@ -1,0 +1,68 @@
+//! A wrong hint, a deadline out of reach, and a caller's slips. The gate's benchmark tests other kinds of backend.
+
+use crate::rig::{DEADLINE, Rig, config};
+use bdq::GateConfig;
+
+fn told_only_the_deadline(servers: usize) -> Rig {
+    Rig::new(GateConfig { deadline: DEADLINE, ..Default::default() }, servers)
+}
+
+#[test]
+fn a_hint_that_is_missing_or_wrong_by_50_times_does_no_lasting_harm() {
+    for (said, servers) in [(0, 2), (0, 100), (100, 2), (256, 8), (400, 8), (2, 100)] {
+        let mut rig = Rig::new(config(said), servers);
+        rig.run(2.0, 30);
+        rig.run(2.0, 100).assert_full_and_on_time();
+        rig.run(0.5, 3);
+        assert_eq!(rig.run(0.5, 50).rejections(), 0.0, "told {said} of {servers}");
+    }
+}
+
+#[test]
+fn the_snapshot_says_when_the_deadline_is_out_of_reach() {
+    for load in [0.5, 2.0] {
+        let mut rig = told_only_the_deadline(20);
+        rig.run(load, 100);
+        assert_eq!(rig.gate.snapshot().out_of_reach, 0);
+        rig.service = 0.6;
+        rig.run(load, 200);
+        let counts = rig.run(load, 200);
+        assert_eq!(rig.gate.snapshot().out_of_reach, 1, "at a load of {load}");
+        assert!(counts.served > 0.85 * load.min(1.0) * counts.possible, "{counts:?}");
+        rig.service = 0.05;
+        rig.run(load, 100);
+        assert_eq!(rig.gate.snapshot().out_of_reach, 0);
+    }
+}
+
+#[test]
+fn completions_made_twice_are_counted_and_do_not_open_the_gate() {
+    let mut rig = told_only_the_deadline(8);
+    rig.twice = 0.001;
+    let counts = rig.run(2.0, 2000);
+    counts.assert_full_and_on_time();
+    let unmatched = f64::from(rig.gate.snapshot().unmatched) / counts.served;
+    assert!((0.0008..0.0012).contains(&unmatched), "{unmatched}");
+}
+
+#[test]
+fn completions_never_made_are_counted_and_do_not_close_the_gate() {
+    let mut rig = told_only_the_deadline(8);
+    rig.never = 0.001;
+    let counts = rig.run(2.0, 2000);
+    counts.assert_full_and_on_time();
+    let lost = f64::from(rig.gate.snapshot().lost) / counts.served;
+    assert!((0.0008..0.0012).contains(&lost), "{lost}");
+}
+
+#[test]
+fn a_stale_time_is_counted_and_turns_no_light_load_away() {
+    let mut rig = told_only_the_deadline(8);
+    rig.run(0.7, 10);
+    rig.stale = 0.01;
+    let counts = rig.run(0.7, 500);
+    assert!(counts.rejections() < 0.001 * counts.served, "{counts:?}");
+    let stale = f64::from(rig.gate.snapshot().stale) / (2.0 * counts.served);
+    assert!((0.008..0.012).contains(&stale), "{stale}");
+    rig.run(2.0, 200).assert_full_and_on_time();
+}
