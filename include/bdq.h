@@ -35,6 +35,9 @@
 #define BDQ_VERSION_MINOR 1
 #define BDQ_VERSION_PATCH 0
 
+/** The `work_len` that the `bdq_bursty_` functions need, whatever the servers and the capacity. */
+#define BDQ_BURSTY_WORK_LEN(levels) (26 * (size_t)(levels))
+
 /**
  * The `work_len` that the Erlang service functions need, in either precision and whatever the
  * capacity. A constant expression if `phases` is one.
@@ -43,6 +46,9 @@
 
 /** The `work_len` that `bdq_retrial_steady` needs, in either precision and for any orbit. */
 #define BDQ_RETRIAL_WORK_LEN(phases) (((size_t)(phases) + 1) * (2 * (size_t)(phases) + 7))
+
+/** The `work_len` that `bdq_queue_forecast` needs for capacity + 1 `states`, and that many `periods`. */
+#define BDQ_FORECAST_WORK_LEN(states, periods) (7 * (size_t)(states) + 9 * (size_t)(periods))
 
 /** The `work_len` that `bdq_queue_fills_within` needs for capacity + 1 `states`. */
 #define BDQ_FILL_WORK_LEN(states) (7 * (size_t)(states))
@@ -67,6 +73,18 @@
 
 /** The most priority classes that a model or a gate may have. */
 #define BDQ_MAX_CLASSES 256
+
+/** The most levels that the rate of bursty arrivals may have. */
+#define BDQ_MAX_LEVELS 8
+
+/** The largest variance over squared mean that gaps or services may have. */
+#define BDQ_MAX_SCV 1000
+
+/** The most bounds that one sizing may be given. */
+#define BDQ_MAX_BOUNDS 64
+
+/** The most periods that one forecast may run through. */
+#define BDQ_MAX_PERIODS 65536
 
 /** The most backends that requests may be dispatched among. */
 #define BDQ_MAX_BACKENDS 65536
@@ -94,6 +112,42 @@
 
 /** The dispatch policy that takes the backend most likely to meet the deadline. */
 #define BDQ_POLICY_DEADLINE 3
+
+/** Finds the fewest servers, keeping the waiting room capacity - servers. `servers` may be 0. */
+#define BDQ_VARY_SERVERS 1
+
+/** Finds the least capacity. The model's own is not read. */
+#define BDQ_VARY_CAPACITY 2
+
+/** Finds the highest arrival rate that meets the bounds, as every lower rate does. */
+#define BDQ_VARY_ARRIVAL_RATE 3
+
+/** The share of the arrivals that is turned away. */
+#define BDQ_MEASURE_P_BLOCK 1
+
+/** The share of the arrivals that leaves unserved. */
+#define BDQ_MEASURE_P_ABANDON 2
+
+/** The mean wait of the admitted tasks. */
+#define BDQ_MEASURE_MEAN_WAIT 3
+
+/** The mean wait of the tasks that reach a server. */
+#define BDQ_MEASURE_MEAN_WAIT_SERVED 4
+
+/** The mean time in the system of the admitted tasks. */
+#define BDQ_MEASURE_MEAN_RESPONSE 5
+
+/** The share of the time for which the servers are busy. */
+#define BDQ_MEASURE_UTILIZATION 6
+
+/** The share of the admitted tasks that would wait longer than `t`. */
+#define BDQ_MEASURE_WAIT_OVER 7
+
+/** The share of the tasks that reach a server, and take longer than `t` in all. */
+#define BDQ_MEASURE_RESPONSE_OVER 8
+
+/** The share of all arrivals that start service within `t`. Its limit is the least, not the most. */
+#define BDQ_MEASURE_SERVICE_LEVEL 9
 
 /** The call succeeded. */
 #define BDQ_OK 0
@@ -278,6 +332,9 @@
 /** s must be finite and not negative */
 #define BDQ_ERR_TRANSFORM_POINT 94
 
+/** groups must be from 1 to BDQ_MAX_SERVERS, and at most capacity */
+#define BDQ_ERR_GROUPS 95
+
 /** timeout must be 0 or more; for no timeout use infinity */
 #define BDQ_ERR_TIMEOUT 110
 
@@ -308,10 +365,10 @@
 /** deadline must be at least 1 tick */
 #define BDQ_ERR_NO_DEADLINE 140
 
-/** deadline may be at most a quarter of the clock's range, and times servers at most 2^56; use longer ticks */
+/** deadline may be at most a quarter of the clock's range, and at most 2^56; use longer ticks */
 #define BDQ_ERR_DEADLINE_TOO_LONG 141
 
-/** on_time must be above 0 and less than 1 */
+/** on_time must be above 0 and less than 1, or 0 for 0.99 */
 #define BDQ_ERR_ON_TIME 142
 
 /** classes may be at most BDQ_MAX_CLASSES */
@@ -356,7 +413,7 @@
 /** deadline must be finite and positive */
 #define BDQ_ERR_DISPATCH_DEADLINE 158
 
-/** a distribution's mean and deviation must be finite and not negative, with at least 1 phase; a lognormal's mean must be above 0 */
+/** a distribution's mean and deviation must be finite and not negative, with at least 1 phase; a lognormal's mean, and both of a gamma's, must be above 0 */
 #define BDQ_ERR_DISTRIBUTION 160
 
 /** class_shares must not be negative, and their sum must be finite and above 0 */
@@ -382,6 +439,51 @@
 
 /** a measurement needs a finite window that is not empty, at least 2 replications, and finite results */
 #define BDQ_ERR_MEASUREMENT 168
+
+/** arrival_scv must be from 0 to BDQ_MAX_SCV */
+#define BDQ_ERR_ARRIVAL_SCV 170
+
+/** service_scv must be from 0 to BDQ_MAX_SCV */
+#define BDQ_ERR_SERVICE_SCV 171
+
+/** the rates of this model must be within a factor of 1e30 (f32: 1e9) of its service rate */
+#define BDQ_ERR_RATE_RANGE 172
+
+/** levels must be from 1 to BDQ_MAX_LEVELS */
+#define BDQ_ERR_LEVEL_COUNT 173
+
+/** every one of arrival_rates must be finite and not negative */
+#define BDQ_ERR_ARRIVAL_RATES 174
+
+/** every one of switch_rates off the diagonal must be finite and not negative */
+#define BDQ_ERR_SWITCH_RATES 175
+
+/** switch_rates must have levels times levels entries */
+#define BDQ_ERR_SWITCH_COUNT 176
+
+/** switch_rates must let every level be reached from every other */
+#define BDQ_ERR_LEVELS_APART 177
+
+/** the count of periods must be from 1 to BDQ_MAX_PERIODS */
+#define BDQ_ERR_PERIOD_COUNT 178
+
+/** a period's duration must be finite and not negative */
+#define BDQ_ERR_PERIOD_DURATION 179
+
+/** vary must be one of the BDQ_VARY_ constants, and name something that this model can vary */
+#define BDQ_ERR_VARY 180
+
+/** the count of bounds must be from 1 to BDQ_MAX_BOUNDS */
+#define BDQ_ERR_BOUND_COUNT 181
+
+/** a bound's measure must be one of the BDQ_MEASURE_ constants */
+#define BDQ_ERR_BOUND_MEASURE 182
+
+/** a bound's limit must be finite and above 0; for a share at most 1, and for a service level under 1 */
+#define BDQ_ERR_BOUND_LIMIT 183
+
+/** this model cannot be sized for that measure: a response tail needs exponential service at one rate, and mean_response needs patience no shorter than a service */
+#define BDQ_ERR_MEASURE_OF_MODEL 184
 
 /** `BDQ_OK`, or the `BDQ_ERR_` code of the cause. A call that fails leaves its outputs as they were. */
 typedef int32_t bdq_status;
@@ -492,6 +594,77 @@ typedef struct bdq_balancer_metrics {
   /** The mean number of busy servers over `servers`. */
   double pool_utilization;
 } bdq_balancer_metrics;
+
+/**
+ * Poisson arrivals whose rate switches between levels, identical exponential servers and one
+ * first-come, first-served line. Each `work` holds `BDQ_BURSTY_WORK_LEN(levels)` elements of any value.
+ */
+typedef struct bdq_bursty {
+  /** For each level, the tasks offered per unit of time while it lasts. Any may be 0. */
+  const double *arrival_rates;
+  /** The rate of switching from level i to level j, at `i * levels + j`. The diagonal is not read. */
+  const double *switch_rates;
+  /** Services that one busy server completes per unit of time. */
+  double service_rate;
+  /** The rate at which each waiting task gives up: 1 over its mean patience. */
+  double renege_rate;
+  /** The number of levels: 1 to `BDQ_MAX_LEVELS`. */
+  uint32_t levels;
+  /** The number of servers. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_bursty;
+
+/** The measures of a queue. `p_block`, `p_wait` and `p_immediate` sum to 1. */
+typedef struct bdq_metrics {
+  /** The chance that an arrival is turned away. */
+  double p_block;
+  /** The chance that an arrival is admitted and has to queue. */
+  double p_wait;
+  /** The chance that an arrival starts service at once. */
+  double p_immediate;
+  /** The chance that the system holds no task. */
+  double p_empty;
+  /** The share of all arrivals that are admitted and leave unserved. */
+  double p_abandon;
+  /** The mean number of tasks in the system, L. */
+  double mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  double mean_in_queue;
+  /** The mean time that an admitted task spends waiting: Lq over the admitted rate. */
+  double mean_wait;
+  /** The mean time that an admitted task spends in the system: L over the admitted rate. */
+  double mean_response;
+  /** Tasks served for good, per unit of time. */
+  double throughput;
+  /** The mean number of busy servers over `servers`. */
+  double utilization;
+} bdq_metrics;
+
+/** A bound that a sizing must meet. */
+typedef struct bdq_bound {
+  /** The most that the measure may be; for a service level, the least. */
+  double limit;
+  /** The time that a tail or a service level speaks of. The other measures do not read it. */
+  double t;
+  /** One of the `BDQ_MEASURE_` constants. */
+  uint32_t measure;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[5];
+} bdq_bound;
+
+/** A system that meets the bounds: one of these fields was found, and the others are the model's. */
+typedef struct bdq_size {
+  /** Tasks offered per unit of time. For bursty arrivals it is the mean, with every level in proportion. */
+  double arrival_rate;
+  /** The number of servers. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /** Room for later fields. */
+  uint32_t reserved[8];
+} bdq_size;
 
 /** A birth-death chain on the states 0 to `states` - 1. Each array has one entry for each state. */
 typedef struct bdq_chain {
@@ -674,42 +847,24 @@ typedef struct bdq_fixed_timeout_metrics {
   double utilization;
 } bdq_fixed_timeout_metrics;
 
-/** One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time. */
-typedef struct bdq_priority_class {
-  /** Tasks of this class offered per unit of time (lambda). */
+/**
+ * Gaps between arrivals and services of any variability, identical servers and one first-come,
+ * first-served line. An scv is a variance over a squared mean: 0 is constant, and 1 is exponential.
+ */
+typedef struct bdq_general {
+  /** Tasks offered per unit of time. */
   double arrival_rate;
-  /** Whole services of this class that the busy server completes per unit of time (mu). */
+  /** Services that one busy server completes per unit of time. */
   double service_rate;
-  /**
-   * A task's priority is this times its wait so far; at most the previous class's.
-   * At 0 the class yields to every class before it, so all zeros are strict priority.
-   */
-  double ageing_rate;
-  /** The phases of one service (k). 1 is exponential. */
-  uint32_t phases;
-} bdq_priority_class;
-
-/** Classes of tasks that share one server, which never interrupts a service. */
-typedef struct bdq_priority {
-  /** The classes, from the highest priority to the lowest. */
-  const bdq_priority_class *classes;
-  /** The number of classes: 1 to `BDQ_MAX_CLASSES`. */
-  uint32_t count;
-} bdq_priority;
-
-/** The steady state of one priority class. */
-typedef struct bdq_priority_metrics {
-  /** The mean number of its tasks in the system (L). */
-  double mean_in_system;
-  /** The mean number of its tasks waiting (L_q). */
-  double mean_in_queue;
-  /** A task's mean time before its service starts (W_q). */
-  double mean_wait;
-  /** A task's mean time in the system (W). */
-  double mean_response;
-  /** The share of time that the server spends on this class. */
-  double utilization;
-} bdq_priority_metrics;
+  /** The scv of the gaps between arrivals: 0 to `BDQ_MAX_SCV`. */
+  double arrival_scv;
+  /** The scv of the services: 0 to `BDQ_MAX_SCV`. */
+  double service_scv;
+  /** The number of servers. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_general;
 
 /**
  * Poisson arrivals, identical exponential servers and one first-come, first-served line.
@@ -732,31 +887,61 @@ typedef struct bdq_queue {
   uint32_t capacity;
 } bdq_queue;
 
-/** The measures of a queue. `p_block`, `p_wait` and `p_immediate` sum to 1. */
-typedef struct bdq_metrics {
-  /** The chance that an arrival is turned away. */
-  double p_block;
-  /** The chance that an arrival is admitted and has to queue. */
-  double p_wait;
-  /** The chance that an arrival starts service at once. */
-  double p_immediate;
-  /** The chance that the system holds no task. */
-  double p_empty;
-  /** The share of all arrivals that are admitted and leave unserved. */
-  double p_abandon;
-  /** The mean number of tasks in the system, L. */
+/**
+ * Poisson arrivals to a server that works on several tasks at once, and is slower for each as they
+ * grow in number: a batching inference server, or a processor that thrashes.
+ */
+typedef struct bdq_load_dependent {
+  /** Entry n - 1 is 1 over a task's mean service time while n are in service. */
+  const double *service_rates;
+  /** Tasks offered per unit of time. */
+  double arrival_rate;
+  /** The rate at which each waiting task gives up: 1 over its mean patience. */
+  double renege_rate;
+  /** The most tasks in service at once, and the number of `service_rates`. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[8];
+} bdq_load_dependent;
+
+/** One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time. */
+typedef struct bdq_priority_class {
+  /** Tasks of this class offered per unit of time (lambda). */
+  double arrival_rate;
+  /** Whole services of this class that the busy server completes per unit of time (mu). */
+  double service_rate;
+  /**
+   * A task's priority is this times its wait so far; at most the previous class's.
+   * At 0 the class yields to every class before it, so all zeros are strict priority.
+   */
+  double ageing_rate;
+  /** The phases of one service (k). 1 is exponential. */
+  uint32_t phases;
+} bdq_priority_class;
+
+/** Classes of tasks that share one server, or for the `pool` functions several. No service is interrupted. */
+typedef struct bdq_priority {
+  /** The classes, from the highest priority to the lowest. */
+  const bdq_priority_class *classes;
+  /** The number of classes: 1 to `BDQ_MAX_CLASSES`. */
+  uint32_t count;
+} bdq_priority;
+
+/** The steady state of one priority class. */
+typedef struct bdq_priority_metrics {
+  /** The mean number of its tasks in the system (L). */
   double mean_in_system;
-  /** The mean number of tasks that wait, Lq. */
+  /** The mean number of its tasks waiting (L_q). */
   double mean_in_queue;
-  /** The mean time that an admitted task spends waiting: Lq over the admitted rate. */
+  /** A task's mean time before its service starts (W_q). */
   double mean_wait;
-  /** The mean time that an admitted task spends in the system: L over the admitted rate. */
+  /** A task's mean time in the system (W). */
   double mean_response;
-  /** Tasks served for good, per unit of time. */
-  double throughput;
-  /** The mean number of busy servers over `servers`. */
+  /** The share of time that the server spends on this class. */
   double utilization;
-} bdq_metrics;
+} bdq_priority_metrics;
 
 /** The measures of a queue at one moment. `p_block`, `p_wait` and `p_immediate` sum to 1. */
 typedef struct bdq_transient_metrics {
@@ -859,7 +1044,7 @@ typedef struct bdq_split_merge_metrics {
   double p_block;
   /** The share of arrivals that queue. */
   double p_wait;
-  /** The chance that the system holds no task (P_0), so that an arrival splits at once. */
+  /** The chance that the system holds no task (P_0). With one group of servers, an arrival then splits at once. */
   double p_empty;
   /** The mean number of tasks in the system (L). */
   double mean_in_system;
@@ -876,6 +1061,18 @@ typedef struct bdq_split_merge_metrics {
   /** The mean share of the servers that run a part. One that waits for the merge does not count. */
   double utilization;
 } bdq_split_merge_metrics;
+
+/** A stretch of time in which the arrival rate and the servers stay the same. */
+typedef struct bdq_period {
+  /** How long it lasts. */
+  double duration;
+  /** Tasks offered per unit of time. */
+  double arrival_rate;
+  /** The number of servers; at most the queue's capacity. */
+  uint32_t servers;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[7];
+} bdq_period;
 
 /** `bdq_balancer` in single precision. */
 typedef struct bdq_balancer_f32 {
@@ -908,6 +1105,74 @@ typedef struct bdq_balancer_metrics_f32 {
   /** The mean number of busy servers over `servers`. */
   float pool_utilization;
 } bdq_balancer_metrics_f32;
+
+/** `bdq_bursty` in single precision. */
+typedef struct bdq_bursty_f32 {
+  /** For each level, the tasks offered per unit of time while it lasts. Any may be 0. */
+  const float *arrival_rates;
+  /** The rate of switching from level i to level j, at `i * levels + j`. The diagonal is not read. */
+  const float *switch_rates;
+  /** Services that one busy server completes per unit of time. */
+  float service_rate;
+  /** The rate at which each waiting task gives up: 1 over its mean patience. */
+  float renege_rate;
+  /** The number of levels: 1 to `BDQ_MAX_LEVELS`. */
+  uint32_t levels;
+  /** The number of servers. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_bursty_f32;
+
+/** `bdq_metrics` in single precision. */
+typedef struct bdq_metrics_f32 {
+  /** The chance that an arrival is turned away. */
+  float p_block;
+  /** The chance that an arrival is admitted and has to queue. */
+  float p_wait;
+  /** The chance that an arrival starts service at once. */
+  float p_immediate;
+  /** The chance that the system holds no task. */
+  float p_empty;
+  /** The share of all arrivals that are admitted and leave unserved. */
+  float p_abandon;
+  /** The mean number of tasks in the system, L. */
+  float mean_in_system;
+  /** The mean number of tasks that wait, Lq. */
+  float mean_in_queue;
+  /** The mean time that an admitted task spends waiting: Lq over the admitted rate. */
+  float mean_wait;
+  /** The mean time that an admitted task spends in the system: L over the admitted rate. */
+  float mean_response;
+  /** Tasks served for good, per unit of time. */
+  float throughput;
+  /** The mean number of busy servers over `servers`. */
+  float utilization;
+} bdq_metrics_f32;
+
+/** `bdq_bound` in single precision. */
+typedef struct bdq_bound_f32 {
+  /** The most that the measure may be; for a service level, the least. */
+  float limit;
+  /** The time that a tail or a service level speaks of. The other measures do not read it. */
+  float t;
+  /** One of the `BDQ_MEASURE_` constants. */
+  uint32_t measure;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[5];
+} bdq_bound_f32;
+
+/** `bdq_size` in single precision. */
+typedef struct bdq_size_f32 {
+  /** Tasks offered per unit of time. For bursty arrivals it is the mean, with every level in proportion. */
+  float arrival_rate;
+  /** The number of servers. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /** Room for later fields. */
+  uint32_t reserved[8];
+} bdq_size_f32;
 
 /** `bdq_chain` in single precision. */
 typedef struct bdq_chain_f32 {
@@ -1078,6 +1343,56 @@ typedef struct bdq_fixed_timeout_metrics_f32 {
   float utilization;
 } bdq_fixed_timeout_metrics_f32;
 
+/** `bdq_general` in single precision. */
+typedef struct bdq_general_f32 {
+  /** Tasks offered per unit of time. */
+  float arrival_rate;
+  /** Services that one busy server completes per unit of time. */
+  float service_rate;
+  /** The scv of the gaps between arrivals: 0 to `BDQ_MAX_SCV`. */
+  float arrival_scv;
+  /** The scv of the services: 0 to `BDQ_MAX_SCV`. */
+  float service_scv;
+  /** The number of servers. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_general_f32;
+
+/** `bdq_queue` in single precision. */
+typedef struct bdq_queue_f32 {
+  /** Tasks offered per unit of time (lambda). */
+  float arrival_rate;
+  /** Services that one busy server completes per unit of time (mu). */
+  float service_rate;
+  /** The rate at which each waiting task gives up: 1 over its mean patience (xi). */
+  float renege_rate;
+  /** The chance that a served task rejoins the tail; less than 1. */
+  float feedback;
+  /** The chance that a task that gave up rejoins the tail. */
+  float resubmit;
+  /** The number of servers (c). */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included (N); or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+} bdq_queue_f32;
+
+/** `bdq_load_dependent` in single precision. */
+typedef struct bdq_load_dependent_f32 {
+  /** Entry n - 1 is 1 over a task's mean service time while n are in service. */
+  const float *service_rates;
+  /** Tasks offered per unit of time. */
+  float arrival_rate;
+  /** The rate at which each waiting task gives up: 1 over its mean patience. */
+  float renege_rate;
+  /** The most tasks in service at once, and the number of `service_rates`. */
+  uint32_t servers;
+  /** The most tasks in the system, those in service included; or `BDQ_UNBOUNDED`. */
+  uint32_t capacity;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[8];
+} bdq_load_dependent_f32;
+
 /** `bdq_priority_class` in single precision. */
 typedef struct bdq_priority_class_f32 {
   /** Tasks of this class offered per unit of time (lambda). */
@@ -1114,50 +1429,6 @@ typedef struct bdq_priority_metrics_f32 {
   /** The share of time that the server spends on this class. */
   float utilization;
 } bdq_priority_metrics_f32;
-
-/** `bdq_queue` in single precision. */
-typedef struct bdq_queue_f32 {
-  /** Tasks offered per unit of time (lambda). */
-  float arrival_rate;
-  /** Services that one busy server completes per unit of time (mu). */
-  float service_rate;
-  /** The rate at which each waiting task gives up: 1 over its mean patience (xi). */
-  float renege_rate;
-  /** The chance that a served task rejoins the tail; less than 1. */
-  float feedback;
-  /** The chance that a task that gave up rejoins the tail. */
-  float resubmit;
-  /** The number of servers (c). */
-  uint32_t servers;
-  /** The most tasks in the system, those in service included (N); or `BDQ_UNBOUNDED`. */
-  uint32_t capacity;
-} bdq_queue_f32;
-
-/** `bdq_metrics` in single precision. */
-typedef struct bdq_metrics_f32 {
-  /** The chance that an arrival is turned away. */
-  float p_block;
-  /** The chance that an arrival is admitted and has to queue. */
-  float p_wait;
-  /** The chance that an arrival starts service at once. */
-  float p_immediate;
-  /** The chance that the system holds no task. */
-  float p_empty;
-  /** The share of all arrivals that are admitted and leave unserved. */
-  float p_abandon;
-  /** The mean number of tasks in the system, L. */
-  float mean_in_system;
-  /** The mean number of tasks that wait, Lq. */
-  float mean_in_queue;
-  /** The mean time that an admitted task spends waiting: Lq over the admitted rate. */
-  float mean_wait;
-  /** The mean time that an admitted task spends in the system: L over the admitted rate. */
-  float mean_response;
-  /** Tasks served for good, per unit of time. */
-  float throughput;
-  /** The mean number of busy servers over `servers`. */
-  float utilization;
-} bdq_metrics_f32;
 
 /** `bdq_transient_metrics` in single precision. */
 typedef struct bdq_transient_metrics_f32 {
@@ -1252,7 +1523,7 @@ typedef struct bdq_split_merge_metrics_f32 {
   float p_block;
   /** The share of arrivals that queue. */
   float p_wait;
-  /** The chance that the system holds no task (P_0), so that an arrival splits at once. */
+  /** The chance that the system holds no task (P_0). With one group of servers, an arrival then splits at once. */
   float p_empty;
   /** The mean number of tasks in the system (L). */
   float mean_in_system;
@@ -1269,6 +1540,18 @@ typedef struct bdq_split_merge_metrics_f32 {
   /** The mean share of the servers that run a part. One that waits for the merge does not count. */
   float utilization;
 } bdq_split_merge_metrics_f32;
+
+/** `bdq_period` in single precision. */
+typedef struct bdq_period_f32 {
+  /** How long it lasts. */
+  float duration;
+  /** Tasks offered per unit of time. */
+  float arrival_rate;
+  /** The number of servers; at most the queue's capacity. */
+  uint32_t servers;
+  /** Room for later fields. Leave it zero, and do not name it. */
+  uint32_t reserved[7];
+} bdq_period_f32;
 
 #ifdef __cplusplus
 extern "C" {
@@ -1338,6 +1621,57 @@ bdq_status bdq_gate_snapshot(const bdq_gate *gate, bdq_gate_metrics *metrics);
  */
 bdq_status bdq_balancer_steady(const bdq_balancer *balancer,
                                bdq_balancer_metrics *metrics);
+
+/**
+ * Every steady-state measure. `p_block`, `p_wait` and `p_immediate` are as arrivals see them.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_steady(const bdq_bursty *model,
+                             double *work,
+                             size_t work_len,
+                             bdq_metrics *metrics);
+
+/**
+ * The chance that an admitted task waits longer than `t`, were it never to give up.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_wait_over(const bdq_bursty *model,
+                                double t,
+                                double *work,
+                                size_t work_len,
+                                double *p);
+
+/**
+ * The share of all arrivals that start service within `t`.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_service_level(const bdq_bursty *model,
+                                    double t,
+                                    double *work,
+                                    size_t work_len,
+                                    double *p);
+
+/**
+ * The chance that the wait and one service take longer than `t`, among the tasks that reach a server.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_response_over(const bdq_bursty *model,
+                                    double t,
+                                    double *work,
+                                    size_t work_len,
+                                    double *p);
+
+/**
+ * As `bdq_queue_size`. The arrival rate that it varies is the mean, with every level in proportion.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_size(const bdq_bursty *model,
+                           uint32_t vary,
+                           const bdq_bound *bounds,
+                           size_t count,
+                           double *work,
+                           size_t work_len,
+                           bdq_size *size);
 
 /**
  * Writes to `p[n]` the steady-state probability of state n, and leaves the rest of `p` alone.
@@ -1504,6 +1838,85 @@ bdq_status bdq_erlang_b_fractional(double load, double servers, double *p_block)
 bdq_status bdq_erlang_c_fractional(double load, double servers, double *p_wait);
 
 /**
+ * An approximation of every steady-state measure. It is exact for M/M/c/N, M/G/1, M/G/c/c, and gamma
+ * gaps before exponential servers with no line or an unbounded one.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_general_steady(const bdq_general *model,
+                              bdq_metrics *metrics);
+
+/**
+ * An approximation of the chance that an admitted task waits longer than `t`. It is exact for
+ * M/M/c/N, and for gamma gaps before exponential servers with an unbounded line.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_general_wait_over(const bdq_general *model, double t, double *p);
+
+/**
+ * As `bdq_queue_size`, and as approximate as `bdq_general_steady` is.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_general_size(const bdq_general *model,
+                            uint32_t vary,
+                            const bdq_bound *bounds,
+                            size_t count,
+                            bdq_size *size);
+
+/**
+ * The share of all arrivals that start service within `t`. A task that is turned away, or that
+ * gives up first, is a miss.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_service_level(const bdq_queue *queue, double t, double *p);
+
+/**
+ * The chance that the wait and one service take longer than `t`, among the tasks that reach a
+ * server without giving up.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_response_over(const bdq_queue *queue, double t, double *p);
+
+/**
+ * The least time within which that share of the tasks that reach a server end: 0.99 gives the p99
+ * response. `probability` is at least 0 and less than 1.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_response_quantile(const bdq_queue *queue,
+                                       double probability,
+                                       double *t);
+
+/**
+ * The mean wait of the tasks that reach a server without giving up.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_mean_wait_served(const bdq_queue *queue, double *t);
+
+/**
+ * Every steady-state measure. `utilization` is the mean number in service over `servers`.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_load_dependent_steady(const bdq_load_dependent *model,
+                                     bdq_metrics *metrics);
+
+/**
+ * The chance that an admitted task waits longer than `t` to start, were it never to give up.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_load_dependent_wait_over(const bdq_load_dependent *model,
+                                        double t,
+                                        double *p);
+
+/**
+ * As `bdq_queue_size`, for the capacity or the arrival rate.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_load_dependent_size(const bdq_load_dependent *model,
+                                   uint32_t vary,
+                                   const bdq_bound *bounds,
+                                   size_t count,
+                                   bdq_size *size);
+
+/**
  * Writes to `metrics[i]` the steady-state measures of class i. `len` is at least `count`.
  * The total load must be under 1; past that, see `bdq_priority_class_steady`.
  * Cost: linear in the classes. Slowest known call: 1.13 ms.
@@ -1520,6 +1933,25 @@ bdq_status bdq_priority_steady(const bdq_priority *model,
 bdq_status bdq_priority_class_steady(const bdq_priority *model,
                                      uint32_t index,
                                      bdq_priority_metrics *metrics);
+
+/**
+ * `bdq_priority_steady` for several servers. It is exact if all classes have one exponential
+ * service, and otherwise an approximation. `utilization` is a share of all the servers' time.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_priority_pool_steady(const bdq_priority *model,
+                                    uint32_t servers,
+                                    bdq_priority_metrics *metrics,
+                                    size_t len);
+
+/**
+ * `bdq_priority_class_steady` for several servers, as exact as `bdq_priority_pool_steady` is.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_priority_pool_class_steady(const bdq_priority *model,
+                                          uint32_t servers,
+                                          uint32_t index,
+                                          bdq_priority_metrics *metrics);
 
 /**
  * Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
@@ -1580,6 +2012,17 @@ bdq_status bdq_retrial_steady(const bdq_retrial *queue,
                               double *work,
                               size_t work_len,
                               bdq_retrial_metrics *metrics);
+
+/**
+ * Varies the servers, the capacity or the arrival rate, as the `BDQ_VARY_` constant says, until
+ * all `count` of `bounds` are just met.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_size(const bdq_queue *queue,
+                          uint32_t vary,
+                          const bdq_bound *bounds,
+                          size_t count,
+                          bdq_size *size);
 
 /**
  * The fewest servers that meet `target`, keeping the waiting room capacity - servers.
@@ -1683,6 +2126,18 @@ bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
                                           double *mean);
 
 /**
+ * An approximation of the steady state of `groups` copies of the servers behind one line, where a
+ * task holds one group until its merge. It is exact for one group, for one server in each, and with
+ * no line. `capacity` counts the tasks in service, so it is at least `groups`.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_split_merge_groups_steady(const bdq_split_merge *model,
+                                         uint32_t groups,
+                                         double *work,
+                                         size_t work_len,
+                                         bdq_split_merge_metrics *metrics);
+
+/**
  * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
  * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
  * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
@@ -1709,6 +2164,22 @@ bdq_status bdq_queue_transient(const bdq_queue *queue,
                                size_t len,
                                double *work,
                                size_t work_len);
+
+/**
+ * Advances `p`, the probabilities of 0 to capacity tasks, through `count` periods, and writes to
+ * `metrics[i]` the measures at the end of period i. The summed absolute error stays within `tolerance`.
+ * The queue's own `arrival_rate` and `servers` are not read.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_forecast(const bdq_queue *queue,
+                              const bdq_period *periods,
+                              size_t count,
+                              double tolerance,
+                              double *p,
+                              size_t len,
+                              double *work,
+                              size_t work_len,
+                              bdq_transient_metrics *metrics);
 
 /**
  * The steady-state chance that an admitted task waits longer than `t` for its first service,
@@ -1773,6 +2244,57 @@ const char *bdq_status_message(bdq_status status);
  */
 bdq_status bdq_balancer_steady_f32(const bdq_balancer_f32 *balancer,
                                    bdq_balancer_metrics_f32 *metrics);
+
+/**
+ * `bdq_bursty_steady` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
+                                 float *work,
+                                 size_t work_len,
+                                 bdq_metrics_f32 *metrics);
+
+/**
+ * `bdq_bursty_wait_over` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
+                                    float t,
+                                    float *work,
+                                    size_t work_len,
+                                    float *p);
+
+/**
+ * `bdq_bursty_service_level` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_service_level_f32(const bdq_bursty_f32 *model,
+                                        float t,
+                                        float *work,
+                                        size_t work_len,
+                                        float *p);
+
+/**
+ * `bdq_bursty_response_over` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
+                                        float t,
+                                        float *work,
+                                        size_t work_len,
+                                        float *p);
+
+/**
+ * `bdq_bursty_size` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_bursty_size_f32(const bdq_bursty_f32 *model,
+                               uint32_t vary,
+                               const bdq_bound_f32 *bounds,
+                               size_t count,
+                               float *work,
+                               size_t work_len,
+                               bdq_size_f32 *size);
 
 /**
  * `bdq_chain_distribution` in single precision.
@@ -1928,6 +2450,80 @@ bdq_status bdq_erlang_b_fractional_f32(float load, float servers, float *p_block
 bdq_status bdq_erlang_c_fractional_f32(float load, float servers, float *p_wait);
 
 /**
+ * `bdq_general_steady` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_general_steady_f32(const bdq_general_f32 *model,
+                                  bdq_metrics_f32 *metrics);
+
+/**
+ * `bdq_general_wait_over` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_general_wait_over_f32(const bdq_general_f32 *model, float t, float *p);
+
+/**
+ * `bdq_general_size` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_general_size_f32(const bdq_general_f32 *model,
+                                uint32_t vary,
+                                const bdq_bound_f32 *bounds,
+                                size_t count,
+                                bdq_size_f32 *size);
+
+/**
+ * `bdq_queue_service_level` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_service_level_f32(const bdq_queue_f32 *queue, float t, float *p);
+
+/**
+ * `bdq_queue_response_over` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_response_over_f32(const bdq_queue_f32 *queue, float t, float *p);
+
+/**
+ * `bdq_queue_response_quantile` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_response_quantile_f32(const bdq_queue_f32 *queue,
+                                           float probability,
+                                           float *t);
+
+/**
+ * `bdq_queue_mean_wait_served` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_mean_wait_served_f32(const bdq_queue_f32 *queue, float *t);
+
+/**
+ * `bdq_load_dependent_steady` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_load_dependent_steady_f32(const bdq_load_dependent_f32 *model,
+                                         bdq_metrics_f32 *metrics);
+
+/**
+ * `bdq_load_dependent_wait_over` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_load_dependent_wait_over_f32(const bdq_load_dependent_f32 *model,
+                                            float t,
+                                            float *p);
+
+/**
+ * `bdq_load_dependent_size` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_load_dependent_size_f32(const bdq_load_dependent_f32 *model,
+                                       uint32_t vary,
+                                       const bdq_bound_f32 *bounds,
+                                       size_t count,
+                                       bdq_size_f32 *size);
+
+/**
  * `bdq_priority_steady` in single precision.
  * Cost: linear in the classes. Slowest known call: 1.54 ms.
  */
@@ -1942,6 +2538,24 @@ bdq_status bdq_priority_steady_f32(const bdq_priority_f32 *model,
 bdq_status bdq_priority_class_steady_f32(const bdq_priority_f32 *model,
                                          uint32_t index,
                                          bdq_priority_metrics_f32 *metrics);
+
+/**
+ * `bdq_priority_pool_steady` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_priority_pool_steady_f32(const bdq_priority_f32 *model,
+                                        uint32_t servers,
+                                        bdq_priority_metrics_f32 *metrics,
+                                        size_t len);
+
+/**
+ * `bdq_priority_pool_class_steady` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_priority_pool_class_steady_f32(const bdq_priority_f32 *model,
+                                              uint32_t servers,
+                                              uint32_t index,
+                                              bdq_priority_metrics_f32 *metrics);
 
 /**
  * `bdq_erlang_b` in single precision.
@@ -1998,6 +2612,16 @@ bdq_status bdq_retrial_steady_f32(const bdq_retrial_f32 *queue,
                                   float *work,
                                   size_t work_len,
                                   bdq_retrial_metrics_f32 *metrics);
+
+/**
+ * `bdq_queue_size` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_size_f32(const bdq_queue_f32 *queue,
+                              uint32_t vary,
+                              const bdq_bound_f32 *bounds,
+                              size_t count,
+                              bdq_size_f32 *size);
 
 /**
  * `bdq_queue_min_servers` in single precision.
@@ -2097,6 +2721,16 @@ bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
                                               float *mean);
 
 /**
+ * `bdq_split_merge_groups_steady` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_split_merge_groups_steady_f32(const bdq_split_merge_f32 *model,
+                                             uint32_t groups,
+                                             float *work,
+                                             size_t work_len,
+                                             bdq_split_merge_metrics_f32 *metrics);
+
+/**
  * `bdq_queue_rk4` in single precision.
  * Cost: long-running. Slowest known call: 1316 ms.
  */
@@ -2119,6 +2753,20 @@ bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
                                    size_t len,
                                    float *work,
                                    size_t work_len);
+
+/**
+ * `bdq_queue_forecast` in single precision.
+ * Cost: long-running. Slowest known call: UNTIMED.
+ */
+bdq_status bdq_queue_forecast_f32(const bdq_queue_f32 *queue,
+                                  const bdq_period_f32 *periods,
+                                  size_t count,
+                                  float tolerance,
+                                  float *p,
+                                  size_t len,
+                                  float *work,
+                                  size_t work_len,
+                                  bdq_transient_metrics_f32 *metrics);
 
 /**
  * `bdq_queue_wait_over` in single precision.

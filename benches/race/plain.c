@@ -112,6 +112,41 @@ real plain_wait_quantile(const queue *q, real probability) {
     return events / drain;
 }
 
+/* The admitted less the late, so it loses its digits where it is small. */
+real plain_service_level(const queue *q, real t) {
+    const real drain = q->servers * q->service_rate, load = q->arrival_rate / drain, events = drain * t;
+    real weight = 1, admitted = odds_of_no_wait(q), term = EXP(-events), terms = 0, late = 0, ahead = 0;
+    for (uint32_t n = q->servers; n < q->capacity; n++) {
+        terms += term;
+        admitted += weight;
+        late += weight * terms;
+        weight *= load;
+        term *= events / (ahead += 1);
+    }
+    return (admitted - late) / (admitted + weight);
+}
+
+/* After each service of the pool, a task is still waiting, or is in service and was not the one to end. */
+real plain_response_over(const queue *q, real t) {
+    const real drain = q->servers * q->service_rate, load = q->arrival_rate / drain, events = drain * t;
+    const real odds = odds_of_no_wait(q), stays = 1 - (real)1 / q->servers;
+    real weight = 1, total = odds, term = EXP(-events), terms = 0, in_service = 0, ahead = 0;
+    real late = odds * EXP(-q->service_rate * t);
+    for (uint32_t n = q->servers; n < q->capacity; n++) {
+        terms += term;
+        total += weight;
+        late += weight * terms + in_service * term;
+        in_service = in_service * stays + weight;
+        weight *= load;
+        term *= events / (ahead += 1);
+    }
+    for (term *= in_service; term > BY_PRECISION(1e-16, 1e-7f) * late || ahead < events * stays;) {
+        late += term;
+        term *= events * stays / (ahead += 1);
+    }
+    return late / total;
+}
+
 real plain_wait_over_given(const queue *q, uint32_t in_system, real t) {
     const real events = q->servers * q->service_rate * t, growth = q->renege_rate * t;
     const real step = growth > 0 ? -EXPM1(-growth) : 0;

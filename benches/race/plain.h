@@ -20,9 +20,11 @@ typedef TWIN(bdq_queue) queue;
 real plain_blocking(const queue *q);
 void plain_blocking_each(const queue *queues, size_t count, real *p_block);
 void plain_steady(const queue *q, TWIN(bdq_metrics) *m);
-/* These two are for a queue that nobody leaves. */
+/* These four are for a queue that nobody leaves. */
 real plain_wait_over(const queue *q, real t);
 real plain_wait_quantile(const queue *q, real probability);
+real plain_service_level(const queue *q, real t);
+real plain_response_over(const queue *q, real t);
 real plain_wait_over_given(const queue *q, uint32_t in_system, real t);
 /* For an unbounded line that nobody leaves. */
 uint32_t plain_min_servers(const queue *q, real wait, real p_wait_over);

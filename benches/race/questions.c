@@ -36,6 +36,11 @@ static void patient_for_a_time(input *in) {
     in->x = between(0.05f, 1) * places(&in->queue) / drain(&in->queue);
 }
 
+static void patient_for_a_response(input *in) {
+    patient_for_a_time(in);
+    in->x += spread(0.5f, 5) / in->queue.service_rate;
+}
+
 static void patient_for_a_share(input *in) {
     in->queue.renege_rate = 0;
     in->x = 1 - spread(0.001f, 0.1f);
@@ -100,6 +105,8 @@ ASK(transient, TWIN(bdq_queue_transient)(q, in->x, TOLERANCE, a->p, start(in, a-
 ASK(max_rate, TWIN(bdq_queue_max_arrival_rate)(q, &in->target, &a->value),
     a->value = plain_max_arrival_rate(q, in->target.p_block))
 ASK(given, TWIN(bdq_queue_wait_over_given)(q, in->n, in->x, &a->value), a->value = plain_wait_over_given(q, in->n, in->x))
+ASK(level, TWIN(bdq_queue_service_level)(q, in->x, &a->value), a->value = plain_service_level(q, in->x))
+ASK(response, TWIN(bdq_queue_response_over)(q, in->x, &a->value), a->value = plain_response_over(q, in->x))
 
 #define SIDES(name) name##_by_bdq, name##_by_plain
 const question questions[QUESTIONS] = {
@@ -114,6 +121,8 @@ const question questions[QUESTIONS] = {
     {"transient_40", later, SIDES(transient)},
     {"max_arrival_rate", for_blocking, SIDES(max_rate)},
     {"wait_over_given", at_a_place, SIDES(given)},
+    {"service_level", patient_for_a_time, SIDES(level)},
+    {"response_over", patient_for_a_response, SIDES(response)},
 };
 
 /* Whether the plain code's weights and Poisson terms stay in range. */
@@ -125,6 +134,8 @@ static bool is_in_range(const question *asked, const input *in, const answer *pl
     const real t = asked->bdq == wait_quantile_by_bdq ? plain->value : asked->adapt == as_drawn ? 0 : in->x;
     if (!(drain(&q) * t < MOST_EVENTS && t >= 0)) return false;
     if (asked->bdq == given_by_bdq) return true;
+    if (asked->bdq == level_by_bdq && plain->value < BY_PRECISION(1e-4, 1e-2f)) return false;
+    if (asked->bdq == response_by_bdq && !(plain->value > SMALLEST)) return false;
     if (asked->bdq == max_rate_by_bdq) q.arrival_rate = plain->value;
     TWIN(bdq_metrics) m;
     plain_steady(&q, &m);

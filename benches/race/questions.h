@@ -28,7 +28,7 @@ typedef struct {
     bdq_status (*plain)(const input *, answer *);
 } question;
 
-enum { QUESTIONS = 11, MOST_PLACES = 200 };
+enum { QUESTIONS = 13, MOST_PLACES = 200 };
 extern const question questions[QUESTIONS];
 
 void seed_draws(uint64_t seed);

@@ -108,6 +108,7 @@ errors! {
     TooManyUnequalServers = 92: "service_rates differ, so servers must be at most BDQ_MAX_SPLIT_MERGE_UNEQUAL_SERVERS",
     UnequalServers = 93: "the joint distribution needs service_rates that are all equal",
     TransformPoint = 94: "s must be finite and not negative",
+    Groups = 95: "groups must be from 1 to BDQ_MAX_SERVERS, and at most capacity",
 
     Timeout = 110: "timeout must be 0 or more; for no timeout use infinity",
     TimeoutTooLong = 111: "timeout lets the unbounded line grow beyond the range of the floating-point type; shorten it or bound the capacity",
@@ -139,7 +140,7 @@ errors! {
     Policy = 157: "policy must be one of the BDQ_POLICY_ constants",
     DispatchDeadline = 158: "deadline must be finite and positive",
 
-    Distribution = 160: "a distribution's mean and deviation must be finite and not negative, with at least 1 phase; a lognormal's mean must be above 0",
+    Distribution = 160: "a distribution's mean and deviation must be finite and not negative, with at least 1 phase; a lognormal's mean, and both of a gamma's, must be above 0",
     ClassShares = 161: "class_shares must not be negative, and their sum must be finite and above 0",
     TaskArrival = 162: "each task's arrival must be finite, not negative, and no earlier than the one before it",
     TaskWork = 163: "each task's work must be finite and not negative",
@@ -148,6 +149,23 @@ errors! {
     SimulatorTooSmall = 166: "there are more servers or classes than the simulator's type has room for",
     SimulatorFull = 167: "more tasks wait than the simulator's type has room for; enlarge it, bound the capacity or lower the load",
     Measurement = 168: "a measurement needs a finite window that is not empty, at least 2 replications, and finite results",
+
+    ArrivalScv = 170: "arrival_scv must be from 0 to BDQ_MAX_SCV",
+    ServiceScv = 171: "service_scv must be from 0 to BDQ_MAX_SCV",
+    RateRange = 172: "the rates of this model must be within a factor of 1e30 (f32: 1e9) of its service rate",
+    LevelCount = 173: "levels must be from 1 to BDQ_MAX_LEVELS",
+    ArrivalRates = 174: "every one of arrival_rates must be finite and not negative",
+    SwitchRates = 175: "every one of switch_rates off the diagonal must be finite and not negative",
+    SwitchCount = 176: "switch_rates must have levels times levels entries",
+    LevelsApart = 177: "switch_rates must let every level be reached from every other",
+    PeriodCount = 178: "the count of periods must be from 1 to BDQ_MAX_PERIODS",
+    PeriodDuration = 179: "a period's duration must be finite and not negative",
+
+    Vary = 180: "vary must be one of the BDQ_VARY_ constants, and name something that this model can vary",
+    BoundCount = 181: "the count of bounds must be from 1 to BDQ_MAX_BOUNDS",
+    BoundMeasure = 182: "a bound's measure must be one of the BDQ_MEASURE_ constants",
+    BoundLimit = 183: "a bound's limit must be finite and above 0; for a share at most 1, and for a service level under 1",
+    MeasureOfModel = 184: "this model cannot be sized for that measure: a response tail needs exponential service at one rate, and mean_response needs patience no shorter than a service",
 }
 
 impl Error {

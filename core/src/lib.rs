@@ -16,8 +16,8 @@
 //! | layer | what it offers |
 //! | --- | --- |
 //! | chains | [`Chain`]: any birth-death chain, steady or over time; [`Forecast`] holds its buffers |
-//! | models | [`Queue`] (M/M/c/N, Erlang A, B and C), [`FixedTimeout`], [`FiniteSource`], [`Balancer`], [`ErlangService`], [`Priority`], [`Retrial`], [`SplitMerge`] |
-//! | sizing | [`QueueParams::min_servers`], [`QueueParams::min_capacity`] and [`QueueParams::max_arrival_rate`], for a [`Target`] |
+//! | models | [`Queue`] (M/M/c/N, Erlang A, B and C), [`Bursty`], [`General`], [`LoadDependent`], [`FixedTimeout`], [`FiniteSource`], [`Balancer`], [`ErlangService`], [`Priority`], [`Retrial`], [`SplitMerge`] |
+//! | sizing | [`QueueParams::size`], and the same for other models: servers, room or traffic that meet a list of [`Bound`]s |
 //! | control | [`Gate`] admits what can meet a deadline; [`Dispatcher`] picks a backend |
 //!
 //! The cargo features are `sim` (a task-level simulator), `defmt` and `micromath`.
@@ -43,4 +43,4 @@ pub use error::Error;
 pub use limits::*;
 pub use math::Real;
 pub use model::*;
-pub use plan::Target;
+pub use plan::{Bound, Size, Target, Vary};

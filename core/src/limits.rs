@@ -17,6 +17,18 @@ pub const MAX_PHASES: u32 = 1_024;
 /// The most priority classes that a model or a gate may have.
 pub const MAX_CLASSES: u32 = 256;
 
+/// The most levels that the rate of bursty arrivals may have.
+pub const MAX_LEVELS: u32 = 8;
+
+/// The largest variance over squared mean that gaps or services may have.
+pub const MAX_SCV: u32 = 1_000;
+
+/// The most bounds that one sizing may be given.
+pub const MAX_BOUNDS: u32 = 64;
+
+/// The most periods that one forecast may run through.
+pub const MAX_PERIODS: u32 = 65_536;
+
 /// The most backends that requests may be dispatched among.
 pub const MAX_BACKENDS: u32 = 65_536;
 

@@ -11,3 +11,7 @@ sweep:
 # The quick part again, on the methods that a microcontroller uses.
 test-sweep-paths:
 	RUSTFLAGS='--cfg bdq_simd="chip"' $(SWEEP) --target-dir build/chip
+
+.PHONY: approximations
+approximations:
+	APPROXIMATIONS=1 $(CARGO) test --quiet --profile checked --package bdq --test approximations -- --nocapture

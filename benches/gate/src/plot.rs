@@ -22,7 +22,7 @@ pub fn draw(exponential: &Traffic) -> Result<()> {
     let title = "8 servers across a network, 2% slow requests, threefold slower from 200 to 400";
     let mut chart = Chart::new(title, "time, in deadlines", "on-time completions a deadline");
     for entrant in [Entrant::Gate(0.0)].into_iter().chain(RIVALS) {
-        chart = chart.with(Series::line(&entrant.name(), points(entrant.run(&scenario, SPANS))));
+        chart = chart.with(Series::line(entrant.name(), points(entrant.run(&scenario, SPANS))));
     }
     chart = chart.with(Series::points("hindsight", points(contest::yardstick(&scenario, SPANS))));
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/figures/gate.svg");

@@ -42,7 +42,7 @@ pub fn groups<T: Precision>() -> Vec<Group<T>> {
     vec![
         group(Constant, gate as fn(&mut Trial<T>), &[
             "gate_init", "gate_admit", "gate_admit_class", "gate_complete", "gate_abandon", "gate_adopt",
-            "gate_refresh", "gate_snapshot",
+            "gate_refresh",
         ][..]),
         group(Constant, erlang, &["erlang_b", "erlang_c", "erlang_b_fractional", "erlang_c_fractional"]),
         group(Constant, steady, &["queue_blocking", "queue_steady"]),
@@ -57,6 +57,14 @@ pub fn groups<T: Precision>() -> Vec<Group<T>> {
         group(Linear("the places in line"), given, &["queue_wait_over_given"]),
         group(Linear("the places in line"), wait, &["queue_wait_over", "queue_wait_quantile"]),
         group(Linear("the places in line"), sizing, &["queue_min_servers", "queue_min_capacity", "queue_max_arrival_rate"]),
+        group(Linear("the places in line"), wait, &["queue_service_level", "queue_response_over", "queue_mean_wait_served"]),
+        group(Linear("the limit"), gate, &["gate_snapshot"]),
+        group(Linear("the servers and places"), general, &["general_steady", "general_wait_over"]),
+        group(Linear("the states"), load_dependent, &["load_dependent_steady", "load_dependent_wait_over"]),
+        group(Linear("the states (timed on 65,536)"), bursty, &[
+            "bursty_steady", "bursty_wait_over", "bursty_service_level", "bursty_response_over",
+        ]),
+        group(Linear("the classes and servers"), priority, &["priority_pool_steady", "priority_pool_class_steady"]),
         group(Linear("the requests in flight"), log_odds, &["backend_log_odds"]),
         group(Linear("the slots"), dispatch, &["dispatch_add", "dispatch_pick"]),
         group(Linear("the queues (timed on 4,096)"), batch, &["queue_blocking_batch"]),
@@ -70,8 +78,14 @@ pub fn groups<T: Precision>() -> Vec<Group<T>> {
         ]),
         group(LongRunning, split_merge, &[
             "split_merge_steady", "split_merge_wait_transform", "split_merge_distribution",
-            "split_merge_busy_distribution", "split_merge_joint_distribution",
+            "split_merge_busy_distribution", "split_merge_joint_distribution", "split_merge_groups_steady",
         ]),
+        group(LongRunning, wait, &["queue_response_quantile"]),
+        group(LongRunning, steady, &["queue_size"]),
+        group(LongRunning, general, &["general_size"]),
+        group(LongRunning, load_dependent, &["load_dependent_size"]),
+        group(LongRunning, bursty, &["bursty_size"]),
+        group(LongRunning, forecast, &["queue_forecast"]),
         group(LongRunning, retrial, &["retrial_steady"]),
         group(LongRunning, forecast, &["queue_transient", "queue_rk4", "queue_fills_within", "chain_transient", "chain_rk4"]),
     ]
@@ -138,7 +152,80 @@ fn erlang<T: Precision>(trial: &mut Trial<T>) {
 
 fn steady<T: Precision>(trial: &mut Trial<T>) {
     let (queue, out) = (trial.queue(), room(trial).0);
-    time!(trial, &queue, out);
+    ask(trial, &queue, queue.service_rate, out);
+}
+
+/// What a search varies, and a bound in the layout of C.
+fn goal<T: Precision>(trial: &mut Trial<T>, service_rate: T) -> (u32, Limit<T>) {
+    let (vary, measure) = (3 - (3.0 * trial.gene()) as u32, 1 + (9.0 * trial.gene()) as u32);
+    let (share, t) = (trial.power(-1.0, -20.0), trial.power(-4.0, 12.0) / service_rate.into());
+    (
+        vary,
+        Limit(T::of(if (3..=5).contains(&measure) { t } else { share }), T::of(t), measure, [0; 5]),
+    )
+}
+
+#[repr(C)]
+struct Limit<T>(T, T, u32, [u32; 5]);
+
+/// The questions that several models share.
+fn ask<T: Precision, M>(trial: &mut Trial<T>, model: &M, service_rate: T, out: *mut T) {
+    let (vary, bound) = goal(trial, service_rate);
+    match trial.name.rsplit('_').next() {
+        Some("size") => time!(trial, model, vary, &bound, 1_usize, out),
+        Some("over") => time!(trial, model, bound.1, out),
+        _ => time!(trial, model, out),
+    }
+}
+
+fn general<T: Precision>(trial: &mut Trial<T>) {
+    let (QueueParams { arrival_rate, service_rate, servers, capacity, .. }, out) =
+        (trial.queue(), room(trial).0);
+    let [arrival_scv, service_scv] = [(); 2].map(|()| T::of(trial.power(-8.0, 9.0)));
+    ask(
+        trial,
+        &GeneralParams { arrival_rate, service_rate, arrival_scv, service_scv, servers, capacity },
+        service_rate,
+        out,
+    );
+}
+
+fn load_dependent<T: Precision>(trial: &mut Trial<T>) {
+    #[repr(C)]
+    struct Model<T>(*const T, T, T, u32, u32, [u32; 8]);
+
+    let (q, out) = (trial.queue(), room(trial).0);
+    let rates = &mut trial.buffers.deaths[..q.servers as usize];
+    rates.fill(q.service_rate);
+    let model = Model(rates.as_ptr(), q.arrival_rate, q.renege_rate, q.servers, q.capacity, [0; 8]);
+    ask(trial, &model, q.service_rate, out);
+}
+
+fn bursty<T: Precision>(trial: &mut Trial<T>) {
+    #[repr(C)]
+    struct Model<T>(*const T, *const T, T, T, u32, u32, u32);
+
+    let ((out, work, work_len), one) = (room(trial), T::of(1.0));
+    let (levels, servers, places) =
+        (trial.size(MAX_LEVELS), trial.size(1 << 15), trial.size(1 << 15) - 1);
+    let (peak, switches) =
+        (f64::from(servers) * trial.load(), [T::of(trial.power(-10.0, 10.0)); 64]);
+    let arrivals: Vec<_> = (1..=levels).map(|level| T::of(peak / f64::from(level))).collect();
+    let model = Model(
+        arrivals.as_ptr(),
+        switches.as_ptr(),
+        one,
+        T::default(),
+        levels,
+        servers,
+        servers + places,
+    );
+    let (vary, bound) = goal(trial, one);
+    match trial.name {
+        "bursty_steady" => time!(trial, &model, work, work_len, out),
+        "bursty_size" => time!(trial, &model, vary, &bound, 1_usize, work, work_len, out),
+        _ => time!(trial, &model, bound.1, work, work_len, out),
+    }
 }
 
 fn batch<T: Precision>(trial: &mut Trial<T>) {
@@ -164,7 +251,10 @@ fn wait<T: Precision>(trial: &mut Trial<T>) {
     let (queue, out) = (trial.queue(), room(trial).0);
     let ahead = ahead(trial, &queue);
     let x = match trial.name {
-        "queue_wait_over" => trial.wait(&queue, ahead),
+        "queue_mean_wait_served" => return time!(trial, &queue, out),
+        "queue_wait_over" | "queue_service_level" | "queue_response_over" => {
+            trial.wait(&queue, ahead)
+        }
         _ => T::of(1.0 - (-T::DIGITS * trial.gene().powi(3)).exp2()),
     };
     time!(trial, &queue, x, out);
@@ -214,6 +304,23 @@ fn forecast<T: Precision>(trial: &mut Trial<T>) {
         "distribution" => time!(trial, model, p, states),
         "transient_metrics" => time!(trial, model, p, states, work),
         "transient" => time!(trial, model, t, tolerance, p, states, work, work_len),
+        "forecast" => {
+            let (arrival_rate, servers, mut metrics) =
+                (queue.arrival_rate, queue.servers, [0.0; 9]);
+            let period = Period { duration: t, arrival_rate, servers, reserved: [0; 7] };
+            time!(
+                trial,
+                model,
+                &period,
+                1_usize,
+                tolerance,
+                p,
+                states,
+                work,
+                work_len,
+                &raw mut metrics
+            );
+        }
         "rk4" => time!(trial, model, t, steps, p, states, work, work_len),
         _ => time!(trial, model, start, t, tolerance, work, work_len, p),
     }
@@ -304,7 +411,10 @@ fn priority<T: Precision>(trial: &mut Trial<T>) {
     };
     let classes: Vec<_> = (0..count as i32).map(class).collect();
     let model = Classes(classes.as_ptr(), count);
+    let servers = trial.size(MAX_SERVERS);
     match trial.name {
+        "priority_pool_steady" => time!(trial, &model, servers, out, count as usize),
+        "priority_pool_class_steady" => time!(trial, &model, servers, count - 1, out),
         "priority_steady" => time!(trial, &model, out, count as usize),
         _ => time!(trial, &model, count - 1, out),
     }
@@ -331,6 +441,7 @@ fn split_merge<T: Precision>(trial: &mut Trial<T>) {
         "service_transform" => time!(trial, &model, s, out),
         "wait_transform" => time!(trial, &model, s, work, work_len, out),
         "steady" => time!(trial, &model, work, work_len, out),
+        "groups_steady" => time!(trial, &model, capacity.min(servers), work, work_len, out),
         "distribution" => time!(trial, &model, out, len, work, work_len),
         "busy_distribution" => time!(trial, &model, out, MOST_STATES, work, work_len),
         _ => time!(trial, &model, out, cells, work, work_len),

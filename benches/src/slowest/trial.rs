@@ -1,7 +1,7 @@
 //! One timed call, whose inputs are read from a list of numbers between 0 and 1.
 
 use crate::abi::Shared;
-use bdq::{MAX_CAPACITY, MAX_SERVERS, QueueParams, UNBOUNDED, fill_work_len};
+use bdq::{MAX_CAPACITY, MAX_SERVERS, QueueParams, UNBOUNDED, forecast_work_len};
 use std::{ffi::c_void, time::Instant};
 
 pub type Genes = [f64; 20];
@@ -45,7 +45,7 @@ pub struct Buffers<T> {
 impl<T: Precision> Buffers<T> {
     pub fn new() -> Self {
         let [p, work, births, deaths] =
-            [MOST_STATES, fill_work_len(MOST_STATES), MOST_STATES, MOST_STATES]
+            [MOST_STATES, forecast_work_len(MOST_STATES, 1), MOST_STATES, MOST_STATES]
                 .map(|len| vec![T::default(); len]);
         Self { p, work, births, deaths }
     }

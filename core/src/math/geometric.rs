@@ -46,3 +46,8 @@ pub(crate) fn power<T: Real>(base: T, exponent: u32) -> T {
         power * power * if exponent >> bit & 1 == 1 { base } else { T::ONE }
     })
 }
+
+/// ln(1 + `x`) / `x`.
+pub(crate) fn log_slope<T: Real>(x: T) -> T {
+    if x.abs() < T::EPSILON { T::ONE } else { x.ln_1p() / x }
+}

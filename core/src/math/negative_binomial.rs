@@ -3,6 +3,7 @@
 
 use super::Real;
 use super::gamma::{Poisson, stirling_error};
+use super::geometric::log_slope;
 use core::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,30 @@ impl<T: Real> NegativeBinomial<T> {
     #[inline(always)]
     pub(crate) fn shape(&self) -> T {
         self.exposure / self.growth
+    }
+
+    /// P(`j`), or 0 if that underflows or the count cannot leave 0.
+    pub(crate) fn weight(&self, j: u32) -> T {
+        super::flush(self.ln_weight(j).exp().max(T::ZERO))
+    }
+
+    /// ln of the product, over the first `events`, of the factor by which each one's rate would grow
+    /// if `exposure` had `more`. It is four log-gammas, arranged so that no large terms cancel.
+    pub(crate) fn ln_gain(&self, more: T, events: u32) -> T {
+        let (Self { exposure, growth, .. }, n) = (*self, T::from_u32(events));
+        let (raised, last) = (exposure + more, exposure + n * growth);
+        let overlap = n * growth / last * (more / raised);
+        let ln_apart = if overlap < T::of(0.5) {
+            -log_slope(-overlap)
+        } else {
+            (exposure / raised * ((last + more) / last)).ln() / overlap
+        };
+        let error =
+            |exposure: T| stirling_error(exposure / growth + n) - stirling_error(exposure / growth);
+        n * (more / raised)
+            * (log_slope(n * growth / raised) + (exposure - T::of(0.5) * growth) / last * ln_apart)
+            + n * (more / last).ln_1p()
+            + (error(raised) - error(exposure))
     }
 
     /// ln P(`j`), in Loader's saddle-point form, which has no large terms to cancel.

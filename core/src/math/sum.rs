@@ -18,6 +18,12 @@ impl<T: Real> Sum<T> {
         self.total = total;
     }
 
+    /// Exact if `divisor` is a power of two.
+    #[inline(always)]
+    pub(crate) fn over(self, divisor: T) -> Self {
+        Self { total: self.total / divisor, excess: self.excess / divisor }
+    }
+
     #[inline(always)]
     pub(crate) fn total(self) -> T {
         self.total

@@ -1,4 +1,4 @@
-//! Non-preemptive priority classes on one server, strict or with ageing.
+//! Non-preemptive priority classes on one server or several, strict or with ageing.
 //!
 //! Kleinrock's recursion starts from the lowest class and subtracts, which loses the digits of the
 //! high classes as the load nears 1. Solved for sums of positive terms, it reads
@@ -12,9 +12,10 @@
 //!
 //! With every ratio of two classes' ageing rates at 0, that is Cobham's formula.
 
+use super::{General, GeneralParams};
 use crate::chain::ramp::lift;
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_CLASSES, MAX_PHASES};
+use crate::limits::{MAX_CLASSES, MAX_PHASES, MAX_SCV, UNBOUNDED, check_room};
 use crate::math::Real;
 use crate::math::sum::Sum;
 
@@ -51,7 +52,7 @@ pub struct PriorityMetrics<T> {
     pub utilization: T,
 }
 
-/// Validated priority classes that share one server, which never interrupts a service.
+/// Validated priority classes that share one server or several. No service is interrupted.
 ///
 /// ```
 /// use bdq::{Priority, PriorityClass, PriorityMetrics};
@@ -71,6 +72,7 @@ pub struct Priority<'a, T> {
     residual: T,
     /// `residual` times [`lift`]. In a long unit of time it underflows before the mean line does.
     lifted: T,
+    servers: T,
 }
 
 /// A class's part in the formula.
@@ -86,6 +88,63 @@ struct Rank<'a, T> {
 impl<'a, T: Real> Priority<'a, T> {
     /// Checks every field of `classes`, which run from the highest priority to the lowest.
     pub fn new(classes: &'a [PriorityClass<T>]) -> Result<Self, Error> {
+        Self::on_one_fast_server(classes, T::ONE)
+    }
+
+    /// The same classes before several servers. This is exact if all have one exponential service,
+    /// and otherwise an approximation. A class's `utilization` is its share of all the servers' time.
+    ///
+    /// ```
+    /// # use bdq::{Priority, PriorityClass};
+    /// let classes = [PriorityClass { arrival_rate: 1.6_f64, service_rate: 1.0, ageing_rate: 0.0, phases: 1 }; 2];
+    /// assert!((Priority::with_servers(&classes, 4)?.class_steady(1)?.mean_wait - 1.242568).abs() < 1e-6);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn with_servers(classes: &'a [PriorityClass<T>], servers: u32) -> Result<Self, Error> {
+        check_room(servers, UNBOUNDED)?;
+        let model = Self::on_one_fast_server(classes, T::from_u32(servers))?;
+        let slack = model.ranks().last().map_or(T::ZERO, |rank| rank.slack);
+        let load = classes.iter().fold(T::ZERO, |sum, class| sum + class.load(model.servers));
+        if servers == 1 || is_saturated(slack) || load == T::ZERO {
+            return Ok(model);
+        }
+        // Priorities only reorder the line. So every wait shrinks as the first-come wait does.
+        let unit = classes.iter().fold(T::MAX, |least, class| {
+            if class.arrival_rate > T::ZERO { least.min(class.service_rate) } else { least }
+        });
+        let (mut rate, mut square, mut is_alike) = (T::ZERO, T::ZERO, true);
+        for class in classes.iter().filter(|class| class.arrival_rate > T::ZERO) {
+            let (share, phases) = (class.load(model.servers) / load, T::from_u32(class.phases));
+            rate += share * (class.service_rate / unit);
+            square += share * (unit / class.service_rate) * ((phases + T::ONE) / phases);
+            is_alike &= class.service_rate == unit && class.phases == 1;
+        }
+        let scv = if is_alike {
+            T::ONE
+        } else {
+            (rate * square - T::ONE).max(T::ZERO).min(T::from_u32(MAX_SCV))
+        };
+        let load = load.min(T::ONE - slack * T::of(0.5));
+        let least = T::of(if T::SINGLE { 1e-8 } else { 1e-29 });
+        let arrival_rate =
+            if is_alike { load * model.servers } else { (load * model.servers).max(least) };
+        let pool = GeneralParams {
+            arrival_rate,
+            service_rate: T::ONE,
+            arrival_scv: T::ONE,
+            service_scv: scv,
+            servers,
+            capacity: UNBOUNDED,
+        };
+        let wait = General::new(pool)?.steady()?.mean_wait;
+        let factor =
+            wait / arrival_rate * model.servers * (model.servers - arrival_rate) * T::of(2.0)
+                / (T::ONE + scv);
+        Ok(Self { residual: model.residual * factor, lifted: model.lifted * factor, ..model })
+    }
+
+    /// Before one server that is `servers` times as fast.
+    fn on_one_fast_server(classes: &'a [PriorityClass<T>], servers: T) -> Result<Self, Error> {
         ensure((1..=MAX_CLASSES as usize).contains(&classes.len()), Error::ClassCount)?;
         let (mut residual, mut slack, mut ageing_before) = (Sum::default(), whole(), T::MAX);
         let mut lifted = Sum::default();
@@ -98,17 +157,17 @@ impl<'a, T: Real> Priority<'a, T> {
             ageing_before = class.ageing_rate;
             // A saturated class takes all the time that those before it leave. A rounding error's
             // worth, left over for a very slow class, would swamp the residual.
-            let (mut served, spare) = (class.load(), slack.total());
+            let (mut served, spare) = (class.load(servers), slack.total());
             slack.add(-served);
             if is_saturated(slack.total()) {
                 (served, slack) = (spare, Sum::default());
             }
             let phases = T::from_u32(class.phases);
-            let services_left = served * ((phases + T::ONE) / (phases + phases));
+            let services_left = served * ((phases + T::ONE) / (phases + phases)) / servers;
             residual.add(services_left / class.service_rate);
             lifted.add((services_left * lift() / class.service_rate).min(T::ONE));
         }
-        Ok(Self { classes, residual: residual.total(), lifted: lifted.total() })
+        Ok(Self { classes, residual: residual.total(), lifted: lifted.total(), servers })
     }
 
     /// The classes that the model was built from.
@@ -168,8 +227,8 @@ impl<'a, T: Real> Priority<'a, T> {
         for lower in ranks.take_while(|lower| lower.class.ageing_rate > T::ZERO) {
             lower.check()?;
             weight *= lower.ratio;
-            aged += weight * lower.class.load() * lower.own_wait();
-            weight += weight * lower.class.load() / lower.slack;
+            aged += weight * lower.class.load(self.servers) * lower.own_wait();
+            weight += weight * lower.class.load(self.servers) / lower.slack;
         }
         let metrics = self.metrics(rank.class, rank.own_wait() + aged / rank.slack);
         ensure(fits(metrics.mean_response) && fits(metrics.mean_in_system), Error::Overflow)?;
@@ -178,7 +237,7 @@ impl<'a, T: Real> Priority<'a, T> {
 
     /// The measures of a class that waits for `wait` residuals.
     fn metrics(&self, class: &PriorityClass<T>, wait: T) -> PriorityMetrics<T> {
-        let (arrival_rate, utilization) = (class.arrival_rate.abs(), class.load());
+        let (arrival_rate, utilization) = (class.arrival_rate.abs(), class.load(self.servers));
         let mean_wait = wait * self.residual;
         let mean_in_queue = if self.residual < T::MIN_POSITIVE {
             arrival_rate * (wait * self.lifted) / lift()
@@ -186,7 +245,7 @@ impl<'a, T: Real> Priority<'a, T> {
             arrival_rate * mean_wait
         };
         PriorityMetrics {
-            mean_in_system: mean_in_queue + utilization,
+            mean_in_system: mean_in_queue + utilization * self.servers,
             mean_in_queue,
             mean_wait,
             mean_response: mean_wait + T::ONE / class.service_rate,
@@ -212,8 +271,9 @@ impl<'a, T: Real> Priority<'a, T> {
 
     fn ranks(&self) -> impl Iterator<Item = Rank<'a, T>> {
         let (mut slack, mut rivals, mut ageing_before) = (whole(), T::ZERO, T::MAX);
+        let servers = self.servers;
         self.classes.iter().map(move |class| {
-            let (load, ageing) = (class.load(), class.ageing_rate);
+            let (load, ageing) = (class.load(servers), class.ageing_rate);
             let ratio = if ageing > T::ZERO { ageing / ageing_before } else { T::ZERO };
             ageing_before = ageing;
             slack.add(-load);
@@ -236,8 +296,8 @@ impl<T: Real> Rank<'_, T> {
 
 impl<T: Real> PriorityClass<T> {
     /// Capped where the class is saturated anyway, so that sums of loads stay finite.
-    fn load(&self) -> T {
-        (self.arrival_rate.abs() / self.service_rate).min(T::of(2.0))
+    fn load(&self, servers: T) -> T {
+        (self.arrival_rate.abs() / self.service_rate / servers).min(T::of(2.0))
     }
 }
 

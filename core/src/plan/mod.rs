@@ -1,8 +1,13 @@
-//! Sizing: searches over the queue for the edge of a target.
+//! Sizing: one search for the edge of a list of bounds, over any model.
 
+mod bound;
+mod models;
+mod problem;
 mod rate;
 mod scan;
 mod size;
 mod target;
 
+pub use bound::Bound;
+pub use problem::{Size, Vary};
 pub use target::Target;

@@ -4,6 +4,7 @@
 //! misses the target by a margin, and leaves a near tie for the search to probe.
 
 use super::Target;
+use super::problem::Start;
 use crate::chain::ramp::{Ramp, Ramps};
 use crate::math::Real;
 use crate::math::lanes::{Lanes, Scalar, on_lanes};
@@ -11,13 +12,6 @@ use crate::model::Queue;
 
 /// Past this many steps, probing is the faster way on.
 const MOST_STEPS: u32 = 1024;
-
-/// Every size under `low` misses the target.
-pub(super) struct Start {
-    pub low: u32,
-    /// The size to probe first; `None` if `low` is known to meet the target.
-    pub guess: Option<u32>,
-}
 
 impl Start {
     #[inline(always)]

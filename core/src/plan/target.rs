@@ -1,8 +1,11 @@
-//! The bounds that a sizing must meet.
+//! The queue's three searches for a fixed set of bounds, which scans can often settle without a probe.
 
+use super::problem::{Measures, Point, Problem, Start};
+use super::{rate, scan, size};
 use crate::error::{Error, ensure};
+use crate::limits::UNBOUNDED;
 use crate::math::Real;
-use crate::model::Queue;
+use crate::model::{Queue, QueueParams};
 
 /// Upper bounds on a queue's steady state, all to be met. Zero leaves one out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,7 +27,7 @@ pub struct Target<T> {
 impl<T: Real> Target<T> {
     /// The same target with a probability of 1, which bounds nothing, left out.
     #[inline(always)]
-    pub(super) fn checked(self) -> Result<Self, Error> {
+    fn checked(self) -> Result<Self, Error> {
         let probability = |p: T, error| {
             ensure(p.is_nonnegative_under(T::ONE + T::EPSILON), error)
                 .map(|()| if p < T::ONE { p } else { T::ZERO })
@@ -41,35 +44,134 @@ impl<T: Real> Target<T> {
         ensure(bounds > T::ZERO, Error::EmptyTarget)?;
         Ok(checked)
     }
+}
 
-    /// The largest of the measures over their bounds: the target is met if that is at most 1.
-    /// Infinite for a queue that never settles.
-    #[inline(never)]
-    pub(super) fn strain(&self, queue: &Queue<T>) -> Result<T, Error> {
-        self.strain_and_slope(queue).map(|(strain, _)| strain)
+impl<T: Real> QueueParams<T> {
+    /// The fewest servers that meet `target`, keeping the waiting room `capacity - servers`.
+    /// `servers` may be 0, and with a `capacity` of 0 that means no waiting room. With reneging or blocking, the answer may be less than the load.
+    ///
+    /// ```
+    /// use bdq::{QueueParams, Target, UNBOUNDED};
+    ///
+    /// let calls = QueueParams { arrival_rate: 100.0, service_rate: 1.0, renege_rate: 1.0, capacity: UNBOUNDED, ..Default::default() };
+    /// assert_eq!(calls.min_servers(Target { p_abandon: 0.2, ..Target::default() }), Ok(81));
+    /// ```
+    pub fn min_servers(&self, target: Target<T>) -> Result<u32, Error> {
+        let (servers, capacity) = size::with_a_server(self.servers, self.capacity);
+        let mut problem = Targeted::new(Self { servers, capacity, ..*self }, target)?;
+        Ok(size::servers(&mut problem, (self.arrival_rate, self.servers, self.capacity))?.0)
     }
 
-    /// With it, where that comes free, the slope of its logarithm against that of the arrival rate.
+    /// The least capacity that meets `target`. The `capacity` field is not read.
+    ///
+    /// ```
+    /// use bdq::{QueueParams, Target};
+    ///
+    /// // At a load of 1, one server turns away 1 / (capacity + 1).
+    /// let link = QueueParams { arrival_rate: 5.0, service_rate: 5.0, servers: 1, ..Default::default() };
+    /// assert_eq!(link.min_capacity(Target { p_block: 0.0101, ..Target::default() }), Ok(99));
+    /// ```
+    pub fn min_capacity(&self, target: Target<T>) -> Result<u32, Error> {
+        let mut problem = Targeted::new(Self { capacity: self.servers, ..*self }, target)?;
+        size::capacity(&mut problem, self.arrival_rate, self.servers)
+    }
+
+    /// The highest arrival rate that meets `target`, as every lower rate does. The `arrival_rate`
+    /// field is not read.
+    ///
+    /// ```
+    /// use bdq::{QueueParams, Target};
+    ///
+    /// let line = QueueParams { service_rate: 9.0_f64, servers: 1, capacity: 1, ..Default::default() };
+    /// assert!((line.max_arrival_rate(Target { p_block: 0.1, ..Target::default() })? - 1.0).abs() < 1e-11);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn max_arrival_rate(&self, target: Target<T>) -> Result<T, Error> {
+        let mut problem = Targeted::new(Self { arrival_rate: T::ZERO, ..*self }, target)?;
+        // Reneging keeps an unbounded queue settled at any rate, with a mean wait under 1 / `leave`.
+        let (Targeted { target, .. }, (_, leave)) = (&problem, problem.pace());
+        let binds = self.capacity != UNBOUNDED
+            || leave == T::ZERO
+            || target.p_abandon + target.p_wait_over > T::ZERO
+            || (target.mean_wait > T::ZERO && target.mean_wait * leave < T::ONE);
+        ensure(binds, Error::NoRateTooHigh)?;
+        rate::rate(&mut problem, self.servers, self.capacity, T::MAX)
+    }
+}
+
+struct Targeted<T> {
+    queue: Queue<T>,
+    target: Target<T>,
+}
+
+impl<T: Real> Targeted<T> {
     #[inline(always)]
-    pub(super) fn strain_and_slope(&self, queue: &Queue<T>) -> Result<(T, Option<T>), Error> {
-        let queue = match queue.settling() {
+    fn new(params: QueueParams<T>, target: Target<T>) -> Result<Self, Error> {
+        Ok(Self { queue: Queue::checked(params)?, target: target.checked()? })
+    }
+
+    /// The target with only the bounds on these measures.
+    #[inline(always)]
+    fn only(&self, measures: Measures) -> Target<T> {
+        let keep = |measure, bound| if measures.has(measure) { bound } else { T::ZERO };
+        Target {
+            p_block: keep(Measures::BLOCKING, self.target.p_block),
+            p_abandon: keep(Measures::ABANDONMENT, self.target.p_abandon),
+            mean_wait: keep(Measures::MEAN_WAIT, self.target.mean_wait),
+            p_wait_over: keep(Measures::WAIT_OVER, self.target.p_wait_over),
+            ..self.target
+        }
+    }
+}
+
+impl<T: Real> Problem<T> for Targeted<T> {
+    #[inline(always)]
+    fn pace(&self) -> (T, T) {
+        self.queue.pace()
+    }
+
+    #[inline(always)]
+    fn bounds(&self, measures: Measures) -> bool {
+        let Target { p_block, p_abandon, mean_wait, p_wait_over, .. } = self.only(measures);
+        [p_block, p_abandon, mean_wait, p_wait_over].iter().any(|bound| bound.is_positive())
+    }
+
+    #[inline]
+    fn strain(
+        &mut self,
+        (rate, servers, capacity): Point<T>,
+        measures: Measures,
+    ) -> Result<(T, Option<T>), Error> {
+        let queue = match self.queue.resized(rate, servers, capacity).settling() {
             Err(Error::Unstable) => return Ok((T::INFINITY, None)),
             queue => queue?,
         };
+        let target = self.only(measures);
         let over = |measure: T, bound: T| if bound > T::ZERO { measure / bound } else { T::ZERO };
         let (mut strain, mut slope) = (T::ZERO, None);
-        if self.p_abandon + self.mean_wait > T::ZERO {
+        if target.p_abandon + target.mean_wait > T::ZERO {
             let steady = queue.steady()?;
-            strain = over(steady.p_block, self.p_block)
-                .max(over(steady.p_abandon, self.p_abandon))
-                .max(over(steady.mean_wait, self.mean_wait));
-        } else if self.p_block > T::ZERO && !queue.is_idle() {
+            strain = over(steady.p_block, target.p_block)
+                .max(over(steady.p_abandon, target.p_abandon))
+                .max(over(steady.mean_wait, target.mean_wait));
+        } else if target.p_block > T::ZERO && !queue.is_idle() {
             let (p_block, free) = queue.blocking_and_slope();
-            (strain, slope) = (p_block / self.p_block, Some(free));
+            (strain, slope) = (p_block / target.p_block, Some(free));
         }
-        if self.p_wait_over > T::ZERO {
-            (strain, slope) = (strain.max(queue.wait_over(self.wait)? / self.p_wait_over), None);
+        if target.p_wait_over > T::ZERO {
+            (strain, slope) =
+                (strain.max(queue.wait_over(target.wait)? / target.p_wait_over), None);
         }
         Ok((strain, slope))
+    }
+
+    #[inline(always)]
+    fn scan_servers(&self, _: T, room: u32, most: u32) -> Start {
+        scan::servers(&self.queue, room, most, &self.target)
+    }
+
+    #[inline(always)]
+    fn scan_capacity(&self, _: u32) -> Start {
+        self.queue.scan_capacity(self.target.p_block)
     }
 }

@@ -38,6 +38,13 @@ pub enum Distribution {
         /// The standard deviation of the time itself.
         deviation: f64,
     },
+    /// Of any variability: the law that [`General`](crate::General) assumes.
+    Gamma {
+        /// The mean. Above 0.
+        mean: f64,
+        /// The standard deviation. Above 0.
+        deviation: f64,
+    },
 }
 
 impl Distribution {
@@ -75,6 +82,12 @@ impl Sampler {
                 sum: Gamma::new(phases.into(), 1.0).map_err(|_| Error::Distribution)?,
                 phase_mean: checked(mean)? / f64::from(phases),
             },
+            Distribution::Gamma { mean, deviation } => {
+                let ratio = checked(checked(mean)? / checked(deviation)?)?;
+                let sum =
+                    Gamma::new(checked(ratio * ratio)?, 1.0).map_err(|_| Error::Distribution)?;
+                Self::Erlang { sum, phase_mean: checked(deviation / ratio)? }
+            }
             Distribution::Normal { mean, deviation } => {
                 Self::Normal { mean: checked(mean)?, deviation: checked(deviation)? }
             }

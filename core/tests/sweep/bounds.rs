@@ -7,6 +7,7 @@ const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 const RULE: &str = "the rule";
 const TAIL: &str = "4 times the rule";
+const WHERE_EXACT: &str = "4 times the rule where exact; else [as measured](approximations.md)";
 const EDGE: &str = "[met, and missed one further](#searches)";
 const TOLERANCE: &str = "the tolerance";
 const RK4: &str = "[see forecasts](transient.md#error)";
@@ -27,16 +28,36 @@ const BOUNDS: &[(&str, &str)] = &[
     ("queue_wait_over_given", TAIL),
     ("queue_mean_wait_given", RULE),
     ("queue_served_given", RULE),
+    ("queue_service_level", TAIL),
+    ("queue_response_over", TAIL),
+    ("queue_response_quantile", "[its tail is right](#searches)"),
+    ("queue_mean_wait_served", TAIL),
+    ("queue_size", EDGE),
     ("queue_min_servers", EDGE),
     ("queue_min_capacity", EDGE),
     ("queue_max_arrival_rate", EDGE),
     ("queue_transient", TOLERANCE),
+    ("queue_forecast", TOLERANCE),
     ("queue_fills_within", TOLERANCE),
     ("queue_rk4", RK4),
     ("queue_transient_metrics", "256 eps"),
     ("chain_distribution", RULE),
     ("chain_transient", TOLERANCE),
     ("chain_rk4", RK4),
+    ("bursty_steady", TAIL),
+    ("bursty_wait_over", TAIL),
+    ("bursty_service_level", TAIL),
+    ("bursty_response_over", TAIL),
+    ("bursty_size", EDGE),
+    ("general_steady", WHERE_EXACT),
+    ("general_wait_over", WHERE_EXACT),
+    ("general_size", EDGE),
+    ("load_dependent_steady", TAIL),
+    ("load_dependent_wait_over", TAIL),
+    ("load_dependent_size", EDGE),
+    ("priority_pool_steady", WHERE_EXACT),
+    ("priority_pool_class_steady", WHERE_EXACT),
+    ("split_merge_groups_steady", WHERE_EXACT),
     ("balancer_steady", RULE),
     ("erlang_service_steady", RULE),
     ("erlang_service_distribution", RULE),

@@ -10,6 +10,7 @@ mod common;
 mod balancer;
 mod big;
 mod bounds;
+mod bursty;
 mod case;
 mod dispatch;
 mod erlang;
@@ -18,11 +19,18 @@ mod finite_source;
 mod fixed_timeout;
 mod forecast;
 mod gate;
+mod general;
 mod in_double;
+mod latency;
+mod load_dependent;
+mod markov;
+mod planning;
+mod pools;
 mod priority;
 mod queues;
 mod rates;
 mod retrial;
+mod schedule;
 mod sizing;
 mod split_merge;
 mod steady;
@@ -67,6 +75,13 @@ families! {
     fixed_timeout,
     gate,
     split_merge,
+    latency,
+    bursty,
+    general,
+    load_dependent,
+    planning,
+    pools,
+    schedule,
 }
 
 fn setting(name: &str) -> Option<String> {

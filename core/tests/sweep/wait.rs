@@ -14,7 +14,7 @@ pub fn bound<T: Precision>(condition: f64) -> f64 {
 }
 
 /// P(wait > `t`) with 0, 1, 2 and so on ahead.
-fn tails(q: &Params, t: f64) -> impl Iterator<Item = Big> {
+pub fn tails(q: &Params, t: f64) -> impl Iterator<Item = Big> {
     let (exposure, growth) =
         (big(t) * q.service_rate * f64::from(q.servers), big(t) * q.renege_rate);
     let step = -(-growth).exp_m1();
@@ -37,7 +37,7 @@ fn exact_tail(q: &Params, t: f64, most: usize) -> Option<Big> {
 }
 
 /// A time at which a task with `ahead` ahead is anywhere from sure to have started to sure not to.
-fn time<T: Precision>(case: &mut Case<T>, q: &Params, ahead: u32) -> f64 {
+pub fn time<T: Precision>(case: &mut Case<T>, q: &Params, ahead: u32) -> f64 {
     let unbounded = Params { capacity: UNBOUNDED, ..*q };
     let in_system = (q.servers + ahead).min(MAX_CAPACITY);
     let mean = unbounded.mean_wait_given(in_system).expect("a mean in range");
@@ -54,7 +54,7 @@ fn time<T: Precision>(case: &mut Case<T>, q: &Params, ahead: u32) -> f64 {
 }
 
 /// The condition of a tail, for the rates and for the time, which moves as they all do together.
-fn condition(q: &Params, t: f64, tail: impl Fn(Params, f64) -> Result<f64, Error>) -> f64 {
+pub fn condition(q: &Params, t: f64, tail: impl Fn(Params, f64) -> Result<f64, Error>) -> f64 {
     let [by_rates] = conditions(q, |q| Some([tail(q, t).ok()?]));
     let fall = tail(*q, t * (1.0 - 1e-10)).and_then(|before| Ok(before / tail(*q, t)?));
     by_rates

@@ -3,12 +3,16 @@
 use super::Real;
 
 mod balancer;
+mod bursty;
 mod chain;
 mod dispatch;
 mod erlang_service;
 mod finite_source;
 mod fixed_timeout;
 mod fractional;
+mod general;
+mod latency;
+mod load_dependent;
 mod priority;
 mod queue;
 mod retrial;

@@ -152,3 +152,24 @@ unsafe extern "C" fn wait_transform(
         })
     }
 }
+
+/// An approximation of the steady state of `groups` copies of the servers behind one line, where a
+/// task holds one group until its merge. It is exact for one group, for one server in each, and with
+/// no line. `capacity` counts the tasks in service, so it is at least `groups`.
+#[unsafe(export_name = twin!("bdq_split_merge_groups_steady"))]
+unsafe extern "C" fn groups_steady(
+    model: *const SplitMergeParams<Real>,
+    groups: u32,
+    work: *mut Real,
+    work_len: usize,
+    metrics: *mut SplitMergeMetrics<Real>,
+) -> Status {
+    unsafe {
+        answer(metrics, || {
+            let SplitMergeParams { arrival_rate, service_rates, servers, capacity } = read(model)?;
+            let (service_rates, rates) = input(service_rates, servers as usize)?;
+            bdq::SplitMergeParams { arrival_rate, service_rates, capacity }
+                .groups_steady(groups, output(work, work_len, &[rates])?.0)
+        })
+    }
+}

@@ -2,10 +2,9 @@
 
 use super::Real;
 use super::queue::checked;
-use crate::pointer::output;
+use crate::pointer::{input, output, read};
 use crate::status::{Status, status};
-use bdq::Method;
-use bdq::QueueParams;
+use bdq::{Method, Period, QueueParams, TransientMetrics};
 
 /// One copy of the checks serves both functions, to save flash.
 #[inline(never)]
@@ -56,4 +55,40 @@ unsafe extern "C" fn transient(
     work_len: usize,
 ) -> Status {
     unsafe { advance(queue, t, Method::Within(tolerance), p, len, work, work_len) }
+}
+
+work_len! {
+    /// The `work_len` that `bdq_queue_forecast` needs for capacity + 1 `states`, and that many `periods`.
+    BDQ_FORECAST_WORK_LEN(states, periods) = 7 * states + 9 * periods;
+    bdq::forecast_work_len(states, periods)
+}
+
+/// Advances `p`, the probabilities of 0 to capacity tasks, through `count` periods, and writes to
+/// `metrics[i]` the measures at the end of period i. The summed absolute error stays within `tolerance`.
+/// The queue's own `arrival_rate` and `servers` are not read.
+#[unsafe(export_name = twin!("bdq_queue_forecast"))]
+unsafe extern "C" fn forecast(
+    queue: *const QueueParams<Real>,
+    periods: *const Period<Real>,
+    count: usize,
+    tolerance: Real,
+    p: *mut Real,
+    len: usize,
+    work: *mut Real,
+    work_len: usize,
+    metrics: *mut TransientMetrics<Real>,
+) -> Status {
+    status(|| unsafe {
+        let queue = read(queue)?;
+        let (periods, schedule) = input(periods, count)?;
+        let (p, law) = output(p, len, &[schedule])?;
+        let (work, room) = output(work, work_len, &[schedule, law])?;
+        queue.forecast(
+            periods,
+            tolerance,
+            p,
+            work,
+            output(metrics, count, &[schedule, law, room])?.0,
+        )
+    })
 }

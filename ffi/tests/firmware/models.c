@@ -95,6 +95,7 @@ static void split_merge(void) {
     even.service_rates = equal_rates;
     TWIN(bdq_split_merge_metrics) metrics;
     REPORT(TWIN(bdq_split_merge_steady), &model, work, WORK, &metrics);
+    REPORT(TWIN(bdq_split_merge_groups_steady), &model, 3, work, WORK, &metrics);
     REPORT(TWIN(bdq_split_merge_distribution), &model, p, PAPER_STATES, work, WORK);
     REPORT(TWIN(bdq_split_merge_busy_distribution), &model, p, PAPER_STATES, work, WORK);
     REPORT(TWIN(bdq_split_merge_joint_distribution), &even, p, PAPER_STATES, work, WORK);
@@ -102,6 +103,40 @@ static void split_merge(void) {
     REPORT(TWIN(bdq_split_merge_service_over), &model, 0.2, &answer);
     REPORT(TWIN(bdq_split_merge_service_transform), &model, 1, &answer);
     REPORT(TWIN(bdq_split_merge_wait_transform), &model, 1, work, WORK, &answer);
+}
+
+static void traffic(void) {
+    const TWIN(bdq_queue) queue = PAPER_QUEUE;
+    const TWIN(bdq_bound) bound = {.measure = BDQ_MEASURE_P_BLOCK, .limit = 0.01};
+    const TWIN(bdq_period) period = {.duration = 1, .arrival_rate = 85, .servers = 3};
+    TWIN(bdq_metrics) metrics;
+    TWIN(bdq_transient_metrics) then;
+    TWIN(bdq_size) size;
+    REPORT(TWIN(bdq_queue_service_level), &queue, 0.2, &answer);
+    REPORT(TWIN(bdq_queue_response_over), &queue, 0.2, &answer);
+    REPORT(TWIN(bdq_queue_response_quantile), &queue, 0.99, &answer);
+    REPORT(TWIN(bdq_queue_mean_wait_served), &queue, &answer);
+    REPORT(TWIN(bdq_queue_size), &queue, BDQ_VARY_SERVERS, &bound, 1, &size);
+    start_empty();
+    REPORT(TWIN(bdq_queue_forecast), &queue, &period, 1, tolerance, p, PAPER_STATES, work, WORK, &then);
+
+    const TWIN(bdq_general) general = {85, 30, 2, 0.5, 3, CAPACITY};
+    REPORT(TWIN(bdq_general_steady), &general, &metrics);
+    REPORT(TWIN(bdq_general_wait_over), &general, 0.2, &answer);
+    REPORT(TWIN(bdq_general_size), &general, BDQ_VARY_SERVERS, &bound, 1, &size);
+
+    static const real rates[] = {60, 40, 30}, switches[] = {0, 1, 1, 1, 0, 1, 1, 1, 0};
+    const TWIN(bdq_bursty) bursty = {rates, switches, 30, 0, 3, 3, CAPACITY};
+    REPORT(TWIN(bdq_bursty_steady), &bursty, work, WORK, &metrics);
+    REPORT(TWIN(bdq_bursty_wait_over), &bursty, 0.2, work, WORK, &answer);
+    REPORT(TWIN(bdq_bursty_service_level), &bursty, 0.2, work, WORK, &answer);
+    REPORT(TWIN(bdq_bursty_response_over), &bursty, 0.2, work, WORK, &answer);
+    REPORT(TWIN(bdq_bursty_size), &bursty, BDQ_VARY_SERVERS, &bound, 1, work, WORK, &size);
+
+    const TWIN(bdq_load_dependent) batch = {.service_rates = rates, .arrival_rate = 85, .servers = 3, .capacity = CAPACITY};
+    REPORT(TWIN(bdq_load_dependent_steady), &batch, &metrics);
+    REPORT(TWIN(bdq_load_dependent_wait_over), &batch, 0.2, &answer);
+    REPORT(TWIN(bdq_load_dependent_size), &batch, BDQ_VARY_ARRIVAL_RATE, &bound, 1, &size);
 }
 
 static void one_server(void) {
@@ -121,6 +156,8 @@ static void one_server(void) {
     TWIN(bdq_priority_metrics) of_classes[3];
     REPORT(TWIN(bdq_priority_steady), &priority, of_classes, 3);
     REPORT(TWIN(bdq_priority_class_steady), &priority, 2, of_classes);
+    REPORT(TWIN(bdq_priority_pool_steady), &priority, 3, of_classes, 3);
+    REPORT(TWIN(bdq_priority_pool_class_steady), &priority, 3, 2, of_classes);
 }
 
 static void three_servers(void) {
@@ -141,7 +178,7 @@ static void three_servers(void) {
 
 int main(void) {
     /* Called through a table, so that their frames do not add up in the micro:bit's 16 KiB. */
-    static void (*const volatile groups[])(void) = {queue, chain, dispatch, split_merge, one_server, three_servers};
+    static void (*const volatile groups[])(void) = {queue, chain, dispatch, split_merge, traffic, one_server, three_servers};
     for (size_t n = 0; n < sizeof groups / sizeof *groups; n++) groups[n]();
     return EXIT_SUCCESS;
 }

@@ -71,11 +71,13 @@ typedef struct {
 } array;
 array place_array(role as, uint64_t needed); /* INPUT and STATE hold a distribution over `needed` states */
 
-/* The cases, in queue.c, models.c and control.c. */
+/* The cases, in queue.c, models.c, traffic.c and control.c. */
+TWIN(bdq_queue) draw_queue(void);
 #define CASES(X)                                                                                          \
     X(erlang) X(queue_steady) X(queue_batch) X(queue_distribution) X(queue_waits) X(queue_sizing)         \
     X(queue_over_time) X(chain) X(balancer) X(erlang_service) X(finite_source) X(fixed_timeout) X(priority) \
-    X(retrial) X(split_merge) X(gate) X(dispatch) X(log_odds) X(status_message)
+    X(retrial) X(split_merge) X(gate) X(dispatch) X(log_odds) X(status_message) X(latency) X(forecast)   \
+    X(general) X(bursty) X(load_dependent)
 #define DECLARE(name) void fuzz_##name(void);
 CASES(DECLARE)
 

@@ -75,16 +75,21 @@ void fuzz_priority(void) {
     }
     priority.classes = PLACE(INPUT, classes, count);
     const TWIN(bdq_priority) *model = PLACE(MODEL, &priority, 1);
+    const uint32_t servers = draw_count(BDQ_MAX_SERVERS), is_pool = draw_below(2);
     if (draw_below(2)) {
         uint32_t index = draw_count(count) - 1;
         TWIN(bdq_priority_metrics) *m = ROOM(RESULT, TWIN(bdq_priority_metrics), 1);
-        if (CALL(TWIN(bdq_priority_class_steady), model, index, m)) require_ranges(m, "mmmmp");
+        if (is_pool ? CALL(TWIN(bdq_priority_pool_class_steady), model, servers, index, m)
+                    : CALL(TWIN(bdq_priority_class_steady), model, index, m))
+            require_ranges(m, "mmmmp");
         return;
     }
     size_t len = draw_len(count);
     TWIN(bdq_priority_metrics) *m = ROOM(RESULT, TWIN(bdq_priority_metrics), len);
     len = claimed(len);
-    if (!CALL(TWIN(bdq_priority_steady), model, m, len)) return;
+    if (!(is_pool ? CALL(TWIN(bdq_priority_pool_steady), model, servers, m, len)
+                  : CALL(TWIN(bdq_priority_steady), model, m, len)))
+        return;
     for (uint32_t n = 0; n < count; n++) require_ranges(m + n, "mmmmp");
 }
 
@@ -138,7 +143,7 @@ void fuzz_split_merge(void) {
     TWIN(bdq_split_merge) s = draw_split_merge();
     const TWIN(bdq_split_merge) *model = PLACE(MODEL, &s, 1);
     real t = draw_time(), point = draw_below(8) < 7 ? draw_rate() : 0;
-    uint32_t which = draw_below(8);
+    uint32_t which = draw_below(9);
     if (which == 0) CALL_FOR_REAL("p", TWIN(bdq_split_merge_service_within), model, t);
     if (which == 1) CALL_FOR_REAL("p", TWIN(bdq_split_merge_service_over), model, t);
     if (which == 2) CALL_FOR_REAL("p", TWIN(bdq_split_merge_service_transform), model, point);
@@ -151,6 +156,11 @@ void fuzz_split_merge(void) {
         if (!CALL(TWIN(bdq_split_merge_steady), model, work.at, work.claimed, m)) return;
         require_ranges(m, "pppmmmmmmp");
         require_whole(m->p_block + m->p_wait + m->p_empty);
+    } else if (which == 8) {
+        TWIN(bdq_split_merge_metrics) *m = ROOM(RESULT, TWIN(bdq_split_merge_metrics), 1);
+        uint32_t groups = draw_count(BDQ_MAX_SERVERS);
+        if (CALL(TWIN(bdq_split_merge_groups_steady), model, groups, work.at, work.claimed, m))
+            require_ranges(m, "pppmmmmmmp");
     } else {
         split_merge_laws(s, model, work);
     }

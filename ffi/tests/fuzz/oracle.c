@@ -11,7 +11,7 @@ typedef struct {
 
 environment environment_of_calls = NEAREST;
 
-static tally tallies[128], *current = tallies;
+static tally tallies[256], *current = tallies;
 static double began;
 /* A hash of this input's statuses and results, and whether a call of it was refused for overlap. */
 static uint64_t digest;

@@ -3,7 +3,7 @@
 
 typedef TWIN(bdq_queue) queue;
 
-static queue draw_queue(void) {
+queue draw_queue(void) {
     queue q = {0};
     q.servers = draw_count(BDQ_MAX_SERVERS);
     q.capacity = draw_capacity(q.servers);

@@ -63,10 +63,77 @@ impl<T: Real> Mixture<T> {
         ])
     }
 
+    /// For a geometric ramp with one state more, which a count never passes: P(off the ramp, or a
+    /// Poisson count with this `mean` > k). `None` unless the ramp is short.
+    #[inline(always)]
+    pub(crate) fn passed<L: Lanes<T>>(self, l: L, mean: T) -> Option<T> {
+        let (factor, none) = (T::ONE / self.ramp.base, (-mean).exp());
+        let (passed, [weights, last]) =
+            self.ramp.passed(l, factor, mean, [none, T::ONE], self.odds)?;
+        let total = self.odds + weights + last * factor;
+        total.is_under(T::MAX).then(|| ((self.odds + passed) / total).min(T::ONE))
+    }
+
+    /// For a geometric ramp, and `streams` Poisson counts that each have this `mean`: the chance that
+    /// one given stream has no event after the k + 1-th of them all, or off the ramp none at all.
+    #[inline(always)]
+    pub(crate) fn not_yet_left<L: Lanes<T>>(self, l: L, streams: T, mean: T) -> Option<T> {
+        let (Self { odds, ramp }, others) = (self, streams - T::ONE);
+        let (factor, tilt) = (T::ONE / ramp.base, streams / others);
+        let (none, stays) = ((-streams * mean).exp(), (-mean).exp());
+        let waits = sums(
+            l,
+            ramp.len.min(most_states::<T, L>()),
+            Geometric(factor),
+            Poisson(streams * mean),
+            none,
+        );
+        let early = odds * stays + waits.triangle;
+        let (passed, _) = ramp.passed(l, factor * tilt, others * mean, [none, stays], early)?;
+        let (chance, total) = (early + tilt * passed, odds + T::ONE + waits.weights);
+        (chance + total).is_under(T::MAX).then(|| (chance / total).min(T::ONE))
+    }
+
     #[inline(never)]
     fn at_least_of_any_length(self, count: NegativeBinomial<T>) -> Option<T> {
         let first = self.ramp.shape(super::Need::rough_first()).first;
         Some(convolution::at_least(&self.ramp, &count)? / (T::ONE + self.odds * first))
+    }
+}
+
+impl<T: Real> Ramp<T> {
+    /// The sum over the states k of `factor`^k times the terms past k of a Poisson series, whose first
+    /// term and sum are given; and the sum and the last of those powers. `rest` is what it will be added to.
+    #[inline(always)]
+    fn passed<L: Lanes<T>>(
+        &self,
+        l: L,
+        factor: T,
+        mean: T,
+        [first, whole]: [T; 2],
+        rest: T,
+    ) -> Option<(T, [T; 2])> {
+        let (len, slope) = (self.len, T::ONE / mean);
+        let terms = Ramp { base: slope, slope, len: 2 * most_states::<T, L>() };
+        if !(len <= most_states::<T, L>() && terms.is_gentle() && first >= T::MIN_POSITIVE) {
+            return None;
+        }
+        let (second, within) = (first * mean, sums(l, len, Up(terms), Geometric(factor), T::ONE));
+        let sum = |tail: T| second * within.triangle + within.terms * tail;
+        let mut passed = sum(whole - first - second * (T::ONE + within.weights));
+        // That difference has too few digits if the series is nearly spent, and then its rest is short.
+        if within.terms * whole > T::of(64.0) * (passed + rest) {
+            let more = (T::of(if T::SINGLE { 6.0 } else { 9.0 }) * mean.sqrt()).to_u32()
+                + if T::SINGLE { 8 } else { 14 };
+            let last = second * within.weight;
+            passed = sum(last * sums(l, more, Up(terms.after(len)), (), T::ONE).weights);
+            if last < T::MIN_POSITIVE
+                && within.terms * T::MIN_POSITIVE > T::EPSILON * (passed + rest)
+            {
+                return None;
+            }
+        }
+        passed.is_nonnegative().then_some((passed, [within.terms, within.term]))
     }
 }
 

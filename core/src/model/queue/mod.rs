@@ -6,7 +6,9 @@ mod distribution;
 mod erlang;
 mod fill;
 mod fractional;
+mod latency;
 mod metrics;
+mod schedule;
 mod steady;
 mod transient;
 mod wait;
@@ -15,6 +17,7 @@ pub use erlang::{erlang_b, erlang_c};
 pub use fill::fill_work_len;
 pub use fractional::{erlang_b_fractional, erlang_c_fractional};
 pub use metrics::{Metrics, TransientMetrics};
+pub use schedule::{Period, forecast_work_len};
 
 use crate::error::{Error, ensure};
 use crate::limits::{UNBOUNDED, check_room};
@@ -125,6 +128,12 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     pub(crate) fn is_idle(&self) -> bool {
         !self.params.arrival_rate.is_positive()
+    }
+
+    /// The rates at which one busy server, and one waiting task, send a task away for good.
+    #[inline(always)]
+    pub(crate) fn pace(&self) -> (T, T) {
+        (self.serve, self.leave)
     }
 
     /// The servers that the arrivals would keep busy.

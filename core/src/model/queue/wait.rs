@@ -80,7 +80,7 @@ impl<T: Real> Queue<T> {
     /// What admitted tasks find: the steady state of a queue with one place fewer. `None` if they
     /// never wait.
     #[inline(always)]
-    fn found(&self) -> Option<Ramps<T>> {
+    pub(super) fn found(&self) -> Option<Ramps<T>> {
         let mut ramps = self.ramps();
         ramps.line.len = ramps.line.len.checked_sub(self.is_bounded().into())?;
         (!self.is_idle()).then_some(ramps)

@@ -5,6 +5,7 @@
 
 mod distribution;
 mod flow;
+mod groups;
 mod level_crossing;
 mod service;
 mod steady;

@@ -14,7 +14,7 @@ pub struct SplitMergeMetrics<T> {
     pub p_block: T,
     /// The share of arrivals that queue.
     pub p_wait: T,
-    /// The chance that the system holds no task (P_0), so that an arrival splits at once.
+    /// The chance that the system holds no task (P_0). With one group of servers, an arrival then splits at once.
     pub p_empty: T,
     /// The mean number of tasks in the system (L).
     pub mean_in_system: T,

@@ -1,0 +1,184 @@
+//! Any variability, as a correction to the cases that are exact.
+//!
+//! The chance of waiting is that of exponential servers at a load that leaves the same slack, in
+//! deviations of the number busy. The line is geometric, with Cramér's ratio for one fast server.
+//! With many servers a short line sees little of the services' variability, so that is damped.
+
+use super::GeneralParams;
+use super::takacs;
+use crate::chain::ramp::{Need, Ramp};
+use crate::limits::UNBOUNDED;
+use crate::math::Real;
+use crate::math::geometric::{area, log_slope};
+use crate::math::search::{Crossing, crossing};
+use crate::model::latency::Shares;
+
+/// The power of the ratio of peakednesses that scales the slack, for one server and for many.
+/// This and the next were fitted to simulations of 1 to 100 servers, by least squares.
+const SLACK_POWER: [f64; 2] = [0.69, 0.525];
+/// The damping for each deviation of slack, and its change with the variability of services and of gaps.
+const DAMPING: [f64; 3] = [0.32, -0.17, 0.09];
+
+pub(super) struct Solution<T> {
+    pub p_block: T,
+    pub shares: Shares<T>,
+    /// How many a waiting task finds ahead.
+    pub line: Ramp<T>,
+    /// The mean time of one move of the line, over that of exponential servers.
+    pub turn: T,
+    /// `None` unless it is known exactly.
+    pub p_empty: Option<T>,
+}
+
+impl<T: Real> Solution<T> {
+    /// `offered` is the arrival rate over the service rate.
+    pub(super) fn of(params: &GeneralParams<T>, offered: T) -> Self {
+        let &GeneralParams { arrival_scv: gaps, service_scv: services, servers, capacity, .. } =
+            params;
+        let (count, half, is_bounded) = (T::from_u32(servers), T::of(0.5), capacity != UNBOUNDED);
+        // Of two services, the shorter is this share of the mean: 1 less Gini's coefficient.
+        let shorter = T::ONE - (services / (services + T::of(3.0))).sqrt();
+        let peakedness = (T::ONE + (gaps - T::ONE) * shorter).max(T::of(1e-3));
+        let is_exact = services == T::ONE && (!is_bounded || capacity == servers);
+        let (load, exact_or) =
+            (offered / count, |other: T| if services == T::ONE { gaps } else { other });
+        let loss = is_bounded.then(|| {
+            takacs::pool(
+                servers,
+                load,
+                exact_or((peakedness + peakedness - T::ONE).max(T::ZERO)),
+                None,
+            )
+        });
+        let p_empty = |pool: &takacs::Pool<T>, shares: Shares<T>| {
+            let (mean, largest) = pool.alternating;
+            let p = T::ONE - load * shares.admitted * shares.wait
+                + offered * shares.admitted * shares.start * mean;
+            (is_exact && p * T::EPSILON.sqrt() > T::EPSILON * (T::ONE + offered * largest))
+                .then_some(p.min(T::ONE))
+        };
+        if let Some(loss) = loss.as_ref().filter(|_| capacity == servers) {
+            let (admitted, p_block) = split(loss.odds);
+            let shares = Shares { start: T::ONE, wait: T::ZERO, admitted };
+            let line = Ramp { base: T::ONE, slope: T::ZERO, len: 0 };
+            return Self { p_block, shares, line, turn: T::ONE, p_empty: p_empty(loss, shares) };
+        }
+
+        // At a load of exactly 1, the formulas below are 0 over 0.
+        let slack = -if load < half { load.ln() } else { ((offered - count) / count).ln_1p() };
+        let slack =
+            if is_bounded && slack.abs() < T::EPSILON.sqrt() { T::EPSILON.sqrt() } else { slack };
+        let many = T::ONE - T::ONE / count.sqrt();
+        let power = T::of(SLACK_POWER[0]) + T::of(SLACK_POWER[1] - SLACK_POWER[0]) * many;
+        let stretch = if services == T::ONE {
+            T::ONE
+        } else {
+            (power * (half * (T::ONE + gaps) / peakedness).ln()).exp()
+        };
+        let pool_slack = within(slack * stretch);
+        let pool_fall = fall(pool_slack, gaps, T::ONE);
+        let pool = takacs::pool(servers, (-pool_slack).exp(), gaps, Some(pool_fall));
+
+        let [of_services, of_gaps] = [services, gaps].map(|scv| (half * (T::ONE + scv)).ln());
+        let damping =
+            (T::of(DAMPING[0]) + T::of(DAMPING[1]) * of_services + T::of(DAMPING[2]) * of_gaps)
+                .max(T::of(0.05));
+        let felt = of_services / (T::ONE + many * slack.max(T::ZERO) * count.sqrt() * damping);
+        let felt = (felt.exp_m1() * T::of(2.0) + T::ONE).max(T::ZERO);
+        let line_fall = if services == T::ONE { pool_fall } else { fall(slack, gaps, felt) };
+        let len = if is_bounded { capacity - servers - 1 } else { UNBOUNDED };
+        let line = Ramp {
+            base: within(line_fall).exp().max(if is_bounded {
+                T::ZERO
+            } else {
+                T::ONE + T::EPSILON
+            }),
+            slope: T::ZERO,
+            len,
+        };
+        let drop = |fall: T| -(-within(fall)).exp_m1();
+        let first =
+            if is_bounded { line.shape(Need::all()).first / drop(line_fall) } else { T::ONE };
+        let (start, wait) = split((pool.odds * (drop(pool_fall) * first)).min(T::INFINITY));
+
+        // Pollaczek and Khinchine's mean, over the decay rate of the same queue's wait.
+        let turn = if slack > T::ZERO && services != T::ONE {
+            let decay = |fall: T| fall * area(-felt * fall);
+            let poisson =
+                half * (T::ONE + felt) / -(-slack).exp_m1() * decay(fall(slack, T::ONE, felt));
+            poisson * drop(line_fall) / decay(line_fall)
+        } else {
+            T::ONE
+        };
+        let (admitted, p_block) = loss.map_or((T::ONE, T::ZERO), |loss| {
+            let (places, idle) = (T::from_u32(capacity - servers), -(-slack).exp_m1());
+            let shift = (T::ONE - many)
+                * shift(slack, felt, places)
+                * (loss.odds.min(T::MAX) * idle + T::ONE);
+            let start = (loss.odds + shift).max(T::of(0.1) * loss.odds);
+            let growth = places * line_fall;
+            split((start * growth.exp() + growth.exp_m1() / idle).min(T::INFINITY))
+        });
+        let shares = Shares { start, wait, admitted };
+        Self { p_block, shares, line, turn, p_empty: p_empty(&pool, shares) }
+    }
+}
+
+/// A logarithm, held to where its exponential leaves room for a product.
+fn within<T: Real>(log: T) -> T {
+    let most = T::of(if T::SINGLE { 70.0 } else { 600.0 });
+    log.max(-most).min(most)
+}
+
+/// The two shares that have these odds.
+fn split<T: Real>(odds: T) -> (T, T) {
+    (T::ONE / (T::ONE + T::ONE / odds), T::ONE / (T::ONE + odds))
+}
+
+/// Cramér's root: -ln of the ratio of neighbouring states of a long line. `slack` is -ln(load).
+///
+/// The equation is ln area(gaps y) - ln area(-services y) = `slack`, which has no root at 0 to avoid.
+fn fall<T: Real>(slack: T, gaps: T, services: T) -> T {
+    let (up, down) = if slack > T::ZERO { (gaps, services) } else { (services, gaps) };
+    // ln area(x) less x / 2, which is even.
+    let bend = |x: T| {
+        let square = x * x;
+        let series = square
+            * (T::of(1.0 / 24.0)
+                - square
+                    * (T::of(1.0 / 2880.0)
+                        - square * (T::of(1.0 / 181_440.0) - square * T::of(1.0 / 9_676_800.0))));
+        (x < T::of(0.0625)).then_some(series)
+    };
+    let rise = |x: T| bend(x).map_or_else(|| x + area(-x).ln(), |bend| T::of(0.5) * x + bend);
+    let sink = |x: T| bend(x).map_or_else(|| -area(-x).ln(), |bend| T::of(0.5) * x - bend);
+    let (most, guess) =
+        (T::of(if T::SINGLE { 1e30 } else { 1e100 }), (slack + slack).abs() / (up + down));
+    let size = match crossing(guess, most, T::of(4.0) * T::EPSILON, |y| {
+        (((rise(up * y) + sink(down * y)) / slack.abs()).ln(), None)
+    }) {
+        Crossing::Before => T::MIN_POSITIVE,
+        Crossing::Between(y, _) => y,
+        Crossing::After => most,
+    };
+    if slack > T::ZERO { size } else { -size }
+}
+
+/// In M/G/1/N the odds of admission tend to a geometric sequence that does not start from those of
+/// no line. This is the difference, from the residue at Cramér's root, over the share of idle time.
+fn shift<T: Real>(slack: T, services: T, places: T) -> T {
+    // It is smooth at a load of 1, where its formula is not.
+    let slack = if slack.abs() < T::of(0.05) { T::of(0.05) } else { slack };
+    let (load, fall) = ((-slack).exp(), fall(slack, T::ONE, services));
+    let residue = load * ((T::ONE + services) * fall - slack).exp_m1() / (T::ONE - load);
+    // A short line is not yet geometric, by the ratio of that root to the transform's next singularity.
+    let left = (places * (fall - (T::ONE / (services * load)).ln_1p())).exp().min(T::ONE);
+    (residue.max(T::of(0.1)).min(T::of(10.0)) - T::ONE) * (T::ONE - left) / (T::ONE - load)
+}
+
+/// The chance of an empty system, from that under Poisson arrivals. The power is close to H(scv) / scv,
+/// for the harmonic number H, which is its limit as the load grows.
+pub(super) fn p_empty<T: Real>(poisson: T, gaps: T) -> T {
+    let gain = T::of(core::f64::consts::E - 1.0);
+    (poisson.ln() * gain * log_slope(gain * gaps)).exp()
+}

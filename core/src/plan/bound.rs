@@ -1,0 +1,127 @@
+//! One bound on one measure.
+
+use super::problem::Measures;
+use crate::error::{Error, ensure};
+use crate::math::Real;
+use crate::model::Metrics;
+use crate::model::latency::Question;
+
+/// A bound that a sizing must meet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[repr(C)]
+pub struct Bound<T> {
+    /// The most that the measure may be; for a service level, the least.
+    limit: T,
+    /// The time that a tail or a service level speaks of. The other measures do not read it.
+    t: T,
+    /// One of the `BDQ_MEASURE_` constants.
+    measure: u32,
+    /// Room for later fields. Leave it zero, and do not name it.
+    reserved: [u32; 5],
+}
+
+/// Where a model has a measure.
+pub(super) enum Source<T> {
+    Steady,
+    Latency(Question<T>),
+}
+
+impl<T: Real> Bound<T> {
+    fn new(measure: Measures, limit: T, t: T) -> Self {
+        Self { limit, t, measure: measure.number(), reserved: [0; 5] }
+    }
+
+    /// At most this share of the arrivals is turned away.
+    pub fn p_block(most: T) -> Self {
+        Self::new(Measures::BLOCKING, most, T::ZERO)
+    }
+
+    /// At most this share of the arrivals leaves unserved.
+    pub fn p_abandon(most: T) -> Self {
+        Self::new(Measures::ABANDONMENT, most, T::ZERO)
+    }
+
+    /// The mean wait of the admitted tasks is at most this.
+    pub fn mean_wait(most: T) -> Self {
+        Self::new(Measures::MEAN_WAIT, most, T::ZERO)
+    }
+
+    /// The mean wait of the tasks that reach a server is at most this.
+    pub fn mean_wait_served(most: T) -> Self {
+        Self::new(Measures::MEAN_WAIT_SERVED, most, T::ZERO)
+    }
+
+    /// The mean time in the system of the admitted tasks is at most this.
+    pub fn mean_response(most: T) -> Self {
+        Self::new(Measures::MEAN_RESPONSE, most, T::ZERO)
+    }
+
+    /// The servers are busy for at most this share of the time.
+    pub fn utilization(most: T) -> Self {
+        Self::new(Measures::UTILIZATION, most, T::ZERO)
+    }
+
+    /// At most this share of the admitted tasks would wait longer than `t`.
+    pub fn wait_over(t: T, most: T) -> Self {
+        Self::new(Measures::WAIT_OVER, most, t)
+    }
+
+    /// At most this share of the tasks that reach a server take longer than `t` in all.
+    pub fn response_over(t: T, most: T) -> Self {
+        Self::new(Measures::RESPONSE_OVER, most, t)
+    }
+
+    /// At least this share of all arrivals start service within `t`.
+    pub fn service_level(t: T, least: T) -> Self {
+        Self::new(Measures::SERVICE_LEVEL, least, t)
+    }
+
+    pub(super) fn kind(&self) -> Measures {
+        Measures::numbered(self.measure)
+    }
+
+    pub(super) fn source(&self) -> Result<Source<T>, Error> {
+        Ok(match self.kind() {
+            Measures::BLOCKING
+            | Measures::ABANDONMENT
+            | Measures::MEAN_WAIT
+            | Measures::MEAN_RESPONSE
+            | Measures::UTILIZATION => Source::Steady,
+            Measures::MEAN_WAIT_SERVED => Source::Latency(Question::MeanWaitServed),
+            Measures::WAIT_OVER => Source::Latency(Question::WaitOver(self.t)),
+            Measures::RESPONSE_OVER => Source::Latency(Question::ResponseOver(self.t)),
+            Measures::SERVICE_LEVEL => Source::Latency(Question::ServiceLevel(self.t)),
+            _ => return Err(Error::BoundMeasure),
+        })
+    }
+
+    /// Its measure, if that is one of the steady state's.
+    pub(super) fn field(&self, metrics: &Metrics<T>) -> T {
+        match self.kind() {
+            Measures::BLOCKING => metrics.p_block,
+            Measures::ABANDONMENT => metrics.p_abandon,
+            Measures::MEAN_WAIT => metrics.mean_wait,
+            Measures::MEAN_RESPONSE => metrics.mean_response,
+            _ => metrics.utilization,
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Error> {
+        if let Source::Latency(question) = self.source()? {
+            question.time()?;
+        }
+        let is_in_range = match self.kind() {
+            Measures::MEAN_WAIT | Measures::MEAN_WAIT_SERVED | Measures::MEAN_RESPONSE => true,
+            Measures::SERVICE_LEVEL => self.limit < T::ONE,
+            _ => self.limit <= T::ONE,
+        };
+        ensure(self.limit.is_positive() && is_in_range, Error::BoundLimit)?;
+        ensure(self.reserved.iter().all(|&word| word == 0), Error::Reserved)
+    }
+
+    /// The bound is met if this is at most 1.
+    pub(super) fn strain(&self, value: T) -> T {
+        if self.kind() == Measures::SERVICE_LEVEL { self.limit / value } else { value / self.limit }
+    }
+}

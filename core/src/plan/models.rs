@@ -1,0 +1,234 @@
+//! Each model's entry to the search.
+
+use super::bound::{Bound, Source};
+use super::problem::{Measures, Point, Problem, Size, Vary};
+use super::{rate, size};
+use crate::error::{Error, ensure};
+use crate::limits::MAX_BOUNDS;
+use crate::math::Real;
+use crate::model::latency::Question;
+use crate::model::{
+    Bursty, BurstyParams, General, GeneralParams, LoadDependent, LoadDependentParams, Metrics,
+    Queue, QueueParams,
+};
+
+/// A model at any size.
+trait Model<T> {
+    fn steady(&mut self, at: Point<T>) -> Result<Metrics<T>, Error>;
+    fn latency(&mut self, at: Point<T>, question: Question<T>) -> Result<T, Error>;
+
+    /// Whether it serves fastest with every server busy.
+    fn peaks_when_full(&self) -> bool {
+        true
+    }
+}
+
+struct Bounded<'a, T, M> {
+    model: M,
+    pace: (T, T),
+    bounds: &'a [Bound<T>],
+}
+
+impl<T: Real, M: Model<T>> Problem<T> for Bounded<'_, T, M> {
+    fn pace(&self) -> (T, T) {
+        self.pace
+    }
+
+    fn bounds(&self, measures: Measures) -> bool {
+        self.bounds.iter().any(|bound| measures.has(bound.kind()))
+    }
+
+    #[inline(never)]
+    fn strain(&mut self, at: Point<T>, measures: Measures) -> Result<(T, Option<T>), Error> {
+        let (mut strain, mut steady) = (T::ZERO, None);
+        for bound in self.bounds.iter().filter(|bound| measures.has(bound.kind())) {
+            let value = match bound.source()? {
+                Source::Steady => {
+                    steady.get_or_insert_with(|| self.model.steady(at)).map(|m| bound.field(&m))
+                }
+                Source::Latency(question) => self.model.latency(at, question),
+            };
+            match value {
+                Err(Error::Unstable) => return Ok((T::INFINITY, None)),
+                value => strain = strain.max(bound.strain(value?)),
+            }
+        }
+        Ok((strain, None))
+    }
+}
+
+impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
+    fn search(
+        mut self,
+        vary: Vary,
+        at @ (rate, servers, capacity): Point<T>,
+    ) -> Result<Size<T>, Error> {
+        ensure((1..=MAX_BOUNDS as usize).contains(&self.bounds.len()), Error::BoundCount)?;
+        self.bounds.iter().try_for_each(Bound::check)?;
+        // If tasks give up sooner than they are served, a worse system has the shorter mean response.
+        let (serve, leave) = self.pace;
+        ensure(leave <= serve || !self.bounds(Measures::MEAN_RESPONSE), Error::MeasureOfModel)?;
+        // With no arrivals, this finds a measure that the model lacks, or a bound that nothing can meet.
+        let idle = self.strain((T::ZERO, servers.max(1), servers.max(1)), Measures::ALL)?.0;
+        ensure(idle <= T::ONE, Error::UnreachableTarget)?;
+        Ok(match vary {
+            Vary::Servers => size::servers(&mut self, at)
+                .map(|(servers, capacity)| Size::new(rate, servers, capacity))?,
+            Vary::Capacity => {
+                // Those whom the servers cannot take are turned away, unless they give up.
+                let least = T::ONE - T::from_u32(servers) * serve / rate;
+                let is_hopeless = |bound: &Bound<T>| {
+                    bound.kind() == Measures::BLOCKING && bound.strain(least) > T::ONE
+                };
+                ensure(
+                    leave > T::ZERO
+                        || !self.model.peaks_when_full()
+                        || !self.bounds.iter().any(is_hopeless),
+                    Error::UnreachableTarget,
+                )?;
+                Size::new(rate, servers, size::capacity(&mut self, rate, servers)?)
+            }
+            Vary::ArrivalRate => {
+                let ceiling = (serve * T::of(if T::SINGLE { 1e8 } else { 1e15 })).min(T::MAX);
+                Size::new(rate::rate(&mut self, servers, capacity, ceiling)?, servers, capacity)
+            }
+        })
+    }
+}
+
+/// The size at which to check a model's other fields, since the one that is varied need not be valid.
+fn checkable<T: Real>(vary: Vary, (rate, servers, capacity): Point<T>) -> Point<T> {
+    match vary {
+        Vary::Servers => {
+            let (servers, capacity) = size::with_a_server(servers, capacity);
+            (rate, servers, capacity)
+        }
+        Vary::Capacity => (rate, servers, servers),
+        Vary::ArrivalRate => (T::ZERO, servers, capacity),
+    }
+}
+
+/// A model need not settle before it is sized.
+fn settled_or_not<A>(model: Result<A, Error>) -> Result<(), Error> {
+    match model {
+        Err(Error::Unstable | Error::QueueTooLong) => Ok(()),
+        model => model.map(drop),
+    }
+}
+
+impl<T: Real> Model<T> for Queue<T> {
+    fn steady(&mut self, (rate, servers, capacity): Point<T>) -> Result<Metrics<T>, Error> {
+        Queue::steady(&self.resized(rate, servers, capacity).settling()?)
+    }
+
+    fn latency(
+        &mut self,
+        (rate, servers, capacity): Point<T>,
+        question: Question<T>,
+    ) -> Result<T, Error> {
+        self.resized(rate, servers, capacity).settling()?.answer(question)
+    }
+}
+
+impl<T: Real> QueueParams<T> {
+    /// Varies the servers, the capacity or the arrival rate until all of `bounds` are just met.
+    ///
+    /// ```
+    /// use bdq::{Bound, QueueParams, UNBOUNDED, Vary};
+    ///
+    /// let calls = QueueParams { arrival_rate: 1.0, service_rate: 1.0 / 180.0, renege_rate: 1.0 / 60.0, capacity: UNBOUNDED, ..Default::default() };
+    /// assert_eq!(calls.size(Vary::Servers, &[Bound::service_level(20.0, 0.8)])?.servers, 157);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn size(&self, vary: Vary, bounds: &[Bound<T>]) -> Result<Size<T>, Error> {
+        let at = (self.arrival_rate, self.servers, self.capacity);
+        let (arrival_rate, servers, capacity) = checkable(vary, at);
+        let model = Queue::checked(Self { arrival_rate, servers, capacity, ..*self })?;
+        Bounded { model, pace: model.pace(), bounds }.search(vary, at)
+    }
+}
+
+impl<T: Real> GeneralParams<T> {
+    /// As [`QueueParams::size`], and as approximate as [`General`] is.
+    pub fn size(&self, vary: Vary, bounds: &[Bound<T>]) -> Result<Size<T>, Error> {
+        let at = (self.arrival_rate, self.servers, self.capacity);
+        settled_or_not(self.at(checkable(vary, at)))?;
+        Bounded { model: *self, pace: (self.service_rate, T::ZERO), bounds }.search(vary, at)
+    }
+
+    fn at(&self, (arrival_rate, servers, capacity): Point<T>) -> Result<General<T>, Error> {
+        General::new(Self { arrival_rate, servers, capacity, ..*self })
+    }
+}
+
+impl<T: Real> Model<T> for GeneralParams<T> {
+    fn steady(&mut self, at: Point<T>) -> Result<Metrics<T>, Error> {
+        self.at(at)?.steady()
+    }
+
+    fn latency(&mut self, at: Point<T>, question: Question<T>) -> Result<T, Error> {
+        self.at(at)?.answer(question)
+    }
+}
+
+impl<'a, T: Real> LoadDependentParams<'a, T> {
+    /// As [`QueueParams::size`], for the capacity or the arrival rate.
+    pub fn size(&self, vary: Vary, bounds: &[Bound<T>]) -> Result<Size<T>, Error> {
+        ensure(vary != Vary::Servers, Error::Vary)?;
+        let at = (self.arrival_rate, self.service_rates.len() as u32, self.capacity);
+        settled_or_not(self.at(checkable(vary, at)))?;
+        let pace = (self.service_rates.last().copied().unwrap_or_default(), self.renege_rate);
+        Bounded { model: *self, pace, bounds }.search(vary, at)
+    }
+
+    fn at(&self, (arrival_rate, _, capacity): Point<T>) -> Result<LoadDependent<'a, T>, Error> {
+        LoadDependent::new(Self { arrival_rate, capacity, ..*self })
+    }
+}
+
+impl<T: Real> Model<T> for LoadDependentParams<'_, T> {
+    fn steady(&mut self, at: Point<T>) -> Result<Metrics<T>, Error> {
+        self.at(at)?.steady()
+    }
+
+    fn latency(&mut self, at: Point<T>, question: Question<T>) -> Result<T, Error> {
+        self.at(at)?.answer(question)
+    }
+
+    fn peaks_when_full(&self) -> bool {
+        false
+    }
+}
+
+/// Bursts, their mean arrival rate, and room to work in.
+struct Bursts<'a, T>(Bursty<'a, T>, T, &'a mut [T]);
+
+impl<T: Real> BurstyParams<'_, T> {
+    /// As [`QueueParams::size`]. The arrival rate that it varies is the mean, with every level in proportion.
+    pub fn size(&self, vary: Vary, bounds: &[Bound<T>], work: &mut [T]) -> Result<Size<T>, Error> {
+        let (_, servers, capacity) = checkable(vary, (T::ZERO, self.servers, self.capacity));
+        let model = Bursty::new(BurstyParams { servers, capacity, ..*self })?;
+        let mean = model.load(work)? * self.service_rate;
+        ensure(mean.is_finite(), Error::Overflow)?;
+        ensure(mean > T::ZERO || vary != Vary::ArrivalRate, Error::NoRateTooHigh)?;
+        let pace = (self.service_rate, self.renege_rate);
+        Bounded { model: Bursts(model, mean, work), pace, bounds }
+            .search(vary, (mean, self.servers, self.capacity))
+    }
+}
+
+impl<'a, T: Real> Bursts<'a, T> {
+    fn at(&self, (rate, servers, capacity): Point<T>) -> Bursty<'a, T> {
+        self.0.resized(if rate > T::ZERO { rate / self.1 } else { T::ZERO }, servers, capacity)
+    }
+}
+
+impl<T: Real> Model<T> for Bursts<'_, T> {
+    fn steady(&mut self, at: Point<T>) -> Result<Metrics<T>, Error> {
+        self.at(at).steady(self.2)
+    }
+
+    fn latency(&mut self, at: Point<T>, question: Question<T>) -> Result<T, Error> {
+        self.at(at).answer(question, self.2)
+    }
+}

@@ -1,0 +1,169 @@
+//! Bursty arrivals, against the whole Markov chain.
+
+use crate::big::Big;
+use crate::case::{Case, conditioned};
+use crate::common::Precision;
+use crate::latency::latencies;
+use crate::markov::{Law, compare, stationary};
+use crate::wait::bound;
+use bdq::{Bursty, BurstyParams, Error, UNBOUNDED, bursty_work_len};
+
+pub const CASES: u64 = 60;
+
+#[derive(Clone, Debug)]
+pub struct Drawn<T> {
+    pub arrival_rates: Vec<T>,
+    pub switch_rates: Vec<T>,
+    pub rates: [T; 2],
+    pub servers: u32,
+    pub capacity: u32,
+}
+
+impl<T: Precision> Drawn<T> {
+    pub fn params(&self) -> BurstyParams<'_, T> {
+        let Self {
+            arrival_rates,
+            switch_rates,
+            rates: [service_rate, renege_rate],
+            servers,
+            capacity,
+        } = self;
+        BurstyParams {
+            arrival_rates,
+            switch_rates,
+            service_rate: *service_rate,
+            renege_rate: *renege_rate,
+            servers: *servers,
+            capacity: *capacity,
+        }
+    }
+
+    pub fn cast<U: Precision>(&self) -> Drawn<U> {
+        let cast = |rates: &[T]| rates.iter().map(|&rate| U::narrow(rate.into())).collect();
+        let (rates, servers, capacity) =
+            (self.rates.map(|rate| U::narrow(rate.into())), self.servers, self.capacity);
+        Drawn {
+            arrival_rates: cast(&self.arrival_rates),
+            switch_rates: cast(&self.switch_rates),
+            rates,
+            servers,
+            capacity,
+        }
+    }
+}
+
+/// Each rate is within `reach` of its usual size.
+pub fn draw<T: Precision>(case: &mut Case<T>, most_states: u32, reach: f64) -> Drawn<T> {
+    let (levels, unit) = (case.count(1, 8) as usize, case.factor(1e10));
+    let servers = case.count(1, most_states / 2 / levels as u32);
+    let capacity = if case.chance(0.4) {
+        UNBOUNDED
+    } else {
+        servers + case.count(1, most_states / 2 / levels as u32) - 1
+    };
+    let load = f64::from(servers) * case.real(0.1, 1.2);
+    let mut rate = |typical: f64, zero: f64| {
+        T::narrow(if case.chance(zero) {
+            0.0
+        } else {
+            unit * typical * case.real(1.0 / reach, reach)
+        })
+    };
+    let arrival_rates =
+        (0..levels).map(|level| rate(load, if level == 0 { 0.0 } else { 0.2 })).collect();
+    // A ring joins the levels, whatever else does.
+    let switch_rates = (0..levels * levels)
+        .map(|n| rate(0.3, if n % levels == (n / levels + 1) % levels { 0.0 } else { 0.5 }))
+        .collect();
+    let drawn = Drawn {
+        arrival_rates,
+        switch_rates,
+        rates: [T::narrow(unit), rate(0.3, 0.5)],
+        servers,
+        capacity,
+    };
+    case.inputs = format!("{drawn:?}");
+    drawn
+}
+
+/// The measures and then the latencies, with the arrivals, the switches, the services and the reneging scaled.
+fn oracle(d: &Drawn<f64>, top: usize, t: f64, scales: &[Big]) -> Vec<Big> {
+    let (levels, servers) = (d.arrival_rates.len(), d.servers as usize);
+    let (service_rate, renege_rate) = (scales[2] * d.rates[0], scales[3] * d.rates[1]);
+    let law = stationary((top + 1) * levels, levels, |state| {
+        let (n, level) = (state / levels, state % levels);
+        let mut moves: Vec<_> = (0..levels)
+            .filter(|&to| to != level)
+            .map(|to| (n * levels + to, scales[1] * d.switch_rates[level * levels + to]))
+            .collect();
+        moves.extend((n < top).then(|| (state + levels, scales[0] * d.arrival_rates[level])));
+        moves.extend((n > 0).then(|| {
+            (
+                state - levels,
+                service_rate * n.min(servers) as f64
+                    + renege_rate * n.saturating_sub(servers) as f64,
+            )
+        }));
+        moves
+    });
+    let law = Law {
+        time: law.chunks(levels).map(|p| p.iter().copied().sum()).collect(),
+        arrivals: law
+            .chunks(levels)
+            .map(|p| p.iter().zip(&d.arrival_rates).map(|(&p, &rate)| p * scales[0] * rate).sum())
+            .collect(),
+    };
+    let found = (
+        law.arrivals[..servers].iter().copied().sum(),
+        &law.arrivals[servers..top],
+        law.arrivals[top],
+    );
+    let latencies = latencies(found, d.servers, [service_rate, renege_rate], t);
+    [law.measures(servers, d.capacity != UNBOUNDED, renege_rate, |_| service_rate), latencies]
+        .concat()
+}
+
+pub fn check<T: Precision>(case: &mut Case<T>) {
+    let reach = [2.0, 2.0, 30.0, 1e4][case.rng.usize(..4)];
+    let most_states = if case.long && case.chance(0.1) { 6000 } else { 400 };
+    let drawn = draw(case, most_states, reach);
+    let (double, work) = (drawn.cast::<f64>(), &mut [T::default(); bursty_work_len(8)]);
+    let t = T::narrow(case.real(1e-3, 30.0) / double.rates[0]);
+    // An unbounded line is cut where what is left of it cannot be seen in any answer.
+    let is_long_enough = |&capacity: &u32| {
+        let (cut, work) = (
+            Bursty::new(BurstyParams { capacity, ..double.params() }).unwrap(),
+            &mut [0.0; bursty_work_len(8)],
+        );
+        cut.steady(work).unwrap().p_block
+            < 1e-22
+                * cut
+                    .wait_over(t.into(), work)
+                    .unwrap()
+                    .min(cut.response_over(t.into(), work).unwrap())
+    };
+    let mut cuts = [30, 100, 300, 1000].map(|places| drawn.servers + places).into_iter();
+    let Some(top) = (if drawn.capacity == UNBOUNDED {
+        cuts.find(is_long_enough)
+    } else {
+        Some(drawn.capacity)
+    }) else {
+        return;
+    };
+    let Some(model) = case.answer("bursty_steady", Bursty::new(drawn.params())) else { return };
+    let want =
+        conditioned(&[Big::ONE; 4], |scales| oracle(&double, top as usize, t.into(), scales));
+    if let Some(got) = case.answer("bursty_steady", model.steady(work)) {
+        compare(case, "bursty_steady", got, &want);
+    }
+    let answers: [(_, Result<T, Error>, _); 3] = [
+        ("bursty_service_level", model.service_level(t, work), want[11]),
+        ("bursty_response_over", model.response_over(t, work), want[12]),
+        ("bursty_wait_over", model.wait_over(t, work), want[14]),
+    ];
+    for (function, got, (want, condition)) in answers {
+        if let Some(got) = case.answer(function, got) {
+            case.near(function, &format!("the answer at {t:?}"), got, want, bound::<T>(condition));
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Any variability: the exact cases against the whole chain or a formula, and the rest against what must hold.
+
+use crate::big::{Big, big};
+use crate::case::{Case, conditioned};
+use crate::common::Precision;
+use crate::latency::latencies;
+use crate::markov::{Law, MEASURES, fields, stationary};
+use crate::wait::bound;
+use bdq::{Error, General, GeneralParams, MAX_SERVERS, UNBOUNDED};
+
+pub const CASES: u64 = 200;
+
+const STEADY: &str = "general_steady";
+const TAIL: &str = "general_wait_over";
+
+pub fn cast<T: Precision>(g: GeneralParams<f64>) -> GeneralParams<T> {
+    let [arrival_rate, service_rate, arrival_scv, service_scv] =
+        [g.arrival_rate, g.service_rate, g.arrival_scv, g.service_scv].map(T::narrow);
+    GeneralParams {
+        arrival_rate,
+        service_rate,
+        arrival_scv,
+        service_scv,
+        servers: g.servers,
+        capacity: g.capacity,
+    }
+}
+
+/// Gaps of several exponential phases, before exponential servers.
+fn erlang_gaps<T: Precision>(case: &mut Case<T>) {
+    let (phases, servers, service_rate) =
+        (2 << case.rng.u32(..2), case.count(1, 150), case.real(1e-9, 1e9));
+    let capacity = if case.chance(0.5) { servers } else { UNBOUNDED };
+    let load =
+        if capacity == servers { case.real(1e-3, 1e3) } else { 0.9 - case.real(1e-2, 0.9) * 0.999 };
+    let arrival_rate = case.held(load * f64::from(servers) * service_rate);
+    let g = GeneralParams {
+        arrival_rate,
+        service_rate,
+        arrival_scv: 1.0 / phases as f64,
+        service_scv: 1.0,
+        servers,
+        capacity,
+    };
+    let t = case.real(1e-2, 10.0) / f64::from(servers) / service_rate;
+    let (t, top): (f64, _) = (T::narrow(t).into(), capacity.min(servers + 450) as usize);
+    case.inputs = format!("{g:?} at {t:e}");
+    let want = conditioned(&[arrival_rate, service_rate].map(big), |rates| {
+        let (onward, c) = (rates[0] * phases as f64, servers as usize);
+        let law = stationary((top + 1) * phases, phases, |state| {
+            let next = if state + 1 < (top + 1) * phases { state + 1 } else { top * phases };
+            let down = (state >= phases)
+                .then(|| (state - phases, rates[1] * (state / phases).min(c) as f64));
+            [(next, onward)].into_iter().chain(down).collect()
+        });
+        let time = law.chunks(phases).map(|p| p.iter().copied().sum()).collect();
+        let law =
+            Law { time, arrivals: law.chunks(phases).map(|p| p[phases - 1] * onward).collect() };
+        let found = (law.arrivals[..c].iter().copied().sum(), &law.arrivals[c..top], Big::ZERO);
+        [
+            law.measures(c, capacity != UNBOUNDED, Big::ZERO, |_| rates[1]),
+            latencies(found, servers, [rates[1], Big::ZERO], t),
+        ]
+        .concat()
+    });
+    let both = General::new(cast::<T>(g))
+        .and_then(|model| Ok((model.steady()?, model.wait_over(T::narrow(t))?)));
+    let Some((steady, tail)) = case.answer(STEADY, both) else { return };
+    case.near(TAIL, "the tail", tail, want[14].0, bound::<T>(want[14].1));
+    for ((what, got), (want, condition)) in MEASURES.into_iter().zip(fields(steady)).zip(want) {
+        // `p_empty` is an alternating sum, which is used while it keeps half of its digits.
+        if what != "p_empty" || servers == 1 {
+            case.near(STEADY, what, got, want, bound::<T>(condition));
+        } else if want > big(if T::EPS > f64::EPSILON { 0.05 } else { 1e-4 }) {
+            case.near(STEADY, what, got, want, 16.0 * T::EPS.sqrt());
+        }
+    }
+}
+
+pub fn check<T: Precision>(case: &mut Case<T>) {
+    if case.chance(0.15) {
+        return erlang_gaps(case);
+    }
+    let servers = if case.chance(0.3) { 1 } else { case.count(1, MAX_SERVERS) };
+    let capacity = if case.chance(0.5) { UNBOUNDED } else { servers + case.count(1, 1 << 24) - 1 };
+    let [arrival_scv, service_scv] = [(); 2]
+        .map(|()| [0.0, 1.0, 1.0, case.real(0.1, 10.0), case.real(1e-6, 1e3)][case.rng.usize(..5)]);
+    let (service_rate, load) = (case.real(1e-9, 1e9), case.any_load(50.0).clamp(1e-8, 50.0));
+    let g = GeneralParams {
+        arrival_rate: case.held(load * f64::from(servers) * service_rate),
+        service_rate,
+        arrival_scv,
+        service_scv,
+        servers,
+        capacity,
+    };
+    let load = big(g.arrival_rate) / service_rate / f64::from(servers);
+    let t = T::narrow(case.real(1e-3, 1e3) / f64::from(servers) / service_rate);
+    case.inputs = format!("{g:?} at {t:?}");
+    let both =
+        General::new(cast::<T>(g)).and_then(|model| Ok((model.steady()?, model.wait_over(t)?)));
+    if capacity == UNBOUNDED && load > big(1.0 - 8.0 * T::EPS) {
+        return case.holds(
+            STEADY,
+            "it is refused",
+            both == Err(Error::Unstable) || load < Big::ONE + 8.0 * T::EPS,
+        );
+    }
+    let Some((m, tail)) = case.answer(STEADY, both) else { return };
+    let [p_block, p_wait, p_immediate, p_empty, .., utilization]: [f64; 11] =
+        fields(m).map(Into::into);
+    let slack = 1e3 * T::EPS;
+    case.within(STEADY, "the shares sum to 1", (p_block + p_wait + p_immediate - 1.0).abs(), slack);
+    case.holds(
+        STEADY,
+        &format!("{m:?} is in range"),
+        fields(m).iter().all(|&x| x.into() >= 0.0) && p_empty <= 1.0,
+    );
+    let carried = load.f64() * (p_wait + p_immediate);
+    case.holds(
+        STEADY,
+        &format!("the servers carry {carried}, not {utilization}"),
+        (carried / utilization - 1.0).abs() < 10.0 * T::EPS.sqrt(),
+    );
+    case.holds(
+        TAIL,
+        "no more are late than wait",
+        tail.into() * (p_wait + p_immediate) <= p_wait * (1.0 + slack) + T::SMALLEST,
+    );
+    if (servers, capacity, arrival_scv) == (1, UNBOUNDED, 1.0) {
+        let wait = load / (Big::ONE - load) * (1.0 + service_scv) / (2.0 * service_rate);
+        case.near(
+            STEADY,
+            "Pollaczek and Khinchine's wait",
+            m.mean_wait,
+            wait,
+            bound::<T>(2.0 / (Big::ONE - load).f64()),
+        );
+    }
+}
