@@ -20,7 +20,8 @@ struct Contents {
     gate: bdq::Gate,
 }
 
-const TAG: u32 = u32::from_be_bytes(*b"bdq2");
+// No fill of one byte makes this pattern, and a Thumb-2 instruction holds it whole.
+const TAG: u32 = 0xbd00_bd00;
 const _: () = assert!(size_of::<Contents>() <= size_of::<Gate>());
 const _: () = assert!(align_of::<Contents>() <= align_of::<Gate>());
 

@@ -69,7 +69,7 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     near("service_rate", m.service_rate.into(), Big::ONE / service as f64, 0.05);
     near("retry_after", m.retry_after as f64, big(service as f64), 0.05);
     let rates = [m.arrival_rate, m.service_rate].map(big);
-    let model = conditioned(&rates, |rates| oracle(rates, servers.min(m.limit), m.limit));
+    let model = conditioned(&rates, |rates| oracle(rates, m.servers, m.limit));
     for ((what, got), (want, condition)) in
         [("p_block", m.p_block), ("mean_wait", m.mean_wait)].into_iter().zip(model)
     {

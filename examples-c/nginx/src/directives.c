@@ -72,7 +72,6 @@ static char *define(ngx_conf_t *cf, ngx_bdq_zone_t *zone, ngx_uint_t first) {
         given[i] = true;
     }
     if (!given[DEADLINE]) return "needs \"deadline=\"";
-    if (!given[SERVERS]) return "needs \"servers=\"";
     if (config.capacity < config.servers) return "needs a capacity of at least \"servers\"";
 
     bdq_gate trial;

@@ -12,7 +12,6 @@ ZONE = "bdq_gate_zone api deadline=1s servers=4;"
 BAD_IN_SERVER = {
     "bdq_gate;": "invalid number of arguments",
     "bdq_gate servers=4;": 'needs "deadline="',
-    "bdq_gate deadline=1s;": 'needs "servers="',
     f"{GATE} burst=3;": 'unknown parameter "burst=3"',
     f"{GATE} servers=5;": 'duplicate parameter "servers=5"',
     f"{GATE} capacity=3;": 'capacity of at least "servers"',
@@ -22,7 +21,6 @@ BAD_IN_SERVER = {
     "bdq_gate zone=;": "invalid zone name",
     "bdq_gate zone=$host;": "invalid zone name",
     "bdq_gate zone=nowhere;": 'unknown bdq_gate_zone "nowhere"',
-    "bdq_gate deadline=1d servers=16777216;": "times servers at most",
     "bdq_gate_status 200;": "between 400 and 599",
     "bdq_gate_priority high;": 'invalid priority "high"',
     "bdq_gate_priority $nothing;": 'unknown "nothing" variable',

@@ -23,10 +23,10 @@ static void check_refusals(void) {
 }
 
 /* One server that takes 50 ticks, offered a request every 10. The gate moves house as it runs. */
-static void check_overload(void) {
+static void check_overload(uint32_t servers) {
     bdq_gate homes[2], *gate = homes;
     uint64_t admitted_at[512], first = 0, last = 0;
-    CHECK_OK(bdq_gate_init(gate, &config));
+    CHECK_OK(bdq_gate_init(gate, &(bdq_gate_config){.deadline = 1000, .servers = servers}));
     for (uint64_t now = 0; now < 100000; now += 10) {
         if (now % 50 == 0 && first < last) bdq_gate_complete(gate, admitted_at[first++ % 512], now);
         if (bdq_gate_admit_class(gate, 0, now)) admitted_at[last++ % 512] = now;
@@ -40,12 +40,14 @@ static void check_overload(void) {
     bdq_gate_metrics m;
     CHECK_OK(bdq_gate_snapshot(gate, &m));
     CHECK(m.completed == 1999 && m.late < 20 && m.in_flight == last - first, "%u late", (unsigned)m.late);
-    CHECK_NEAR(m.service_rate, 1 / 50.0, 0.02);
+    CHECK_NEAR(m.servers * m.service_rate, 1 / 50.0, 0.02);
+    CHECK(!servers || m.servers == servers, "%u servers", (unsigned)m.servers);
     CHECK_NEAR(m.p_block, 0.8, 0.02);
 }
 
 int main(void) {
     check_refusals();
-    check_overload();
+    check_overload(0);
+    check_overload(1);
     return report();
 }

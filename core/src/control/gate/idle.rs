@@ -4,17 +4,19 @@ use super::window::{Sample, Window};
 use super::{MOSTLY, SAMPLE, SLACK, STANDARD_ERRORS, max, min, sqrt, within};
 
 /// A fall of the number in flight to this share, with no fall of the response, shows that nothing waits.
-const PLATEAU: f32 = 0.6;
+const PLATEAU: f32 = 0.625;
 /// The most that one plateau raises the estimate by, since another gate's line can look like one.
-const MOST_RISE: f32 = 3.0;
+const MOST_RISE: f32 = 3.75;
+/// An epoch's response is not this share of the idle one by chance.
+const LEAP: f32 = 0.375;
 /// The fewest requests in an epoch, for when the answer is urgent.
-const FEWEST: f32 = 12.0;
+const FEWEST: f32 = 18.0;
 /// A late share that slow requests alone rarely reach.
-const GROSS: f32 = 0.15;
+const GROSS: f32 = 0.171875;
 
 /// Only responses that take this much of the deadline are often late with no line. If they scatter,
 /// divide it by 1 and the second times their squared variation.
-const HOPELESS: f32 = 1.2;
+const HOPELESS: f32 = 1.375;
 const SPREAD: f32 = 6.0;
 
 /// What an epoch is judged against.
@@ -56,7 +58,7 @@ impl Idle {
     #[inline(never)]
     pub(super) fn floor(&self, horizon: f32) -> f32 {
         let idle = self.response;
-        idle + SLACK * within(1.5 * (horizon - idle), 0.3 * idle, idle)
+        idle + SLACK * within(1.5 * (horizon - idle), SLACK * idle, idle)
     }
 
     /// A dip has shown a line where there seemed to be none.
@@ -77,11 +79,13 @@ impl Idle {
             return false;
         }
         let in_flight = core::mem::take(&mut self.occupancy) / epoch.time();
-        let spread = 1.0 + SPREAD * context.variation * context.variation;
-        let is_gross = epoch.missed() > GROSS * min(spread, 3.0) * epoch.ended() + 3.0;
+        let spread = min(1.0 + SPREAD * context.variation * context.variation, 4.0);
+        let is_gross = epoch.missed() > GROSS * spread * epoch.ended() + 3.0;
         // Abandoned work may still be in the backend, where the number in flight does not show it.
         let is_telling = epoch.rejected() > 0.0 && epoch.served() > MOSTLY * epoch.ended();
-        let seen = if is_first { epoch } else { context.history };
+        // The history knows nothing of a backend that has just started, or become much faster.
+        let is_new = is_first || response < LEAP * self.response;
+        let seen = if is_new { epoch } else { context.history };
         let error = STANDARD_ERRORS * context.variation / sqrt(seen.ended() + 1.0);
         let bound = max(seen.response() * (1.0 + error), response);
         self.epoch.fade(0.0);
@@ -96,7 +100,8 @@ impl Idle {
             self.doubt();
         }
 
-        let is_over = response > 0.95 * context.target && window.live <= context.limit + 1.0;
+        let is_over =
+            response > (1.0 - SLACK * SLACK) * context.target && window.live <= context.limit + 1.0;
         self.run = if is_telling && is_over { self.run.wrapping_add(1) } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
@@ -106,9 +111,10 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        // A limit of 1 or 2 has no room to fall. If requests are late, other gates could be the cause.
+        // A limit of 1 or 2 has no room to fall, and one made of headroom has stopped falling. If
+        // requests are late, other gates could be the cause.
         let is_stuck = self.run > 3 && context.limit <= 2.0 && context.lateness <= 1.0 && !is_gross
-            || self.run > 6 && context.limit <= 1.0 && level > hopeless;
+            || self.run > 6 && context.limit <= 1.0 + 5.0 * self.noise && level > hopeless;
         let is_plateau = is_level && in_flight < PLATEAU * were || is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {

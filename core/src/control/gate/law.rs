@@ -8,18 +8,18 @@ use super::window::{Sample, Window};
 use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 
 /// The most of the deadline that the mean response may take.
-const MOST_TARGET: f32 = 0.9;
+const MOST_TARGET: f32 = 0.8125;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
 /// shrinks by the first each deadline, to the second, but not below the third in idle responses.
-const TRIM: [f32; 3] = [0.05, 0.4, 4.0];
+const TRIM: [f32; 3] = [0.05, 0.3125, 4.0];
 /// A line counts as drained when this share of the limit is in use.
-const DRAINED: f32 = 0.4;
+const DRAINED: f32 = 0.5625;
 /// While nothing waits and nothing is late, the limit grows by at least this in each response time.
-const GROWTH: f32 = 0.4;
+const GROWTH: f32 = 0.625;
 /// The places added at light load, in deviations of a Poisson number in flight.
-const HEADROOM: f32 = 1.5;
+const HEADROOM: f32 = 1.25;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
-const ROUNDING: [f32; 2] = [0.3, 0.6];
+const ROUNDING: [f32; 2] = [0.171875, 0.625];
 /// The most deadlines for which late requests are put down to one slowdown.
 const MOST_EXCUSED: f32 = 6.0;
 
@@ -138,13 +138,9 @@ impl Law {
         let slowing = self.throughput.learn(window, min(self.servers(), terms.limit));
         if slowing != 0.0 {
             self.margin.forget(SAMPLE);
-            let backlog = window.live / self.throughput.value();
-            if slowing > 0.0 {
-                self.timer = min(backlog, MOST_EXCUSED) + SLACK;
-            } else if self.idle.is_proven != 0 && backlog < 0.5 * self.idle.response {
-                // An idle response past the deadline would keep a faster backend's line too long.
-                self.idle.response = backlog;
-            }
+        }
+        if slowing > 0.0 {
+            self.timer = min(window.live / self.throughput.value(), MOST_EXCUSED) + SLACK;
         }
         self.recent.fade(self.recent.down_to(SAMPLE));
         self.recent.add(sample);

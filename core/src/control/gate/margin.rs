@@ -5,11 +5,11 @@ use super::{SAMPLE, SHEDDING, max, min, within};
 use crate::math::Float;
 
 /// The history holds this many budgets' worth of late requests, and at most this many deadlines.
-const HISTORY: (f32, f32) = (2.0, 32.0);
+const HISTORY: (f32, f32) = (1.375, 60.0);
 /// The budget is kept over a run with this many budgets' worth of late requests.
-const LONG_RUN: f32 = 40.0;
+const LONG_RUN: f32 = 24.0;
 /// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
-const DEVIATIONS: f32 = 0.39;
+const DEVIATIONS: f32 = 0.375;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -80,8 +80,8 @@ impl Margin {
     /// At light load the last places are too rarely taken to need any.
     pub(super) fn deviations(&self, budget: f32, shed: f32, lateness: f32) -> (f32, f32) {
         // Once nothing is late, a tighter limit repays no debt.
-        let debt = min(self.spent, 0.6 + lateness);
-        let pressure = within(max(shed, self.history.shed()) / SHEDDING, debt - 0.7, 1.0);
+        let debt = min(self.spent, 0.625 + lateness);
+        let pressure = within(max(shed, self.history.shed()) / SHEDDING, debt - 0.75, 1.0);
         (pressure, pressure * DEVIATIONS * (1.0 / budget).log2_below() * (1.0 + debt * debt))
     }
 }

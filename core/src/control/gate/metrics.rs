@@ -3,7 +3,7 @@
 use super::config::Settings;
 use super::ledger::Ledger;
 use super::plan::Plan;
-use super::{SHEDDING, SLACK, max, within};
+use super::{SHEDDING, SLACK, max, min};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Float;
 
@@ -65,14 +65,16 @@ impl GateMetrics {
         // A backend that was never full shows only that it has at least so many servers.
         let (response, hint) = (history.response(), settings.servers);
         let is_waiting = response > law.idle.floor(1.0);
-        let is_full = is_waiting | (history.shed() > SLACK * SHEDDING);
+        let is_full =
+            is_waiting | (ledger.live >= plan.limit) | (history.shed() > SLACK * SHEDDING);
         let seen = if is_full { plan.servers } else { plan.limit };
         let is_borne_out = (hint > plan.servers / 4) & (hint / 2 <= seen);
         let servers = if is_borne_out { hint.min(plan.limit) } else { seen };
-        let service_rate = max(throughput / servers as f32, 1.0 / response);
+        let service_rate = if is_full { throughput / servers as f32 } else { 1.0 / response };
         let (p_block, in_line) =
             blocking_and_line(arrival_rate / service_rate, servers, plan.limit);
-        let drained = within(ledger.live as f32 / throughput, 1.0 / service_rate, 8.0);
+        let full_rate = servers as f32 * service_rate;
+        let drained = min(ledger.live.max(servers) as f32 / full_rate, 8.0);
         let p_late = history.missed() / max(history.ended(), history.missed() + 1e-3);
         let is_over = history.missed() > settings.budget * history.ended() + 3.0;
         let is_incurable =
@@ -93,7 +95,7 @@ impl GateMetrics {
             arrival_rate: arrival_rate / deadline,
             service_rate: service_rate / deadline,
             p_block,
-            mean_wait: in_line / (servers as f32 * service_rate) * deadline,
+            mean_wait: in_line / full_rate * deadline,
             p_late,
             unmatched: ledger.unmatched,
             stale: ledger.stale,

@@ -92,7 +92,7 @@ impl Gate {
         let settings = Settings::new(config)?;
         let mut gate = Self { settings, ledger: Ledger::default(), plan: Plan::default() };
         gate.plan.start(&settings);
-        gate.follow_plan();
+        gate.ledger.servers = gate.plan.servers;
         Ok(gate)
     }
 

@@ -10,7 +10,7 @@ use crate::math::Float;
 
 /// A request in flight for this many deadlines, and as many typical responses, may be lost.
 const PATIENCE: u32 = 8;
-/// The limit of a gate with no hint, until it has evidence. Many gates may start at once.
+/// A gate with no evidence admits this many, and twice its hint. Many gates may start at once.
 const COLD_LIMIT: u32 = 6;
 /// The most servers whose busy time over several deadlines fits in 32 bits.
 const MOST_SERVERS: u32 = 1 << 18;
@@ -52,7 +52,7 @@ impl Plan {
         let grains = settings.scale.deadline as f32;
         let mut window = Window::close(&mut self.seen, ledger, grains);
         // A leap of the clock must not pass for a stall that takes hours to forget.
-        let slowness = within(self.law.recent.response(), 1.0, 32.0);
+        let slowness = within(self.law.recent.response(), 1.0, 30.0);
         window.busy = min(window.busy, 2.0 * (1.0 + window.sample.ended()) * slowness);
         let terms = Terms {
             budget: settings.budget,
@@ -78,8 +78,6 @@ impl Plan {
     }
 }
 
-/// Room for light load even if `servers` is half the truth.
-#[inline(always)]
 fn cold_limit(settings: &Settings) -> u32 {
-    settings.servers.wrapping_mul(2).wrapping_add(COLD_LIMIT)
+    2 * settings.servers + COLD_LIMIT
 }

@@ -10,8 +10,8 @@ use crate::math::Float;
 
 /// The beats at the start of each half in which the backend is still settling.
 const SETTLING: u16 = 3;
-/// The knee moves by this multiple of the relative gain in throughput, and by at most a third.
-const GAIN: f32 = 2.5;
+/// The knee moves by this multiple of the relative gain in throughput, and by at most three eighths.
+const GAIN: f32 = 3.5;
 /// A cycle with this many completions gets half of that gain.
 const EVIDENCE: f32 = 300.0;
 /// A gain that is taken for granted, so that noise alone does not hold a limit down.
@@ -47,7 +47,7 @@ pub(super) struct Probe {
 impl Probe {
     #[inline(always)]
     pub(super) fn start(&mut self) {
-        (self.knee, self.sureness) = (f32::MAX, 0.1);
+        (self.knee, self.sureness) = (f32::MAX, 0.5 * SLACK);
     }
 
     /// The factor on the limit now.
@@ -74,7 +74,7 @@ impl Probe {
             let gain = 2.0 * (high - low) / (high + low);
             let step = GAIN * (gain + DRIFT) * count / (count + EVIDENCE);
             let share = if is_held { self.knee / signs.allowed } else { 1.0 + self.sureness };
-            let share = share * within(1.0 + step, 2.0 / 3.0, 4.0 / 3.0);
+            let share = share * within(1.0 + step, 0.625, 1.375);
             self.sureness = within(share - 1.0, 0.0, 1.0);
             if share < 1.0 {
                 self.knee = share * signs.allowed;
@@ -89,7 +89,7 @@ impl Probe {
         }
         // The surer the answer, the rarer the dip: down to one cycle in 16.
         let rarity = (u32::from(signs.beat >> 4) | 16).trailing_zeros();
-        let is_due = rarity >= (self.sureness * if signs.is_late { 2.9 } else { 4.9 }).to_u32();
+        let is_due = rarity >= (self.sureness * if signs.is_late { 2.5 } else { 4.5 }).to_u32();
         self.is_dipping = (signs.may_dip && (signs.has_line || signs.is_late) && is_due).into();
         was_waiting
     }

@@ -4,11 +4,11 @@ use super::window::Window;
 use super::{SAMPLE, SLACK, max, min, within};
 
 /// The completions that the estimate rests on, for an error of about 3%.
-const MEMORY: f32 = 1200.0;
+const MEMORY: f32 = 1500.0;
 /// A run of windows shows a change once it is off by this many completions, times their dispersion.
 const ALARM: f32 = 8.0;
 /// The range of the dispersion: from near-constant services to heavy-tailed ones.
-const DISPERSION: [f32; 2] = [0.2, 6.0];
+const DISPERSION: [f32; 2] = [0.25, 6.0];
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -20,7 +20,7 @@ pub(super) struct Rate {
 impl Rate {
     #[inline(never)]
     pub(super) fn value(&self) -> f32 {
-        (self.served + 0.1) / max(self.busy, 1e-3)
+        (self.served + 0.125) / max(self.busy, 1e-3)
     }
 
     /// Lets the past count for at most `memory` completions, and adds a window.
@@ -71,7 +71,7 @@ impl Throughput {
         self.rate.add(MEMORY, served, busy);
 
         // Servers that finish in step move a part of a round from one window to the next.
-        let (alarm, mut change) = (ALARM * self.dispersion + 2.0 + 0.4 * servers, 0.0);
+        let (alarm, mut change) = (ALARM * self.dispersion + 2.0 + 0.375 * servers, 0.0);
         let mut sign = -1.0;
         for suspect in &mut self.suspects {
             sign = -sign;
