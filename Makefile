@@ -1,9 +1,11 @@
 # make          build/libbdq.a and build/libbdq.so
 # make TARGET=<triple> [FEATURES=...]   build/<triple>/libbdq.a, for a microcontroller
 # make install, uninstall   take PREFIX, LIBDIR, INCLUDEDIR, DESTDIR and TARGET
+# make install-cli   install the bdq command in PREFIX/bin
 # make demo     run examples-c/demo.c; try ARGS=--help
 # make test     the Rust, C and C++ tests, and the proof that nothing panics
 # make sweep    the long sweep of values, which rewrites the table of docs/accuracy.md
+# make approximations  measure the errors in docs/approximations.md
 # make test-sanitizers   the C and C++ tests and the fuzzer, under AddressSanitizer and UBSan
 # make fuzz     fuzz every C function, for FUZZ_SECONDS in each precision (needs libFuzzer)
 # make test-firmware   run on three emulated boards, and check the budgets
@@ -18,6 +20,7 @@
 # make performance-page   see docs/performance.md
 # make bench-slowest, cost-page   see docs/cost.md
 # make bench-gate   the gate against other limiters, in simulation; TRACES adds request traces
+# make bench-cli    the command against awk, on a long log
 # make figures  redraw docs/figures
 # make nginx-module, test-nginx, bench-nginx   see docs/nginx.md (needs nginx and nginx-dev)
 

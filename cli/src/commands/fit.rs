@@ -1,0 +1,116 @@
+//! `bdq fit`.
+
+use crate::report::{Kind, Report};
+use crate::system::{Levels, System, Traffic};
+use crate::traffic::{self, summary};
+use crate::{log, units};
+use anyhow::Result;
+use bdq::{Bound, Vary};
+use bdq_chart::{Chart, Series};
+use serde_json::json;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The logs, plain or gzipped; - is standard input
+    #[arg(value_name = "LOG", required = true)]
+    logs: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: log::Flags,
+}
+
+pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
+    let mut report = Report::default();
+    let traffic = traffic::read(&args.logs, &args.reading, &mut report)?;
+    let (requests, mean) = (&traffic.requests, traffic.mean_duration);
+    report.add("requests", "requests", Kind::Count, requests.len() as f64);
+    report.add("failed", "of which failed", Kind::Count, traffic.failed as f64);
+    report.add("skipped", "lines skipped", Kind::Count, traffic.skipped as f64);
+    report.add("span", "time covered", Kind::Time, traffic.span);
+    report.add("arrival_rate", "arrival rate", Kind::Rate, traffic.arrival_rate);
+    report.add("mean_duration", "mean duration", Kind::Time, mean);
+    for (name, duration) in
+        ["p50", "p90", "p99"].into_iter().zip(summary::percentiles(requests, [0.5, 0.9, 0.99]))
+    {
+        report.add(&format!("{name}_duration"), &format!("{name} duration"), Kind::Time, duration);
+    }
+    report.add(
+        "service_scv",
+        "scv of durations (exponential: 1)",
+        Kind::Number,
+        summary::scv(summary::durations(requests)),
+    );
+    report.add(
+        "arrival_scv",
+        "scv of gaps (random: 1)",
+        Kind::Number,
+        summary::scv(requests.windows(2).map(|pair| pair[1].arrival - pair[0].arrival)),
+    );
+    let window = (10.0 * mean).max(traffic.resolution).min(traffic.span / 10.0);
+    report.add(
+        "burstiness",
+        &format!("burstiness over {} (random: 1)", units::show_time(window)),
+        Kind::Number,
+        summary::dispersion(requests, window),
+    );
+    report.add("load", "servers kept busy", Kind::Number, traffic.load());
+
+    let bursts = traffic.bursts();
+    if let Traffic::Bursty(Levels { arrival_rates, switch_rates }, _) = &bursts {
+        let (levels, service_rate) = (arrival_rates.len(), mean.recip());
+        let list =
+            |rates: &[f64]| rates.iter().map(|&rate| literal(rate)).collect::<Vec<_>>().join(", ");
+        let rows: String =
+            switch_rates.chunks(levels).map(|row| format!("    {},\n", list(row))).collect();
+        report.blocks.push(format!(
+            "/* The fitted model, in seconds. Set .servers. */\n\
+             static const double arrival_rates[] = {{{}}};\n\
+             static const double switch_rates[] = {{\n{rows}}};\n\
+             bdq_bursty model = {{.arrival_rates = arrival_rates, .switch_rates = switch_rates, .levels = {levels},\n\
+             {:20}.service_rate = {}, .servers = {}, .capacity = BDQ_UNBOUNDED}};",
+            list(arrival_rates), "", literal(service_rate), traffic.load() as u64 + 1,
+        ));
+        report.field("bursty", json!({"levels": levels, "arrival_rates": arrival_rates, "switch_rates": switch_rates, "service_rate": service_rate}));
+    }
+    let servers = |model| {
+        System { queue: traffic.queue(), traffic: model }
+            .size(Vary::Servers, &[Bound::p_block(0.01)])
+    };
+    if let (Ok(poisson), Ok(bursty)) = (servers(Traffic::Poisson), servers(bursts))
+        && f64::from(bursty.servers) > 1.05 * f64::from(poisson.servers) + 1.0
+    {
+        report.warnings.push(format!(
+            "Poisson arrivals would mislead here. To turn away under 1% with no line they ask for {} servers, and the bursts for {}.",
+            poisson.servers, bursty.servers
+        ));
+    }
+    if wants_plot {
+        let shortest =
+            (traffic.span / 1e6).max(0.3 / traffic.arrival_rate).min(traffic.span / 100.0);
+        let windows: Vec<_> = (0..=16)
+            .map(|n| shortest * (traffic.span / 10.0 / shortest).powf(f64::from(n) / 16.0))
+            .collect();
+        let points =
+            windows.iter().map(|&window| (window, summary::dispersion(requests, window).max(1e-3)));
+        let chart = Chart::new(
+            "Burstiness: the variance of a count of arrivals, over its mean",
+            "window, in seconds",
+            "burstiness",
+        )
+        .log_x()
+        .log_y();
+        report.chart = Some(chart.with(Series::line("log", points).marked()).with(
+            Series::line("random arrivals", [(windows[0], 1.0), (windows[16], 1.0)]).dashed(),
+        ));
+    }
+    Ok(report)
+}
+
+/// A number of C, with four digits.
+fn literal(number: f64) -> String {
+    if number == 0.0 {
+        "0".into()
+    } else {
+        format!("{:?}", format!("{number:.3e}").parse().unwrap_or(number))
+    }
+}

@@ -1,0 +1,153 @@
+//! Which of a table's columns, or of an object's keys, hold the time, the duration and the status.
+
+use super::flags::{Decimal, Flags, Stamp};
+use super::format::Meaning;
+use crate::units;
+use anyhow::{Result, bail};
+
+/// Each list runs from the likeliest name down. Names are in lower case, with only letters and digits.
+const TIMES: &[&str] = &[
+    "starttime",
+    "startutc",
+    "start",
+    "startedat",
+    "started",
+    "arrival",
+    "arrivaltime",
+    "timestamp",
+    "msec",
+    "timeiso8601",
+    "timelocal",
+    "datetime",
+    "ts",
+    "time",
+    "date",
+    "createdat",
+    "endtime",
+    "end",
+];
+const DURATIONS: &[&str] = &[
+    "servicetime",
+    "upstreamresponsetime",
+    "duration",
+    "requesttime",
+    "responsetime",
+    "latency",
+    "elapsed",
+    "elapsedtime",
+    "timetaken",
+    "handletime",
+];
+const STATUSES: &[&str] =
+    &["status", "statuscode", "responsecode", "httpstatus", "downstreamstatus"];
+
+pub struct Columns {
+    pub time: usize,
+    /// A column with the date, beside one with only the time of day.
+    pub date: Option<usize>,
+    pub duration: usize,
+    pub total: Option<usize>,
+    pub status: Option<usize>,
+}
+
+fn plain(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// A name without the unit or the zone that it ends in, as `duration_ms`, `durationMs` and `Duration (s)` do.
+fn parts(name: &str) -> (String, Option<f64>) {
+    let name = name
+        .rsplit_once('.')
+        .map_or(name, |(_, last)| if last.is_empty() { name } else { last })
+        .trim_end_matches(|c: char| !c.is_alphanumeric());
+    let starts = name.char_indices().filter(|&(at, c)| {
+        at > 0
+            && (c.is_uppercase() && name[..at].ends_with(char::is_lowercase)
+                || !name[..at].ends_with(char::is_alphanumeric))
+    });
+    match starts.last().map(|(at, _)| name.split_at(at)) {
+        Some((base, last)) if units::unit(last).is_ok() => {
+            (plain(base).trim_end_matches("in").into(), units::unit(last).ok())
+        }
+        Some((base, last)) if last.eq_ignore_ascii_case("utc") => (plain(base), None),
+        _ => (plain(name), None),
+    }
+}
+
+fn find(names: &[String], given: Option<&str>, known: &[&str]) -> Option<usize> {
+    match given {
+        Some(given) => (names.iter().position(|name| name == given))
+            .or_else(|| {
+                names
+                    .iter()
+                    .position(|name| plain(name) == plain(given) || parts(name).0 == plain(given))
+            })
+            .or_else(|| given.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len())),
+        None => {
+            known.iter().find_map(|known| names.iter().position(|name| parts(name).0 == *known))
+        }
+    }
+}
+
+/// How many of the time and the duration these names have.
+pub fn recognized(names: &[String], flags: &Flags) -> usize {
+    [
+        find(names, flags.time_column.as_deref(), TIMES),
+        find(names, flags.duration_column.as_deref(), DURATIONS),
+    ]
+    .iter()
+    .flatten()
+    .count()
+}
+
+impl Columns {
+    /// `kind` names the format.
+    pub fn new(names: &[String], flags: &Flags, kind: &str) -> Result<(Self, Meaning)> {
+        let listed = || super::excerpt(names.join(", ").as_bytes());
+        let Some(time) = find(names, flags.time_column.as_deref(), TIMES) else {
+            bail!("none of these is the requests' time: {}. Name it with --time-column", listed());
+        };
+        let Some(duration) = find(names, flags.duration_column.as_deref(), DURATIONS)
+            .filter(|&duration| duration != time)
+        else {
+            bail!(
+                "none of these is a duration: {}. Name it with --duration-column, or add one to the log: $request_time in nginx, %D in Apache, %Ta in HAProxy, %DURATION% in Envoy",
+                listed()
+            );
+        };
+        let status = find(names, flags.status_column.as_deref(), STATUSES);
+        if status.is_none() && flags.status_column.is_some() {
+            bail!("--status-column is none of these: {}", listed());
+        }
+        let ((time_name, _), (name, unit)) = (parts(&names[time]), parts(&names[duration]));
+        let has = |known: &str| names.iter().any(|name| plain(name) == known);
+        let is_nginx = ["upstreamresponsetime", "requesttime"].contains(&&*name);
+        let unit = unit.or(match &*name {
+            "duration" if has("startutc") => Some(1e-9),
+            "duration" if has("starttime") && has("responsecode") => Some(1e-3),
+            _ => (is_nginx || name == "duration").then_some(1.0),
+        });
+        // nginx and Caddy write a request's line, and stamp it, when the request ends.
+        let is_start = time_name.starts_with("start") || time_name.starts_with("arrival");
+        let is_end = !is_start
+            && (is_nginx || time_name.starts_with("end") || time_name == "ts" && has("logger"));
+        let columns = Self {
+            time,
+            date: find(names, None, &["date"]).filter(|_| time_name == "time"),
+            duration,
+            total: find(names, None, &["requesttime"]).filter(|_| name == "upstreamresponsetime"),
+            status,
+        };
+        let stamp = if is_end { Stamp::End } else { Stamp::Start };
+        Ok((
+            columns,
+            Meaning {
+                name: kind.into(),
+                duration: format!("`{}`", names[duration]),
+                unit,
+                stamp,
+                decimal: Decimal::Point,
+            },
+        ))
+    }
+}

@@ -1,0 +1,184 @@
+//! Recognizes a log's format, and turns each of its lines into a request.
+
+use super::flags::{Decimal, Flags, Stamp};
+use super::json::Json;
+use super::proxies::{self, Proxy};
+use super::stamp::Calendar;
+use super::table::Table;
+use super::template::Template;
+use super::{Request, excerpt, number};
+use anyhow::{Result, bail, ensure};
+
+/// Why a line gives no request.
+#[derive(Debug)]
+pub enum Fault {
+    /// It holds none: it is an empty row, a header, or the start of a row that goes on.
+    NoRecord,
+    /// The words follow "which".
+    Unreadable(&'static str),
+    /// This many lines were taken for one quoted cell.
+    Unclosed(u64),
+    /// It could be read in two ways, so the run stops.
+    Ambiguous(String),
+}
+
+/// The fields of one line, as text.
+#[derive(Default)]
+pub struct Record<'a> {
+    pub time: &'a [u8],
+    /// The time that a server worked on the request.
+    pub duration: &'a [u8],
+    /// The time from its arrival to its end, if that is another field.
+    pub total: &'a [u8],
+    /// Times that `duration` holds, and in which no server worked.
+    pub idle: [&'a [u8]; 2],
+    pub status: &'a [u8],
+}
+
+/// How to read a record.
+#[derive(Clone)]
+pub struct Meaning {
+    pub name: String,
+    pub duration: String,
+    /// `None` if only the values themselves can say.
+    pub unit: Option<f64>,
+    pub stamp: Stamp,
+    pub decimal: Decimal,
+}
+
+pub struct Format {
+    parser: Parser,
+    meaning: Meaning,
+}
+
+enum Parser {
+    Proxy(Proxy),
+    Template(Template),
+    Json(Json),
+    Table(Box<Table>),
+}
+
+/// The format, and how many of the `sample` lines come before its first record.
+pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, usize)> {
+    let lines: Vec<&[u8]> = sample.iter().map(|(_, line)| line.as_slice()).collect();
+    let proxies = Proxy::ALL
+        .map(|proxy| (proxy, lines.iter().filter(|line| proxy.record(line).is_some()).count()));
+    let (proxy, matches) =
+        proxies.into_iter().max_by_key(|&(_, matches)| matches).unwrap_or(proxies[0]);
+    let objects =
+        lines.iter().filter(|line| line.starts_with(b"{") && line.ends_with(b"}")).count();
+    let (parser, meaning, header) = if let Some(format) = &flags.log_format {
+        let (template, meaning) = Template::new(format)?;
+        (Parser::Template(template), meaning, 0)
+    } else if objects > matches {
+        let (json, meaning) = Json::new(&lines, flags)?;
+        (Parser::Json(json), meaning, 0)
+    } else if matches > 0 {
+        let is_named = flags.time_column.is_some() || flags.duration_column.is_some();
+        ensure!(
+            !is_named,
+            "this is {}, which has no named columns: for another layout, give --log-format",
+            proxy.meaning().name
+        );
+        (Parser::Proxy(proxy), proxy.meaning(), 0)
+    } else if lines.iter().any(|line| proxies::combined(line).is_some()) {
+        bail!(
+            "this access log has no durations. In nginx, add $request_time to the end of the log_format; in Apache, add %D to the end of the LogFormat. \
+             If it has them elsewhere, give --log-format"
+        );
+    } else if lines.iter().any(|line| proxies::is_haproxy_tcp(line)) {
+        bail!(
+            "this HAProxy log has no times for requests: add `mode http` and `option httplog` to the frontend"
+        );
+    } else if let Some((table, meaning, header)) = Table::new(sample, flags)? {
+        (Parser::Table(Box::new(table)), meaning, header)
+    } else {
+        bail!(
+            "the format is not one that bdq knows. For nginx give --log-format, and for a table --time-column and --duration-column. Line {} is: {}",
+            sample[0].0,
+            excerpt(lines[0])
+        );
+    };
+    let meaning = Meaning {
+        unit: flags.duration_unit.or(meaning.unit),
+        stamp: flags.stamp.unwrap_or(meaning.stamp),
+        ..meaning
+    };
+    Ok((Format { parser, meaning }, header))
+}
+
+impl Format {
+    pub fn describe(&self, flags: &Flags) -> String {
+        let Meaning { name, duration, unit, stamp, .. } = &self.meaning;
+        let units = [
+            (1e-9, "nanoseconds"),
+            (1e-6, "microseconds"),
+            (1e-3, "milliseconds"),
+            (1.0, "seconds"),
+            (60.0, "minutes"),
+            (3600.0, "hours"),
+            (86_400.0, "days"),
+        ];
+        let unit = units
+            .into_iter()
+            .find(|known| Some(known.0) == *unit)
+            .map_or(String::new(), |(_, name)| format!(" in {name}"));
+        let end = if *stamp == Stamp::Start { "start" } else { "end" };
+        let hint = if flags.stamp.is_some() && flags.duration_unit.is_some() {
+            ""
+        } else {
+            " (--duration-unit and --stamp change that)"
+        };
+        format!(
+            "Read as {name}: a duration is {duration}{unit}, and a time stamps a request's {end}{hint}."
+        )
+    }
+
+    /// The lines of a last row that never ended.
+    pub fn unfinished(&self) -> u64 {
+        if let Parser::Table(table) = &self.parser { table.pending } else { 0 }
+    }
+
+    pub fn request(
+        &mut self,
+        line: &[u8],
+        flags: &Flags,
+        calendar: &mut Calendar,
+    ) -> Result<Request, Fault> {
+        let record = match &mut self.parser {
+            Parser::Proxy(proxy) => {
+                proxy.record(line).ok_or(Fault::Unreadable("is not in the format of the others"))
+            }
+            Parser::Template(template) => {
+                template.record(line).ok_or(Fault::Unreadable("does not match --log-format"))
+            }
+            Parser::Json(json) => json.record(line),
+            Parser::Table(table) => table.record(line),
+        }?;
+        let Meaning { unit, stamp, decimal, .. } = self.meaning;
+        let seconds =
+            |text: &[u8]| number::duration(text, decimal, unit, flags.duration_unit.is_some());
+        let has_failed = has_failed(record.status);
+        let total = if record.total.is_empty() { None } else { seconds(record.total).ok() };
+        let duration = match seconds(record.duration) {
+            Err(Fault::Unreadable(_)) if has_failed || total.is_some() => total.unwrap_or(0.0),
+            duration => duration?,
+        };
+        let idle: f64 = record
+            .idle
+            .iter()
+            .filter(|text| !text.is_empty())
+            .filter_map(|text| seconds(text).ok())
+            .sum();
+        let time = calendar.read(record.time, decimal)?;
+        let arrival = if stamp == Stamp::End { time - total.unwrap_or(duration) } else { time };
+        Ok(Request::new(arrival, (!has_failed).then_some((duration - idle).max(0.0))))
+    }
+}
+
+/// A server's error, a refusal, a timeout, or no response at all. Another 4xx is the backend's own answer.
+fn has_failed(status: &[u8]) -> bool {
+    let words: [&[u8]; 5] = [b"error", b"failed", b"failure", b"timeout", b"abandoned"];
+    matches!(status, [b'5', b'0'..=b'9', b'0'..=b'9'] | b"499" | b"429" | b"408" | b"444" | b"-1")
+        || words.iter().any(|word| status.eq_ignore_ascii_case(word))
+}

@@ -1,0 +1,134 @@
+//! What a sizing must meet.
+
+use crate::report::Kind;
+use crate::system::System;
+use crate::units::{self, show_share, show_time};
+use bdq::{Bound, Error};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Targets, all to be met")]
+#[group(id = "targets")]
+pub struct Flags {
+    /// The most that requests wait, as in p99:1s or mean:200ms
+    #[arg(long, value_name = "pNN:TIME", value_parser = units::percentile)]
+    wait: Vec<(Option<f64>, f64)>,
+    /// The most that they take in all, written in the same way
+    #[arg(long, value_name = "pNN:TIME", value_parser = units::percentile)]
+    response: Vec<(Option<f64>, f64)>,
+    /// The least share of all requests that start within a time, as in 75%@60s
+    #[arg(long, value_name = "SHARE@TIME", value_parser = units::service_level)]
+    service_level: Vec<(f64, f64)>,
+    /// The most that are turned away, as in 1%
+    #[arg(long, value_name = "SHARE", value_parser = units::share)]
+    pub blocking: Option<f64>,
+    /// The most that give up waiting, as in 5%
+    #[arg(long, value_name = "SHARE", value_parser = units::share, requires = "patience")]
+    abandon: Option<f64>,
+    /// The most of their time that servers are busy, as in 85%
+    #[arg(long, value_name = "SHARE", value_parser = units::share)]
+    utilization: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Measure {
+    Blocking,
+    Abandonment,
+    Utilization,
+    MeanWait,
+    MeanResponse,
+    WaitOver(f64),
+    ResponseOver(f64),
+    ServiceLevel(f64),
+}
+
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub measure: Measure,
+    pub limit: f64,
+}
+
+impl Flags {
+    pub fn targets(&self) -> Vec<Target> {
+        let timed = |given: &[(Option<f64>, f64)], tail: fn(f64) -> Measure, mean| {
+            given
+                .iter()
+                .map(|&(share, t)| share.map_or((mean, t), |share| (tail(t), 1.0 - share)))
+                .collect::<Vec<_>>()
+        };
+        let shares = [
+            (Measure::Blocking, self.blocking),
+            (Measure::Abandonment, self.abandon),
+            (Measure::Utilization, self.utilization),
+        ];
+        (timed(&self.wait, Measure::WaitOver, Measure::MeanWait).into_iter())
+            .chain(timed(&self.response, Measure::ResponseOver, Measure::MeanResponse))
+            .chain(self.service_level.iter().map(|&(least, t)| (Measure::ServiceLevel(t), least)))
+            .chain(shares.into_iter().filter_map(|(measure, limit)| Some((measure, limit?))))
+            .map(|(measure, limit)| Target { measure, limit })
+            .collect()
+    }
+}
+
+impl Target {
+    pub fn bound(&self) -> Bound<f64> {
+        match self.measure {
+            Measure::Blocking => Bound::p_block(self.limit),
+            Measure::Abandonment => Bound::p_abandon(self.limit),
+            Measure::Utilization => Bound::utilization(self.limit),
+            Measure::MeanWait => Bound::mean_wait(self.limit),
+            Measure::MeanResponse => Bound::mean_response(self.limit),
+            Measure::WaitOver(t) => Bound::wait_over(t, self.limit),
+            Measure::ResponseOver(t) => Bound::response_over(t, self.limit),
+            Measure::ServiceLevel(t) => Bound::service_level(t, self.limit),
+        }
+    }
+
+    /// A share that is typed as 99% leaves a limit just off 1%, which a count can hit exactly.
+    pub fn is_met_by(&self, value: f64) -> bool {
+        let slack = 1e-12 * self.limit;
+        if matches!(self.measure, Measure::ServiceLevel(_)) {
+            value >= self.limit - slack
+        } else {
+            value <= self.limit + slack
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match self.measure {
+            Measure::ServiceLevel(_) => format!("at least {}", show_share(self.limit)),
+            measure => format!("at most {}", measure.kind().show(self.limit)),
+        }
+    }
+}
+
+impl Measure {
+    pub fn of(self, system: &System) -> Result<f64, Error> {
+        Ok(match self {
+            Self::Blocking => system.steady()?.p_block,
+            Self::Abandonment => system.steady()?.p_abandon,
+            Self::Utilization => system.steady()?.utilization,
+            Self::MeanWait => system.steady()?.mean_wait,
+            Self::MeanResponse => system.steady()?.mean_response,
+            Self::WaitOver(t) => system.wait_over(t)?,
+            Self::ResponseOver(t) => system.response_over(t)?,
+            Self::ServiceLevel(t) => system.service_level(t)?,
+        })
+    }
+
+    pub fn kind(self) -> Kind {
+        if matches!(self, Self::MeanWait | Self::MeanResponse) { Kind::Time } else { Kind::Share }
+    }
+
+    pub fn label(self) -> String {
+        match self {
+            Self::Blocking => "turned away".into(),
+            Self::Abandonment => "give up".into(),
+            Self::Utilization => "utilization".into(),
+            Self::MeanWait => "mean wait".into(),
+            Self::MeanResponse => "mean response".into(),
+            Self::WaitOver(t) => format!("wait over {}", show_time(t)),
+            Self::ResponseOver(t) => format!("take over {}", show_time(t)),
+            Self::ServiceLevel(t) => format!("start within {}", show_time(t)),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! A log's requests, in order of arrival, and what follows from them.
+
+mod levels;
+pub mod replay;
+pub mod summary;
+mod waiting;
+
+use crate::log::{self, Request};
+use crate::report::Report;
+use crate::system;
+use crate::units::show_time;
+use anyhow::{Result, ensure};
+use bdq::QueueParams;
+use std::path::PathBuf;
+
+/// Times are in seconds, from the first arrival.
+pub struct Traffic {
+    pub requests: Vec<Request>,
+    pub failed: usize,
+    pub skipped: u64,
+    pub span: f64,
+    /// The step of the log's stamps, if they are coarse; otherwise 0.
+    pub resolution: f64,
+    pub arrival_rate: f64,
+    pub mean_duration: f64,
+}
+
+/// Adds to the `report` all that was assumed, and all that was left out.
+pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Result<Traffic> {
+    let log::Log { mut requests, skipped, span, resolution } = log::read(paths, flags, report)?;
+    if resolution > 0.0 {
+        let mut rng = fastrand::Rng::with_seed(1);
+        requests.iter_mut().for_each(|request| request.arrival += resolution * rng.f64());
+        report.notes.push(format!("The stamps move in steps of {}, which would look like bursts. Each request was placed at random within its step.", show_time(resolution)));
+    }
+    let first = requests.iter().fold(f64::INFINITY, |first, request| first.min(request.arrival));
+    requests.iter_mut().for_each(|request| request.arrival -= first);
+    // The bits of numbers that are not negative sort as the numbers do.
+    requests.sort_unstable_by_key(|request| request.arrival.to_bits());
+    let failed = requests.len() - summary::durations(&requests).count();
+    ensure!(
+        failed < requests.len(),
+        "every request in the log failed, so there is no duration to learn from"
+    );
+    ensure!(span >= 1e-6, "the log needs requests at two different times, or it has no rate");
+    if failed > 0 {
+        report.notes.push(format!("{failed} failed requests count as arrivals, but their durations are left out. A replay gives each the duration of another request."));
+    }
+    let (gap, at) = requests
+        .windows(2)
+        .map(|pair| (pair[1].arrival - pair[0].arrival, pair[0].arrival))
+        .fold((0.0, 0.0), |most, gap| if gap.0 > most.0 { gap } else { most });
+    if gap > 0.5 * span && requests.len() > 20 {
+        report.warnings.push(format!("Nothing arrives for {}, from {} into the log. That is over half of its time, and lowers the rate.", show_time(gap), show_time(at)));
+    }
+    waiting::account_for(&mut requests, flags.logged_servers, report);
+    let mean_duration =
+        summary::durations(&requests).sum::<f64>() / (requests.len() - failed) as f64;
+    ensure!(mean_duration > 0.0, "every duration in the log is 0: log them in a finer unit");
+    // With coarse stamps, the last step is covered too.
+    let (span, gaps) = if resolution > 0.0 {
+        (span + resolution, requests.len())
+    } else {
+        (span, requests.len() - 1)
+    };
+    Ok(Traffic {
+        arrival_rate: gaps as f64 / span,
+        requests,
+        failed,
+        skipped,
+        span,
+        resolution,
+        mean_duration,
+    })
+}
+
+impl Traffic {
+    /// The servers that it keeps busy.
+    pub fn load(&self) -> f64 {
+        self.arrival_rate * self.mean_duration
+    }
+
+    /// Its rates, before one server with no line.
+    pub fn queue(&self) -> QueueParams<f64> {
+        QueueParams {
+            arrival_rate: self.arrival_rate,
+            service_rate: self.mean_duration.recip(),
+            servers: 1,
+            capacity: 1,
+            ..Default::default()
+        }
+    }
+
+    pub fn bursts(&self) -> system::Traffic {
+        // A burst matters if it lasts for a good part of a service.
+        let width = (self.mean_duration / 3.0).max(self.resolution).max(0.3 / self.arrival_rate);
+        system::Traffic::Bursty(
+            levels::fit(&self.requests, width, self.arrival_rate),
+            self.arrival_rate,
+        )
+    }
+}

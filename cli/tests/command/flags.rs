@@ -1,0 +1,67 @@
+//! Answers from flags, against closed forms.
+
+use crate::{assert_near, assert_refused, json, run, words};
+
+const SINGLE: &str = "--arrival-rate 8/s --service-time 100ms --servers 1";
+
+#[test]
+fn one_server_matches_its_closed_forms() {
+    let plain = json(&format!("queue {SINGLE}"), b"");
+    assert_near(&plain["mean_wait"], 0.4, 1e-12);
+    assert_near(&plain["p99_response"], 100_f64.ln() / 2.0, 1e-9);
+    assert_eq!(plain["p_abandon"], 0.0);
+    assert_near(&json(&format!("queue {SINGLE} --line 0"), b"")["p_block"], 0.8 / 1.8, 1e-12);
+    // Pollaczek and Khinchine.
+    assert_near(&json(&format!("queue {SINGLE} --service-scv 3"), b"")["mean_wait"], 0.8, 1e-9);
+    let levels = "queue --level 8/s@1s --level 480/min@1min --service-time 0.1s --servers 1";
+    assert_near(&json(levels, b"")["mean_wait"], 0.4, 1e-9);
+}
+
+#[test]
+fn staffing_matches_erlang_c() {
+    let load = 425.0 / 3.0;
+    let level = |servers: u32| {
+        let b = (1..=servers).fold(1.0, |b, n| load * b / (f64::from(n) + load * b));
+        let c = f64::from(servers);
+        1.0 - b / (1.0 - load / c * (1.0 - b)) * (-(c - load) / 10.0).exp()
+    };
+    let line = "size --arrival-rate 425/30min --service-time 10min --service-level 75%@60s";
+    assert_eq!(json(line, b"")["servers"], (142..).find(|&c| level(c) >= 0.75).unwrap());
+    assert_eq!(json(&format!("{line} --utilization 85%"), b"")["servers"], 167);
+}
+
+#[test]
+fn a_forecast_with_no_line_relaxes_exponentially() {
+    let answer = json(&format!("forecast {SINGLE} --line 0 --start 0 --horizon 50ms"), b"");
+    assert_near(&answer["mean_in_system"], 8.0 / 18.0 * (1.0 - (-0.9_f64).exp()), 1e-5);
+}
+
+#[test]
+fn bad_input_and_an_unreachable_target_have_their_own_exit_codes() {
+    assert_refused("queue --arrival-rate 8/s --service-time 33 --servers 1", b"", 2, "33ms");
+    assert_refused("queue --arrival-rate 8/s --servers 1", b"", 2, "--service-time");
+    assert_refused("size --arrival-rate 8/s --service-time 1s", b"", 2, "target");
+    assert_refused("size --arrival-rate 8/s --service-time 1s --response p99:1s", b"", 3, "");
+    assert_refused("fit no-such.log", b"", 2, "no-such.log");
+}
+
+#[test]
+fn every_command_draws_its_curve() {
+    let folder = tempfile::tempdir().unwrap();
+    for (n, line) in [
+        &format!("queue {SINGLE}"),
+        "size --arrival-rate 8/s --service-time 1s --wait p99:1s",
+        &format!("forecast {SINGLE} --start 9 --horizon 3s"),
+        "fit samples/access.log",
+        "size samples/access.log --wait p99:1s",
+        "replay samples/access.log --servers 4 --deadline 2s",
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let path = folder.path().join(format!("{n}.svg"));
+        let run = run(&[words(line), vec!["--plot", path.to_str().unwrap()]].concat(), b"");
+        assert_eq!(run.code, 0, "{line}: {}", run.err);
+        assert!(std::fs::read_to_string(path).unwrap().contains("<polyline"), "{line}");
+    }
+}

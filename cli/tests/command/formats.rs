@@ -1,0 +1,93 @@
+//! The same 200 requests, one each second and of 250 ms, in every format.
+
+use crate::{assert_near, assert_refused, json, run};
+use std::io::Write;
+
+/// A header, and a line in which `@` stands for the minute and the second.
+const FORMATS: [(&str, &str); 11] = [
+    ("", r#"192.0.2.1 - - [02/Mar/2026:09:@ +0000] "GET / HTTP/1.1" 200 5 "-" "a b" 0.250"#),
+    ("", r#"192.0.2.1 - - [02/Mar/2026:09:@ +0000] "GET / HTTP/1.1" 200 5 "-" "a b" 250000"#),
+    (
+        "",
+        r#"192.0.2.1 - - [02/Mar/2026:09:@ +0000] "GET / HTTP/1.1" 200 5 "-" "a" 80 0.300 [shop-80] [] 192.0.2.2:80 5 0.250 200 4f1c"#,
+    ),
+    (
+        "",
+        r#"192.0.2.1:333 [02/Mar/2026:09:@.100] in app/a 0/70/0/250/320 200 5 - - ---- 1/1/1/1/0 0/0 "GET / HTTP/1.1""#,
+    ),
+    (
+        "",
+        r#"Mar  2 09:@ lb haproxy[7]: 192.0.2.1:333 [02/Mar/2026:09:@.100] in app/a 0/70/0/250/320 200 5 - - ---- 1/1/1/1/0 0/0 "GET / HTTP/1.1""#,
+    ),
+    (
+        "",
+        r#"[2026-03-02T09:@.100Z] "GET / HTTP/1.1" 200 - 0 5 250 250 "-" "a" "4f1c" "shop" "192.0.2.2:80""#,
+    ),
+    ("", r#"{"timestamp": "2026-03-02T09:@.100Z", "duration_ms": 250, "status": 200}"#),
+    ("timestamp,duration\n", "2026-03-02 09:@.100,0.25"),
+    ("Timestamp\tDuration\n", "2026-03-02T09:@+01:00\t0.25"),
+    ("Calls in March\n\nTIMESTAMP;DURATION\n", "22.03.2026 09:@;0,25\n;"),
+    ("\u{feff}timestamp,duration (ms)\r\n", "\"2026/03/02 09:@\",250\r"),
+];
+
+fn log((header, line): (&str, &str)) -> String {
+    let lines = (0..200).map(|n| line.replace('@', &format!("{:02}:{:02}", n / 60, n % 60)) + "\n");
+    header.to_owned() + &lines.collect::<String>()
+}
+
+#[track_caller]
+fn assert_read(input: &[u8], skipped: u32) {
+    let fit = json("fit -", input);
+    assert!(fit["requests"] == 200 && fit["skipped"] == skipped, "{fit}");
+    assert_near(&fit["mean_duration"], 0.25, 1e-6);
+    assert_near(&fit["arrival_rate"], 1.0, 0.02);
+}
+
+#[test]
+fn every_format_is_read_plain_gzipped_and_as_utf16() {
+    for format in FORMATS {
+        println!("{format:?}");
+        let text = log(format);
+        assert_read(text.as_bytes(), 0);
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+        packer.write_all(text.as_bytes()).unwrap();
+        assert_read(&packer.finish().unwrap(), 0);
+        let marked = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));
+        assert_read(&marked.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), 0);
+    }
+}
+
+#[test]
+fn lines_may_be_out_of_order() {
+    let backwards: String = log(FORMATS[5]).split_inclusive('\n').rev().collect();
+    assert_read(backwards.as_bytes(), 0);
+}
+
+#[test]
+fn a_skipped_line_is_counted_and_shown_as_text() {
+    let text = log(FORMATS[0]) + "\u{1b}[2Jbroken\n";
+    assert_read(text.as_bytes(), 1);
+    let shown = run(&["fit", "-"], text.as_bytes()).out;
+    assert!(
+        shown.contains("201") && shown.contains("broken") && !shown.contains('\u{1b}'),
+        "{shown}"
+    );
+}
+
+#[test]
+fn a_log_format_names_the_fields() {
+    let text = log(("", "0.250|2026-03-02T09:@+00:00|200"));
+    let fit = json("fit - --log-format $request_time|$time_iso8601|$status", text.as_bytes());
+    assert_near(&fit["mean_duration"], 0.25, 1e-6);
+}
+
+#[test]
+fn a_refusal_says_what_settles_it() {
+    let no_duration = log(("", FORMATS[0].1.trim_end_matches(" 0.250")));
+    assert_refused("fit -", no_duration.as_bytes(), 2, "$request_time");
+    let dates = "timestamp,duration\n01/02/2026 09:00:00,1\n03/05/2026 09:00:00,1\n";
+    assert_refused("fit -", dates.as_bytes(), 2, "--date-order");
+    assert_refused("fit -", b"a,b\n1,2\n3,4\n", 2, "--time-column");
+    assert_refused("fit -", &vec![b'x'; 3 << 20], 2, "line 1");
+    assert_refused("fit -", b"", 2, "");
+}

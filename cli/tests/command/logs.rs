@@ -1,0 +1,91 @@
+//! Answers from logs whose traffic is known.
+
+use crate::{assert_near, json, run, words};
+use std::fmt::Write;
+
+/// Poisson arrivals at each level's rate for an exponential spell, and exponential durations of 1 s.
+fn traffic(levels: &[(f64, f64)], requests: usize) -> Vec<(f64, f64)> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut draw = |mean: f64| -mean * (1.0 - rng.f64()).ln();
+    let (mut all, mut now) = (Vec::new(), 0.0);
+    for &(rate, lasts) in levels.iter().cycle() {
+        let end = now + draw(lasts);
+        now += draw(1.0 / rate);
+        while now < end {
+            all.push((now, draw(1.0)));
+            now += draw(1.0 / rate);
+        }
+        now = end;
+        if all.len() >= requests {
+            break;
+        }
+    }
+    all
+}
+
+fn csv(requests: &[(f64, f64)]) -> Vec<u8> {
+    let mut text = String::from("timestamp,duration\n");
+    for (start, duration) in requests {
+        writeln!(text, "{:.6},{duration:.6}", 1.7e9 + start).unwrap();
+    }
+    text.into()
+}
+
+#[test]
+fn poisson_traffic_is_sized_as_erlang_b_does_even_in_whole_seconds() {
+    let exact = traffic(&[(10.0, 100.0)], 30_000);
+    let whole: Vec<_> = exact.iter().map(|&(start, duration)| (start.floor(), duration)).collect();
+    for log in [csv(&exact), csv(&whole)] {
+        // Erlang B at 10 erlangs: 1.29% with 17 servers, and 0.71% with 18.
+        let size = json("size - --line 0 --blocking 1%", &log);
+        assert!(size["servers"] == 18 && size["poisson_servers"] == 18, "{size}");
+        let fit = json("fit -", &log);
+        assert_near(&fit["arrival_scv"], 1.0, 0.05);
+        assert_eq!(fit["warnings"], serde_json::json!([]));
+    }
+}
+
+#[test]
+fn bursts_are_fitted_and_warned_of() {
+    let log = csv(&traffic(&[(2.0, 90.0), (30.0, 10.0)], 30_000));
+    let size = json("size - --line 0 --blocking 1%", &log);
+    assert_near(&size["bursty_servers"], size["servers"].as_f64().unwrap(), 0.1);
+    // Two thirds of the requests come at 30 erlangs, where Erlang B asks for 40 at 1.5%.
+    assert_near(&size["servers"], 40.0, 0.06);
+    assert!(json("fit -", &log)["warnings"][0].as_str().unwrap().contains("Poisson"));
+}
+
+#[test]
+fn logged_waiting_is_taken_out() {
+    let (mut free, mut logged) = ([0.0_f64; 4], Vec::new());
+    for (start, service) in traffic(&[(3.6, 100.0)], 20_000) {
+        free.sort_by(f64::total_cmp);
+        free[0] = free[0].max(start) + service;
+        logged.push((start, free[0] - start));
+    }
+    assert_near(&json("fit - --logged-servers 4", &csv(&logged))["mean_duration"], 1.0, 0.03);
+}
+
+#[test]
+fn the_gate_saves_an_overloaded_log() {
+    let log = csv(&traffic(&[(8.0, 100.0)], 20_000));
+    let replay = json("replay - --servers 8 --deadline 10s --load 2x", &log);
+    assert!(replay["no_limit"]["on_time"].as_f64().unwrap() < 0.02, "{replay}");
+    // The servers can do half of what is offered.
+    assert_near(&replay["best_fixed"]["on_time"], 0.5, 0.03);
+    assert_near(&replay["gate"]["on_time"], 0.5, 0.03);
+    assert_eq!(replay["directive"], "bdq_gate deadline=10000ms servers=8;");
+}
+
+#[test]
+fn the_manual_shows_real_output() {
+    for page in [include_str!("../../../README.md"), include_str!("../../../docs/command.md")] {
+        let examples: Vec<_> = page.split("```console\n$ bdq ").skip(1).collect();
+        assert!(!examples.is_empty());
+        for example in examples {
+            let (line, shown) = example.split("```").next().unwrap().split_once('\n').unwrap();
+            let run = run(&words(&line.replace("cli/", "")), b"");
+            assert!(run.out.starts_with(shown), "{line}: {}{}", run.out, run.err);
+        }
+    }
+}
