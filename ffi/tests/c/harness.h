@@ -136,10 +136,12 @@ static inline double distance(buffer p, const double *want) {
     return sum;
 }
 
+#ifndef __cplusplus
 /* The machine of the main paper. */
 static inline TWIN(bdq_queue) paper_queue(void) {
     return (TWIN(bdq_queue)){
         .arrival_rate = 85, .service_rate = 30, .renege_rate = 0.4, .feedback = 0.15, .servers = 3, .capacity = 50};
 }
+#endif
 
 #endif

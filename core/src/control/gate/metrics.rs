@@ -68,7 +68,9 @@ impl GateMetrics {
         let is_full =
             is_waiting | (ledger.live >= plan.limit) | (history.shed() > SLACK * SHEDDING);
         let seen = if is_full { plan.servers } else { plan.limit };
-        let is_borne_out = (hint > plan.servers / 4) & (hint / 2 <= seen);
+        // A long idle response may be mostly waiting, and then it does not show that a hint is too low.
+        let fewest = if law.idle.response > SLACK { 0 } else { plan.servers / 4 };
+        let is_borne_out = (hint > fewest) & (hint / 2 <= seen);
         let servers = if is_borne_out { hint.min(plan.limit) } else { seen };
         let service_rate = if is_full { throughput / servers as f32 } else { 1.0 / response };
         let (p_block, in_line) =
@@ -95,7 +97,8 @@ impl GateMetrics {
             arrival_rate: arrival_rate / deadline,
             service_rate: service_rate / deadline,
             p_block,
-            mean_wait: in_line / full_rate * deadline,
+            // Rounding downward makes an empty line -0.
+            mean_wait: in_line.abs() / full_rate * deadline,
             p_late,
             unmatched: ledger.unmatched,
             stale: ledger.stale,

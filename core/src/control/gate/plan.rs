@@ -79,5 +79,5 @@ impl Plan {
 }
 
 fn cold_limit(settings: &Settings) -> u32 {
-    2 * settings.servers + COLD_LIMIT
+    settings.servers.wrapping_mul(2).wrapping_add(COLD_LIMIT)
 }

@@ -254,11 +254,7 @@ impl<'a, T: Real> Bursty<'a, T> {
     ///
     /// It climbs from the empty system. At each number of tasks, a level's row holds what the system
     /// gathers, per unit of time spent there, in its excursions to fewer tasks.
-    fn solve(
-        &self,
-        work: &mut [T],
-        question: Question<T>,
-    ) -> Result<Option<Solved<T>>, Error> {
+    fn solve(&self, work: &mut [T], question: Question<T>) -> Result<Option<Solved<T>>, Error> {
         let BurstyParams { arrival_rates, servers, capacity, .. } = self.params;
         let peak =
             (0..arrival_rates.len()).fold(T::ZERO, |peak, level| peak.max(self.arrivals(level)));
