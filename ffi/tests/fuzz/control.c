@@ -30,6 +30,7 @@ static void gate_init(tracked_gate *g) {
     if (draw_odd()) draw_damage(&config, sizeof config);
     const bdq_gate_config *placed = PLACE(MODEL, &config, 1);
     bdq_gate *gate = ROOM(RESULT, bdq_gate, 1);
+    if (config.capacity == 0) config.capacity = BDQ_UNBOUNDED;
     if (CALL(bdq_gate_init, gate, placed)) *g = (tracked_gate){*gate, config, 0, true};
 }
 
