@@ -31,6 +31,8 @@ pub(super) struct Context<'a> {
     pub horizon: f32,
     /// The lateness that waiting explains, in budgets.
     pub lateness: f32,
+    /// The most that the idle response is taken to be, until it has been seen.
+    pub first_guess: f32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,7 +95,7 @@ impl Idle {
         let is_clean = context.lateness < SLACK && !is_gross;
         if is_first {
             // A start in overload sees only responses that waited.
-            (self.least, self.response) = (bound, max(MOSTLY, bound / MOST_RISE));
+            (self.least, self.response) = (bound, max(context.first_guess, bound / MOST_RISE));
         } else if is_clean || self.is_proven != 0 {
             self.response *= 1.0 + SLACK * SLACK;
         } else if is_gross && context.is_at_floor && !is_far_over {

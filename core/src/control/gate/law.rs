@@ -5,7 +5,7 @@ use super::margin::Margin;
 use super::probe::{Probe, Signs};
 use super::throughput::Throughput;
 use super::window::{Sample, Window};
-use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
+use super::{MOSTLY, SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 
 /// The most of the deadline that the mean response may take.
 const MOST_TARGET: f32 = 0.8125;
@@ -29,6 +29,8 @@ pub(super) struct Terms {
     /// The limit that was in force, and the one to keep until there is evidence.
     pub limit: f32,
     pub cold_limit: f32,
+    /// The `servers` of the config, or a huge number if they are unknown.
+    pub hint: f32,
     pub beat: u16,
 }
 
@@ -110,7 +112,17 @@ impl Law {
         self.allowed = allowed;
 
         let (variation, limit) = (sqrt(variance) / mean, terms.limit);
-        let context = Context { history, variation, target, is_at_floor, limit, horizon, lateness };
+        let first_guess = min(terms.hint / rate * (1.0 + SLACK), MOSTLY);
+        let context = Context {
+            history,
+            variation,
+            target,
+            is_at_floor,
+            limit,
+            horizon,
+            lateness,
+            first_guess,
+        };
         if self.idle.learn(window, &context) {
             self.throughput.raise(1.0 + GROWTH);
         }

@@ -12,6 +12,8 @@ use crate::math::Float;
 const PATIENCE: u32 = 8;
 /// A gate with no evidence admits this many, and twice its hint. Many gates may start at once.
 const COLD_LIMIT: u32 = 6;
+/// The share of the late budget that the law spends. The rest is for slowdowns, which it cannot foresee.
+const AIM: f32 = 0.875;
 /// The most servers whose busy time over several deadlines fits in 32 bits.
 const MOST_SERVERS: u32 = 1 << 18;
 
@@ -55,9 +57,10 @@ impl Plan {
         let slowness = within(self.law.recent.response(), 1.0, 30.0);
         window.busy = min(window.busy, 2.0 * (1.0 + window.sample.ended()) * slowness);
         let terms = Terms {
-            budget: settings.budget,
+            budget: AIM * settings.budget,
             limit: self.limit as f32,
             cold_limit: cold_limit(settings) as f32,
+            hint: if settings.servers == 0 { u32::MAX } else { settings.servers } as f32,
             beat: beat(ledger.latest),
         };
         let (limit, pressure) = self.law.revise(&window, &terms);
