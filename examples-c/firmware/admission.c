@@ -87,7 +87,7 @@ static float forecast(const bdq_gate_metrics *m) {
 }
 
 typedef struct {
-    unsigned served, late, shed;
+    unsigned served, late, shed, limit;
     float forecast;
 } tally;
 
@@ -109,9 +109,10 @@ static tally run_phase(const char *name, uint32_t jobs) {
     }
     bdq_gate_metrics m = snapshot();
     t.shed = (unsigned)(m.rejected - shed_before);
+    t.limit = m.limit;
     t.forecast = forecast(&m);
     printf("%-8s  %10lu  %6u  %4u  %4u  %5u  %8.1f\n", name, (unsigned long)now, t.served, t.late, t.shed,
-           (unsigned)m.limit, (double)t.forecast);
+           t.limit, (double)t.forecast);
     return t;
 }
 
@@ -135,7 +136,8 @@ int main(void) {
     ok &= expect(overload.served >= PHASE / SERVICE * 9 / 10, "in overload, 90% of the time goes to jobs");
     ok &= expect(overload.shed > overload.served, "in overload, most jobs are shed");
     ok &= expect(calm.late + overload.late + after.late <= head / 100, "99% of admitted jobs are on time");
-    ok &= expect(calm.forecast < 3 && overload.forecast > 8 && after.forecast < 3, "the forecast follows the load");
+    ok &= expect(calm.forecast < 3 && after.forecast < 3, "at half load, the forecast is a short line");
+    ok &= expect(overload.forecast > 3 && overload.forecast > overload.limit - 1.5f, "in overload, it is a full one");
     ok &= expect(m.admitted == tail && m.rejected == offered - tail, "no refresh lost an event");
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }

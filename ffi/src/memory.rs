@@ -20,6 +20,19 @@ unsafe extern "C" fn __aeabi_memcpy4(to: *mut Word, from: *const Word, bytes: us
     }
 }
 
+/// Code that is optimized for size calls this one, even for words.
+#[unsafe(no_mangle)]
+#[inline(never)]
+unsafe extern "C" fn __aeabi_memcpy(
+    to: *mut MaybeUninit<u8>,
+    from: *const MaybeUninit<u8>,
+    bytes: usize,
+) {
+    for byte in 0..bytes {
+        unsafe { to.add(byte).write_volatile(from.add(byte).read()) };
+    }
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn __aeabi_memcpy8(to: *mut Word, from: *const Word, bytes: usize) {
     unsafe { __aeabi_memcpy4(to, from, bytes) }

@@ -1,4 +1,4 @@
-"""Checks the firmware budgets, or rewrites the tables of docs/firmware.md. Run it through make.
+"""Checks the firmware budgets, or rewrites the tables of docs/firmware-costs.md. Run it through make.
 
 Usage: costs.py check|write 'TRIPLE TOOL_PREFIX GCC_FLAG...'...   for the M4F, the M0 and the RV32
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from machine_code import Chip
 
-PAGE = Path("docs/firmware.md")
+PAGE = Path("docs/firmware-costs.md")
 NAMES = ["Cortex-M4F", "Cortex-M0", "RV32IMAC"]
 # The routines of Arm's run-time ABI and of libgcc that stand in for an FPU.
 DOUBLE = re.compile(r"__aeabi_(c?d|\w+2d$)|df\d|df[sd]i|[sd]idf|dfsf")
@@ -68,7 +68,8 @@ def stack(chip: Chip, name: str, painted: int) -> int:
 
 def calls(chip: Chip, names: Iterable[str], pattern: re.Pattern[str]) -> int:
     reached = {routine.name for name in names for routine in chip.explore(name)[1]}
-    return sum(bool(pattern.search(name)) for name in reached)
+    # A symbol's hash can spell "df3" by chance.
+    return sum(bool(pattern.search(re.sub(r"h[0-9a-f]{16}", "", name))) for name in reached)
 
 
 def budgets(chips: list[Chip]) -> Iterator[Budget]:

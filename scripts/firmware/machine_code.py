@@ -10,6 +10,7 @@ from pathlib import Path
 LABEL = re.compile(r"([0-9a-f]+) <(.+)>:$")
 INSTRUCTION = re.compile(r" *([0-9a-f]+):\t(\S+)\s*(.*)")
 DESTINATION = re.compile(r"\b([0-9a-f]+) <[^+]+>$")
+LITERAL = re.compile(r"(\w+), \[pc.*@ \(?(\w+) ")
 JUMP = re.compile(r"bl?(eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?(\.[nw])?$|j(al|alr|r)?$")
 
 
@@ -49,6 +50,7 @@ def parse(listing: str) -> dict[int, Routine]:
     words = {
         int(at, 16): int(word, 16) for at, word in re.findall(r"(\w+):\t\.word\t(\w+)", listing)
     }
+    starts = {int(label[1], 16) for label in map(LABEL.match, listing.splitlines()) if label}
     loaded: dict[str, int] = {}
     start = 0
     for line in listing.splitlines():
@@ -59,7 +61,7 @@ def parse(listing: str) -> dict[int, Routine]:
             routine, op, operands = routines[start], instruction[2], instruction[3]
             routine.frame += growth(op, operands)
             # The Cortex-M0 makes a large frame by adding a negative constant from memory.
-            if op == "ldr" and (load := re.match(r"(r\d), \[pc.*\((\w+) ", operands)):
+            if op in ("ldr", "ldr.w") and (load := LITERAL.match(operands)):
                 loaded[load[1]] = words.get(int(load[2], 16), 0)
             elif op == "add" and (add := re.match(r"sp, (r\d)", operands)):
                 routine.frame += 2**32 - loaded[add[1]] if loaded[add[1]] >= 2**31 else 0
@@ -67,6 +69,9 @@ def parse(listing: str) -> dict[int, Routine]:
                 # A plain branch to a routine's own start is a loop.
                 if int(to[1], 16) != start or op in ("bl", "jal", "jalr"):
                     routine.callees.add(int(to[1], 16))
+            elif op == "blx" and loaded.get(operands, 0) - 1 in starts:
+                # Code that is optimized for size keeps a frequent callee's address in a register.
+                routine.callees.add(loaded[operands] - 1)
             elif op == "blx" or op == "jalr" and "<" not in operands:
                 routine.calls_pointer = True
     return routines
@@ -118,7 +123,10 @@ class Chip:
                 raise SystemExit(f"{self.triple}: {name} recurses through {routine.name}")
             if address not in depths:
                 below = (depth(callee, (*callers, address)) for callee in routine.callees)
-                depths[address] = routine.frame + max(below, default=0)
+                # A prologue that the compiler has moved out of line makes its caller's frame.
+                parts = (self.routines[callee] for callee in routine.callees)
+                lent = sum(part.frame for part in parts if part.name.startswith("OUTLINED"))
+                depths[address] = routine.frame + lent + max(below, default=0)
             return depths[address]
 
         deepest = depth(self.addresses[name] & ~1, ())

@@ -150,7 +150,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     pub fn rk4(&self, t: T, steps: u32, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
-        self.advance(t, solve::Method::Rk4(steps), p, work)
+        self.advance_shared(t, solve::Method::Rk4(steps), p, work)
     }
 
     /// Advances the distribution `p` by `t`, with a summed absolute error of at most `tolerance`.
@@ -162,7 +162,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     pub fn transient(&self, t: T, tolerance: T, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
-        self.advance(t, solve::Method::Within(tolerance), p, work)
+        self.advance_shared(t, solve::Method::Within(tolerance), p, work)
     }
 
     fn whole(&self) -> Part<'_, R> {

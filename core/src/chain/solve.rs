@@ -39,9 +39,22 @@ pub enum Method<T> {
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
-    /// [`Self::rk4`] or [`Self::transient`]. With one place that calls it, the C ABI can inline it.
+    /// One copy for all the callers in Rust.
+    #[inline(never)]
+    pub(super) fn advance_shared(
+        &self,
+        t: T,
+        method: Method<T>,
+        p: &mut [T],
+        work: &mut [T],
+    ) -> Result<(), Error> {
+        self.advance(t, method, p, work)
+    }
+
+    /// [`Self::rk4`] or [`Self::transient`], for the C ABI to inline.
     // One frame for the whole call takes less stack on a chip than one for each stage.
     #[doc(hidden)]
+    #[cfg_attr(target_os = "none", inline(always))]
     #[cfg_attr(not(target_os = "none"), inline(never))]
     pub fn advance(
         &self,

@@ -1,4 +1,4 @@
-/* The cost of each function that has an _f32 twin, on the cases that docs/firmware.md lists. */
+/* The cost of each function that has an _f32 twin, on the cases that docs/firmware-costs.md lists. */
 #include "measure.h"
 
 #ifdef SINGLE

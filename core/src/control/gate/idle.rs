@@ -57,7 +57,7 @@ pub(super) struct Idle {
 
 impl Idle {
     /// The least response to aim at. It leaves a short line, so that no server waits for work.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn floor(&self, horizon: f32) -> f32 {
         let idle = self.response;
         idle + SLACK * within(1.5 * (horizon - idle), SLACK * idle, idle)
@@ -90,7 +90,7 @@ impl Idle {
         let seen = if is_new { epoch } else { context.history };
         let error = STANDARD_ERRORS * context.variation / sqrt(seen.ended() + 1.0);
         let bound = max(seen.response() * (1.0 + error), response);
-        self.epoch.fade(0.0);
+        self.epoch = Sample::default();
 
         let is_clean = context.lateness < SLACK && !is_gross;
         if is_first {

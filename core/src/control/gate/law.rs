@@ -3,15 +3,16 @@
 use super::idle::{Context, Idle};
 use super::margin::Margin;
 use super::probe::{Probe, Signs};
-use super::throughput::Throughput;
+use super::stragglers;
+use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
 use super::{MOSTLY, SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 
 /// The most of the deadline that the mean response may take.
-const MOST_TARGET: f32 = 0.8125;
+const MOST_TARGET: f32 = 0.75;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
 /// shrinks by the first each deadline, to the second, but not below the third in idle responses.
-const TRIM: [f32; 3] = [0.05, 0.3125, 4.0];
+const TRIM: [f32; 3] = [0.078125, 0.3125, 4.0];
 /// A line counts as drained when this share of the limit is in use.
 const DRAINED: f32 = 0.5625;
 /// While nothing waits and nothing is late, the limit grows by at least this in each response time.
@@ -19,7 +20,11 @@ const GROWTH: f32 = 0.625;
 /// The places added at light load, in deviations of a Poisson number in flight.
 const HEADROOM: f32 = 1.25;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
-const ROUNDING: [f32; 2] = [0.171875, 0.625];
+const ROUNDING: [f32; 2] = [0.1875, 0.625];
+/// An idle response is a service and the way to it, so it may exceed what a hint implies by this factor.
+const HINT_MARGIN: f32 = 1.375;
+/// The deadlines that the arrival rate is taken over, if they hold a sample.
+const ARRIVAL_MEMORY: f32 = 10.0;
 /// The most deadlines for which late requests are put down to one slowdown.
 const MOST_EXCUSED: f32 = 6.0;
 
@@ -44,10 +49,14 @@ pub(super) struct Law {
     probe: Probe,
     /// The last few tens of requests.
     pub recent: Sample,
+    /// Only for the snapshot.
+    pub arrivals: Rate,
     /// The limit that the deadline allows.
     allowed: f32,
     /// Above 0, how much longer late requests are the fault of a slowdown. Below 0, how long a line has stood.
     timer: f32,
+    /// The least limit that leaves room beside the stragglers.
+    least: f32,
 }
 
 impl Law {
@@ -110,9 +119,12 @@ impl Law {
             allowed = max(allowed, terms.cold_limit);
         }
         self.allowed = allowed;
+        if sample.prompt() > 0.0 {
+            self.least = stragglers::room(window, &self.recent, idle);
+        }
 
         let (variation, limit) = (sqrt(variance) / mean, terms.limit);
-        let first_guess = min(terms.hint / rate * (1.0 + SLACK), MOSTLY);
+        let first_guess = min(terms.hint / rate * HINT_MARGIN, MOSTLY);
         let context = Context {
             history,
             variation,
@@ -137,7 +149,10 @@ impl Law {
         if self.probe.learn(window, &signs) {
             self.idle.doubt();
         }
-        (within(self.probe.knee, rate * floor, allowed) * self.probe.dip(), pressure)
+        (
+            max(self.least, within(self.probe.knee, rate * floor, allowed) * self.probe.dip()),
+            pressure,
+        )
     }
 
     #[inline(never)]
@@ -149,13 +164,15 @@ impl Law {
         }
         let slowing = self.throughput.learn(window, min(self.servers(), terms.limit));
         if slowing != 0.0 {
-            self.margin.forget(SAMPLE);
+            self.margin.history.forget(SAMPLE);
         }
         if slowing > 0.0 {
             self.timer = min(window.live / self.throughput.value(), MOST_EXCUSED) + SLACK;
         }
-        self.recent.fade(self.recent.down_to(SAMPLE));
+        self.recent.forget(SAMPLE);
         self.recent.add(sample);
+        let memory = max(SAMPLE, ARRIVAL_MEMORY * self.arrivals.value());
+        self.arrivals.add(memory, sample.admitted() + sample.rejected(), sample.time());
         if self.timer <= 0.0 {
             self.margin.learn(window, terms.budget);
         }

@@ -5,11 +5,11 @@ use super::clock::Scale;
 /// What a ledger counts. A total wraps, so only its growth is used, save that the first five carry.
 #[derive(Clone, Copy)]
 pub(super) enum Total {
+    Late,
     Admitted,
     Rejected,
     Served,
     Abandoned,
-    Late,
     /// Late, or given up after an ordinary wait.
     Missed,
     /// Answered within [`Marks::prompt`].
@@ -21,14 +21,14 @@ pub(super) enum Total {
     /// The responses of the prompt requests, and of the others.
     PromptTime,
     SlowTime,
+    /// The squares of the changes from one prompt response to the next, over [`SCATTER_UNIT`].
+    Scatter,
     MissedAge,
     /// The integral of busy servers.
     Busy,
-    /// The squares of the changes from one prompt response to the next, over [`SCATTER_UNIT`].
-    Scatter,
 }
 
-pub(super) const TOTALS: usize = Total::Scatter as usize + 1;
+pub(super) const TOTALS: usize = Total::Busy as usize + 1;
 pub(super) const SCATTER_UNIT: u32 = 64;
 
 /// The response times by which the last refresh wants requests sorted.

@@ -9,15 +9,13 @@ const HISTORY: (f32, f32) = (1.375, 60.0);
 /// The budget is kept over a run with this many budgets' worth of late requests.
 const LONG_RUN: f32 = 24.0;
 /// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
-const DEVIATIONS: f32 = 0.375;
+const DEVIATIONS: f32 = 0.40625;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Margin {
     /// The last few hundred requests, less those that a slowdown caught in flight.
     pub history: Sample,
-    near: f32,
-    scatter: f32,
     /// The age at which requests miss: the deadline, or less if clients give up sooner.
     pub horizon: f32,
     /// The long run's late share, in budgets.
@@ -32,14 +30,6 @@ impl Margin {
         (self.horizon, self.spent) = (1.0, 0.5);
     }
 
-    /// Lets the history count for at most `count` requests.
-    #[inline(never)]
-    pub(super) fn forget(&mut self, count: f32) {
-        let keep = self.history.down_to(count);
-        self.history.fade(keep);
-        (self.near, self.scatter) = (self.near * keep, self.scatter * keep);
-    }
-
     pub(super) fn learn(&mut self, window: &Window, budget: f32) {
         let sample = &window.sample;
         self.horizon +=
@@ -47,10 +37,9 @@ impl Margin {
         self.horizon = within(self.horizon, 1e-3, 1.0);
         let in_time = self.history.ended() * HISTORY.1 / self.history.time();
         if sample.ended() > 0.0 {
-            self.forget(within(in_time, SAMPLE, HISTORY.0 / budget));
+            self.history.forget(within(in_time, SAMPLE, HISTORY.0 / budget));
         }
         self.history.add(sample);
-        (self.near, self.scatter) = (self.near + window.near, self.scatter + window.scatter);
         self.ended += sample.ended();
         let run = min(3.0 + budget * self.ended, LONG_RUN) + budget * sample.ended();
         let surplus = sample.missed() * self.curable() - self.spent * budget * sample.ended();
@@ -61,7 +50,7 @@ impl Margin {
     /// at least as many nearly late, and requests that are slow by nature have no such company.
     #[inline(never)]
     fn curable(&self) -> f32 {
-        min((self.near + 0.5) / (self.history.missed() + 0.5), 1.0)
+        min((self.history.near() + 0.5) / (self.history.missed() + 0.5), 1.0)
     }
 
     /// The history's curable misses, in budgets.
@@ -73,7 +62,10 @@ impl Margin {
     /// The mean of the prompt responses, and their variance about the line's own drift.
     pub(super) fn moments(&self) -> (f32, f32) {
         let prompt = self.history.prompt() + 0.02;
-        ((self.history.prompt_time() + 0.01) / prompt, (self.scatter + 0.01) / (prompt + 0.5))
+        (
+            (self.history.prompt_time() + 0.01) / prompt,
+            (self.history.scatter() + 0.01) / (prompt + 0.5),
+        )
     }
 
     /// The pressure on the gate, from 0 to 1, and the deviations of margin that it calls for.

@@ -58,13 +58,13 @@ impl GateMetrics {
     #[inline(always)]
     pub(super) fn of(settings: &Settings, ledger: &Ledger, plan: &Plan) -> Self {
         let (law, deadline) = (&plan.law, settings.scale.deadline_ticks());
-        let [admitted, rejected, completed, abandoned, late] = ledger.counts();
+        let [late, admitted, rejected, completed, abandoned] = ledger.counts();
         let (history, throughput) = (&law.margin.history, law.throughput.value());
-        let (arrivals, time) = (history.admitted() + history.rejected(), history.time());
-        let arrival_rate = arrivals / max(time, 1e-3);
+        let arrival_rate = law.arrivals.served / max(law.arrivals.busy, 1e-3);
         // A backend that was never full shows only that it has at least so many servers.
         let (response, hint) = (history.response(), settings.servers);
-        let is_waiting = response > law.idle.floor(1.0);
+        let floor = law.idle.floor(1.0);
+        let is_waiting = response > floor;
         let is_full =
             is_waiting | (ledger.live >= plan.limit) | (history.shed() > SLACK * SHEDDING);
         let seen = if is_full { plan.servers } else { plan.limit };
@@ -79,8 +79,10 @@ impl GateMetrics {
         let drained = min(ledger.live.max(servers) as f32 / full_rate, 8.0);
         let p_late = history.missed() / max(history.ended(), history.missed() + 1e-3);
         let is_over = history.missed() > settings.budget * history.ended() + 3.0;
-        let is_incurable =
-            !is_waiting | (law.idle.is_proven != 0) | (law.margin.lateness(settings.budget) < 1.0);
+        // The limit is a whole number, so a response at the floor may lie somewhat above it.
+        let is_incurable = (response <= (1.0 + SLACK) * floor)
+            | (law.idle.is_proven != 0)
+            | (law.margin.lateness(settings.budget) < 1.0);
         Self {
             admitted,
             rejected,

@@ -9,6 +9,7 @@ mod margin;
 mod metrics;
 mod plan;
 mod probe;
+mod stragglers;
 mod throughput;
 #[cfg(feature = "defmt")]
 mod trace;
@@ -156,6 +157,7 @@ impl Gate {
 
     /// Learns from the events so far, and sets the limit. Call it about four times a deadline.
     /// Within an eighth of a deadline of the last one, it returns at once.
+    #[inline(never)]
     pub fn refresh(&mut self, now: u64) {
         #[cfg(feature = "defmt")]
         let logged = trace::Logged::of(self);

@@ -60,7 +60,7 @@ impl Plan {
             budget: AIM * settings.budget,
             limit: self.limit as f32,
             cold_limit: cold_limit(settings) as f32,
-            hint: if settings.servers == 0 { u32::MAX } else { settings.servers } as f32,
+            hint: if settings.servers == 0 { f32::MAX } else { settings.servers as f32 },
             beat: beat(ledger.latest),
         };
         let (limit, pressure) = self.law.revise(&window, &terms);

@@ -73,14 +73,7 @@ impl Probe {
             let (count, high, low) = (high.served + low.served, high.value(), low.value());
             let gain = 2.0 * (high - low) / (high + low);
             let step = GAIN * (gain + DRIFT) * count / (count + EVIDENCE);
-            let share = if is_held { self.knee / signs.allowed } else { 1.0 + self.sureness };
-            let share = share * within(1.0 + step, 0.625, 1.375);
-            self.sureness = within(share - 1.0, 0.0, 1.0);
-            if share < 1.0 {
-                self.knee = share * signs.allowed;
-            } else if is_held {
-                self.knee = f32::MAX;
-            }
+            self.move_knee(step, signs.allowed);
             let error = STANDARD_ERRORS * sqrt(4.0 * signs.dispersion / count);
             was_waiting = signs.is_late && gain + error < 0.5 * SLACK;
         } else if is_held && sample.rejected() > 0.0 {
@@ -92,5 +85,17 @@ impl Probe {
         let is_due = rarity >= (self.sureness * if signs.is_late { 2.5 } else { 4.5 }).to_u32();
         self.is_dipping = (signs.may_dip && (signs.has_line || signs.is_late) && is_due).into();
         was_waiting
+    }
+
+    #[inline(always)]
+    fn move_knee(&mut self, step: f32, allowed: f32) {
+        let (factor, is_held) = (within(1.0 + step, 0.625, 1.375), self.knee < allowed);
+        let share = factor * if is_held { self.knee / allowed } else { 1.0 + self.sureness };
+        if share < 1.0 {
+            self.knee = share * allowed;
+        } else if is_held {
+            self.knee = f32::MAX;
+        }
+        self.sureness = within(share - 1.0, 0.0, 1.0);
     }
 }

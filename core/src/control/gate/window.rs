@@ -3,52 +3,50 @@
 use super::ledger::{Ledger, SCATTER_UNIT, TOTALS, Total};
 use super::{max, min};
 
-/// Sums over some stretch of time.
+/// Sums over some stretch of time: the growth of the totals from `Admitted` to `Scatter`.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-pub(super) struct Sample([f32; 9]);
+pub(super) struct Sample([f32; Total::Scatter as usize]);
 
 macro_rules! sums {
-    ($($(#[$doc:meta])* $name:ident = $index:literal,)*) => {
+    ($($(#[$doc:meta])* $name:ident = $total:ident,)*) => {
         impl Sample {$(
             $(#[$doc])*
             #[inline(always)]
             pub(super) fn $name(&self) -> f32 {
-                self.0[$index]
+                self.0[Total::$total as usize - 1]
             }
         )*}
     };
 }
 
 sums! {
-    time = 0,
-    admitted = 1,
-    rejected = 2,
-    served = 3,
+    admitted = Admitted,
+    rejected = Rejected,
+    served = Served,
     /// Served or abandoned.
-    ended = 4,
-    /// Late, or given up after an ordinary wait.
-    missed = 5,
-    prompt = 6,
-    prompt_time = 7,
-    slow_time = 8,
+    ended = Abandoned,
+    missed = Missed,
+    prompt = Prompt,
+    near = Near,
+    time = Clock,
+    prompt_time = PromptTime,
+    slow_time = SlowTime,
+    /// The variances of the prompt responses. Neighbours wait alike, so a drifting line cancels out.
+    scatter = Scatter,
 }
 
 impl Sample {
+    /// Lets the sample count for at most `count` ends.
     #[inline(never)]
-    pub(super) fn fade(&mut self, keep: f32) {
+    pub(super) fn forget(&mut self, count: f32) {
+        let keep = min(count / self.ended(), 1.0);
         self.0.iter_mut().for_each(|sum| *sum *= keep);
     }
 
     #[inline(never)]
     pub(super) fn add(&mut self, more: &Self) {
         self.0.iter_mut().zip(&more.0).for_each(|(sum, more)| *sum += more);
-    }
-
-    /// The factor that leaves at most `count` ends.
-    #[inline(never)]
-    pub(super) fn down_to(&self, count: f32) -> f32 {
-        min(count / self.ended(), 1.0)
     }
 
     /// The typical response. A few slow requests are left out of it, but a majority is not.
@@ -72,10 +70,7 @@ pub(super) struct Window {
     pub sample: Sample,
     /// The time for which the backend was at work, counting a part of its servers as a part of the time.
     pub busy: f32,
-    pub near: f32,
     pub missed_age: f32,
-    /// The variances of the prompt responses. Neighbours wait alike, so a drifting line cancels out.
-    pub scatter: f32,
     /// The requests that hold a place at its end.
     pub live: f32,
 }
@@ -84,31 +79,26 @@ impl Window {
     /// What the ledger has added since its totals were last `seen`. A deadline is this many `grains`.
     #[inline(always)]
     pub(super) fn close(seen: &mut [u32; TOTALS], ledger: &Ledger, grains: f32) -> Self {
-        let mut grown = [0.0; TOTALS];
-        for n in 0..TOTALS {
-            // A total that a refreshed copy took ahead of its gate can seem to shrink.
-            let growth = ledger.totals[n].wrapping_sub(seen[n]).cast_signed().max(0) as f32;
-            seen[n] = ledger.totals[n];
-            grown[n] = if n < Total::Clock as usize { growth } else { growth / grains };
+        // The first window reaches back to a time of 0, when there was no gate.
+        let most_idle = if seen[Total::Clock as usize] == 0 { 0.5 } else { f32::MAX };
+        let mut sample = Sample::default();
+        for (n, sum) in sample.0.iter_mut().enumerate() {
+            *sum = growth(seen, ledger, n + 1, grains);
         }
-        let of = |total: Total| grown[total as usize];
-        Self {
-            sample: Sample([
-                of(Total::Clock),
-                of(Total::Admitted),
-                of(Total::Rejected),
-                of(Total::Served),
-                of(Total::Served) + of(Total::Abandoned),
-                of(Total::Missed),
-                of(Total::Prompt),
-                of(Total::PromptTime),
-                of(Total::SlowTime),
-            ]),
-            busy: of(Total::Busy) / ledger.servers as f32,
-            near: of(Total::Near),
-            missed_age: of(Total::MissedAge),
-            scatter: of(Total::Scatter) * (SCATTER_UNIT / 2) as f32 / grains,
-            live: ledger.live as f32,
-        }
+        let [missed_age, busy] =
+            [Total::MissedAge, Total::Busy].map(|n| growth(seen, ledger, n as usize, grains));
+        let at = |total: Total| total as usize - 1;
+        sample.0[at(Total::Abandoned)] += sample.served();
+        sample.0[at(Total::Clock)] = min(sample.time(), busy + most_idle);
+        sample.0[at(Total::Scatter)] = sample.scatter() * (SCATTER_UNIT / 2) as f32 / grains;
+        Self { sample, busy: busy / ledger.servers as f32, missed_age, live: ledger.live as f32 }
     }
+}
+
+#[inline(always)]
+fn growth(seen: &mut [u32; TOTALS], ledger: &Ledger, n: usize, grains: f32) -> f32 {
+    let (Some(seen), Some(&total)) = (seen.get_mut(n), ledger.totals.get(n)) else { return 0.0 };
+    // A total that a refreshed copy took ahead of its gate can seem to shrink.
+    let growth = total.wrapping_sub(core::mem::replace(seen, total)).cast_signed().max(0) as f32;
+    if n < Total::Clock as usize { growth } else { growth / grains }
 }
