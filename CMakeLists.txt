@@ -13,63 +13,83 @@ project(bdq VERSION ${VERSION} LANGUAGES C)
 set(MAJOR ${PROJECT_VERSION_MAJOR})
 
 set(BDQ_FEATURES "${BDQ_FEATURES}" CACHE STRING "Cargo features of bdq: micromath, or none")
-find_program(BDQ_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" NO_CMAKE_FIND_ROOT_PATH)
+find_program(BDQ_CARGO cargo PATHS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" "$ENV{USERPROFILE}/.cargo/bin"
+  NO_CMAKE_FIND_ROOT_PATH)
 if(NOT BDQ_CARGO)
   message(FATAL_ERROR "bdq is built by Cargo, which was not found. Install Rust, or set BDQ_CARGO.")
 endif()
 
 include(packaging/bdq-target.cmake)
-_bdq_target(target)
+_bdq_targets(fitting)
+string(REGEX REPLACE ";.*" "" target "${fitting}")
 if(NOT target AND CMAKE_CROSSCOMPILING AND NOT
    "${CMAKE_SYSTEM_NAME} ${CMAKE_SYSTEM_PROCESSOR}" STREQUAL "${CMAKE_HOST_SYSTEM_NAME} ${CMAKE_HOST_SYSTEM_PROCESSOR}")
   message(FATAL_ERROR "${_BDQ_UNKNOWN_TARGET}")
 endif()
 
-set(cargo "${BDQ_CARGO}")
-set(profile release)
-set(seal_arguments "")
-if(target)
-  message(STATUS "bdq: building for ${target}")
-  set(cargo "CARGO=${BDQ_CARGO}" scripts/cross ${target} cargo)
-  if(NOT CMAKE_OBJCOPY MATCHES "^(.*-)objcopy$" OR CMAKE_OBJCOPY MATCHES "llvm-objcopy$")
-    message(FATAL_ERROR "bdq needs GNU binutils for ${target}. Set CMAKE_OBJCOPY to theirs.")
-  endif()
-  string(REGEX REPLACE "objcopy$" "" seal_arguments "${CMAKE_OBJCOPY}")
-  if(target MATCHES "^riscv32")
-    list(APPEND seal_arguments -m elf32lriscv)
-  endif()
-  if(target MATCHES "-none-")
-    set(profile firmware)
-  endif()
-endif()
-
+get_filename_component(rust_bin "${BDQ_CARGO}" DIRECTORY)
 set(cargo_dir "${PROJECT_BINARY_DIR}/cargo")
 if(NOT "$ENV{CARGO_TARGET_DIR}" STREQUAL "")
   get_filename_component(cargo_dir "$ENV{CARGO_TARGET_DIR}" ABSOLUTE BASE_DIR "${CMAKE_BINARY_DIR}")
 endif()
-get_filename_component(raw "${cargo_dir}/${target}/${profile}/libbdq_ffi.a" ABSOLUTE)
-get_filename_component(rust_bin "${BDQ_CARGO}" DIRECTORY)
-set(archive "${PROJECT_BINARY_DIR}/libbdq.a")
+set(environment "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS)
+if(CMAKE_HOST_UNIX)
+  list(APPEND environment "PATH=$ENV{PATH}:${rust_bin}")
+endif()
+
+set(build "${BDQ_CARGO}" build)
+if(target)
+  include(packaging/rust-target.cmake)
+  message(STATUS "bdq: building for ${target}")
+endif()
+
+set(profile release)
+if(target MATCHES "-none-")
+  set(profile firmware)
+endif()
+set(raw libbdq_ffi.a)
+if(target MATCHES "-msvc$")
+  set(raw bdq_ffi.lib)
+endif()
+get_filename_component(raw "${cargo_dir}/${target}/${profile}/${raw}" ABSOLUTE)
+set(archive "${PROJECT_BINARY_DIR}/${_BDQ_ARCHIVE}")
+
+set(seal ${environment} "${BDQ_CARGO}" run --quiet --locked --package bdq-seal --target-dir "${cargo_dir}" --
+  "${raw}" "${archive}.new")
+if(target MATCHES "windows|apple")
+  # Only ELF can be sealed. The manual says what follows from that.
+  set(seal "${CMAKE_COMMAND}" -E copy "${raw}" "${archive}.new")
+elseif(target)
+  if(NOT CMAKE_OBJCOPY MATCHES "^(.*-)objcopy(\\.exe)?$" OR CMAKE_OBJCOPY MATCHES "llvm-objcopy")
+    message(FATAL_ERROR "bdq needs GNU binutils for ${target}. Set CMAKE_OBJCOPY to theirs.")
+  endif()
+  string(REGEX REPLACE "objcopy(\\.exe)?$" "" tool_prefix "${CMAKE_OBJCOPY}")
+  list(APPEND seal "${tool_prefix}")
+  if(target MATCHES "^riscv32")
+    list(APPEND seal -m elf32lriscv)
+  endif()
+endif()
 
 # Cargo knows what is stale, so it always runs. The copy relinks programs only after a change.
 add_custom_target(bdq_build ALL
-  COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS "PATH=$ENV{PATH}:${rust_bin}" ${cargo}
-    build --quiet --locked --profile ${profile} --package bdq-ffi "--features=${BDQ_FEATURES}" --target-dir "${cargo_dir}"
-  COMMAND scripts/seal "${raw}" "${archive}.new" ${seal_arguments}
+  COMMAND ${environment} ${build}
+    --quiet --locked --profile ${profile} --package bdq-ffi "--features=${BDQ_FEATURES}" --target-dir "${cargo_dir}"
+  COMMAND ${seal}
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${archive}.new" "${archive}"
   BYPRODUCTS "${archive}" "${archive}.new"
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   COMMENT "Building bdq with Cargo"
   VERBATIM)
 
+_bdq_link_options(link_options)
 add_library(bdq::bdq STATIC IMPORTED GLOBAL)
 add_dependencies(bdq::bdq bdq_build)
 set_target_properties(bdq::bdq PROPERTIES
   IMPORTED_LOCATION "${archive}"
   INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include"
-  INTERFACE_LINK_OPTIONS "LINKER:--gc-sections")
+  INTERFACE_LINK_OPTIONS "${link_options}")
 
-if(profile STREQUAL "release")
+if(NOT target MATCHES "-none-|windows|apple")
   add_library(bdq_shared SHARED include/bdq.h)
   add_library(bdq::shared ALIAS bdq_shared)
   set_target_properties(bdq_shared PROPERTIES LINKER_LANGUAGE C OUTPUT_NAME bdq VERSION ${VERSION} SOVERSION ${MAJOR})

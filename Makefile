@@ -1,6 +1,7 @@
 # make          build/libbdq.a and build/libbdq.so
 # make TARGET=<triple> [FEATURES=...]   build/<triple>/libbdq.a, for a microcontroller
 # make install, uninstall   take PREFIX, LIBDIR, INCLUDEDIR, DESTDIR and TARGET
+# make dist     pack the headers and every chip's archive in build/bdq-VERSION.tar.gz
 # make install-cli   install the bdq command in PREFIX/bin
 # make demo     run examples-c/demo.c; try ARGS=--help
 # make test     the Rust, C and C++ tests, and the proof that nothing panics
@@ -8,10 +9,12 @@
 # make approximations  measure the errors in docs/approximations.md
 # make test-sanitizers   the C and C++ tests and the fuzzer, under AddressSanitizer and UBSan
 # make fuzz     fuzz every C function, for FUZZ_SECONDS in each precision (needs libFuzzer)
-# make test-firmware   run on three emulated boards, and check the budgets
+# make test-firmware   run on emulated boards, and check the budgets
+# make test-rtos       run the FreeRTOS example
+# make test-windows, test-macos, test-msrv   see docs/platforms.md
 # make test-install    use the library by each route of docs/c-integration.md (needs CMake, pkg-config)
 # make record-abi      add new functions, types and constants to ffi/abi
-# make firmware-table  rewrite the tables of docs/firmware.md
+# make firmware-table  rewrite the tables of docs/firmware-costs.md
 # make check-features, bench-micromath   see docs/features.md
 # make mutants [SEED=1 COUNT=7 AREAS=...]   faults that the tests miss; see scripts/mutants
 # make lint     formatters and linters
@@ -22,7 +25,7 @@
 # make bench-gate   the gate against other limiters, in simulation; TRACES adds request traces
 # make bench-cli    the command against awk, on a long log
 # make figures  redraw docs/figures
-# make nginx-module, test-nginx, bench-nginx   see docs/nginx.md (needs nginx and nginx-dev)
+# make nginx-module, test-nginx, bench-nginx   and the same for envoy, haproxy and tower; see docs/proxies.md
 
 CARGO ?= cargo
 CFLAGS ?= -O2

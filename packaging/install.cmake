@@ -5,7 +5,7 @@ include(GNUInstallDirs)
 set(archive_dir "${CMAKE_INSTALL_LIBDIR}")
 if(TARGET bdq_shared)
   install(TARGETS bdq_shared)
-else()
+elseif(target MATCHES "-none-")
   string(APPEND archive_dir "/${target}")
 endif()
 

@@ -1,6 +1,6 @@
 /* Admission control on a microcontroller. A timer interrupt brings jobs, and a gate turns away those
  * that could not be served in time. The main loop serves the rest, refreshes the gate and forecasts
- * the queue. The program fails unless the gate did its work. See docs/firmware-examples.md. */
+ * the queue. The program fails unless the gate did its work. See docs/firmware.md. */
 #include <bdq.h>
 #include <board.h>
 #include <stdio.h>

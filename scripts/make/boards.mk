@@ -25,7 +25,10 @@ build/$1/reference: FORCE
 endef
 $(foreach chip,$(CHIPS),$(eval $(call board_test_rules,$(chip))))
 
+# The other chips run the tests that read no table.
+test-firmware-models: $(foreach name,textbook textbook_f32 questions_f32 gate,$(MORE_CHIPS:%=run/%/ffi/tests/c/$(name)))
+
 # Its work buffer takes half of the micro:bit's RAM, which leaves too little for the full newlib.
 build/$(M0)/ffi/tests/c/split_merge.elf: BOARD.$(M0) += --specs=nano.specs -u _printf_float
 
-test-firmware-admission: $(CHIPS:%=run/%/examples-c/firmware/admission)
+test-firmware-admission: $(ALL_CHIPS:%=run/%/examples-c/firmware/admission)

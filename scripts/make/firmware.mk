@@ -3,7 +3,7 @@
 .PHONY: test-firmware test-firmware-sealed test-firmware-boards
 test-firmware: test-firmware-sealed test-firmware-boards
 
-test-firmware-sealed: $(CHIPS:%=check-sealed/%)
+test-firmware-sealed: $(ALL_CHIPS:%=check-sealed/%)
 check-sealed/%: build/%/libbdq.a FORCE
 	scripts/check-sealed $< $(TOOLS.$*) $(LD_FLAGS.$*)
 

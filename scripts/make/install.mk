@@ -46,7 +46,7 @@ endif
 uninstall:
 	$(need_absolute_prefix)
 	rm -f $(foreach file,libbdq.a pkgconfig/bdq.pc libbdq.so $(SONAME) libbdq.so.$(VERSION),'$(DESTDIR)$(archive_dir)/$(file)')
-	for folder in . $(CHIPS); do [ ! -e '$(DESTDIR)$(lib_dir)'/$$folder/libbdq.a ] || exit 0; done; \
+	for folder in . $(ALL_CHIPS); do [ ! -e '$(DESTDIR)$(lib_dir)'/$$folder/libbdq.a ] || exit 0; done; \
 		rm -rf '$(DESTDIR)$(include_dir)/bdq.h' '$(DESTDIR)$(include_dir)/bdq.hpp' '$(DESTDIR)$(package_dir)'
 
 test-install:

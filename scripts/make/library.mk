@@ -10,7 +10,7 @@ SONAME := libbdq.so.$(MAJOR)
 $(RAW_ARCHIVE): FORCE
 	$(CARGO) build --quiet --release --package bdq-ffi --target-dir $(TARGET_DIR)
 
-build/libbdq.a: $(RAW_ARCHIVE) scripts/seal
+build/libbdq.a: $(RAW_ARCHIVE) scripts/seal tools/seal/src/main.rs
 	scripts/seal $< $@
 
 build/$(SONAME): build/libbdq.a

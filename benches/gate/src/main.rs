@@ -25,7 +25,7 @@ use std::ops::Range;
 use traffic::Traffic;
 
 /// The law is tuned on seeds 1 to 240. After a change to it, report on a range that is new.
-const SEEDS: Range<u64> = 10_001..10_241;
+const SEEDS: Range<u64> = 20_001..20_241;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {

@@ -1,5 +1,5 @@
-/* What a program gets from each emulated board: mps2-an386 (Cortex-M4F), microbit (Cortex-M0, with
- * 256 KiB of flash and 16 KiB of RAM) and virt (RV32IMAC).
+/* What a program gets from each emulated board: MPS2 (Cortex-M3, M4 and M33), microbit
+ * (Cortex-M0, with 256 KiB of flash and 16 KiB of RAM) and virt (RISC-V).
  *
  * The C library is semihosted: printf and fopen reach the host, and what main returns is QEMU's
  * exit code. A processor fault prints a line and exits with BOARD_FAULT. */

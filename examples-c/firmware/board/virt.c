@@ -11,7 +11,11 @@ enum { INSTRUCTIONS_A_TICK = 100 }; /* 10 MHz, under -icount shift=0 */
 enum { INTERRUPTS = 1 << 3, TIMER = 1 << 7 };
 #define CAUSE_TIMER 0x80000007u
 
+#ifdef __riscv_atomic
 const char board_name[] = "RV32IMAC";
+#else
+const char board_name[] = "RV32IMC";
+#endif
 
 static void (*volatile on_timer)(void);
 static volatile uint32_t timer_ticks;

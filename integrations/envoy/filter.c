@@ -1,0 +1,158 @@
+/* The gate as an HTTP filter for Envoy. The manual is docs/envoy.md. */
+#include "abi.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ADMITTED, REJECTED, COMPLETED, ABANDONED, LATE, IN_FLIGHT, LIMIT, OUT_OF_REACH, STATS };
+static const char *const stat_names[STATS] = {"admitted", "rejected",  "completed", "abandoned",
+                                              "late",     "in_flight", "limit",     "out_of_reach"};
+
+typedef struct {
+    glue_settings settings;
+    glue_gate *gate;
+    size_t stats[STATS];
+} filter_config;
+
+/* Envoy keeps a config for as long as any of its requests. */
+typedef struct {
+    const filter_config *config;
+    uint64_t admitted_at;
+    bool holds_slot, is_served;
+} request;
+
+static glue_text text(const char *string) { return (glue_text){string, strlen(string)}; }
+
+static bool is(glue_text given, const char *string) {
+    return given.len == strlen(string) && memcmp(given.data, string, given.len) == 0;
+}
+
+static bool header(envoy_stream *stream, int part, const char *name, glue_text *value) {
+    return ENVOY(http_get_header)(stream, part, text(name), value, 0, NULL);
+}
+
+static void count(envoy_stream *stream, const filter_config *config, int stat) {
+    ENVOY(http_filter_increment_counter)(stream, config->stats[stat], NULL, 0, 1);
+}
+
+HOOK(const char *, program_init)(void) { return ENVOY_ABI_VERSION; }
+
+static bool define_stats(envoy_config *envoy, filter_config *config, glue_text gate) {
+    for (int stat = 0; stat < STATS; stat++) {
+        char name[GLUE_NAME_ROOM + 32];
+        snprintf(name, sizeof name, "bdq_gate.%.*s.%s", (int)gate.len, gate.data, stat_names[stat]);
+        int result = (stat < IN_FLIGHT ? ENVOY(http_filter_config_define_counter) : ENVOY(http_filter_config_define_gauge))(
+            envoy, text(name), NULL, 0, &config->stats[stat]);
+        if (result != 0) return false;
+    }
+    return true;
+}
+
+/* Gives NULL, or why the configuration is refused. */
+static const char *configure(envoy_config *envoy, filter_config *config, glue_text name, glue_text line) {
+    config->settings = glue_settings_start(GLUE_BIT(GLUE_DRY_RUN) | GLUE_BIT(GLUE_STATUS) | GLUE_BIT(GLUE_CLUSTER) |
+                                           GLUE_BIT(GLUE_PRIORITY_HEADER));
+    if (name.len == 0 || name.len >= GLUE_NAME_ROOM) return "filter_name must name the gate, in 1 to 255 bytes";
+    if (!glue_settings_read(&config->settings, line)) return config->settings.problem;
+    if (!define_stats(envoy, config, name)) return "Envoy refused its statistics";
+    config->gate = glue_gate_open(name, &config->settings.config);
+    return config->gate == NULL ? "out of memory" : NULL;
+}
+
+HOOK(filter_config *, http_filter_config_new)(envoy_config *envoy, glue_text name, glue_text line) {
+    filter_config *config = malloc(sizeof *config);
+    const char *problem = config == NULL ? "out of memory" : configure(envoy, config, name, line);
+    if (problem == NULL) return config;
+    /* Envoy's own message has no room for a cause. */
+    fprintf(stderr, "bdq_gate \"%.*s\": %s\n", (int)name.len, name.data, problem);
+    free(config);
+    return NULL;
+}
+
+HOOK(void, http_filter_config_destroy)(filter_config *config) {
+    glue_gate_close(config->gate);
+    free(config);
+}
+
+HOOK(request *, http_filter_new)(const filter_config *config, envoy_stream *stream) {
+    (void)stream;
+    request *r = malloc(sizeof *r);
+    if (r != NULL) *r = (request){.config = config};
+    return r;
+}
+
+/* A redirect, a direct response and an unknown route have no cluster. */
+static bool goes_to_backend(envoy_stream *stream, const glue_settings *settings) {
+    glue_text cluster;
+    return ENVOY(http_get_cluster_name)(stream, &cluster) && (!*settings->cluster || is(cluster, settings->cluster));
+}
+
+static uint32_t priority_of(envoy_stream *stream, const glue_settings *settings) {
+    glue_text value;
+    if (!*settings->priority_header) return 0;
+    return header(stream, ENVOY_REQUEST_HEADERS, settings->priority_header, &value) ? glue_priority(value)
+                                                                                    : BDQ_MAX_CLASSES;
+}
+
+HOOK(int, http_filter_request_headers)(envoy_stream *stream, request *r, bool is_end) {
+    (void)is_end;
+    const filter_config *config = r->config;
+    if (!goes_to_backend(stream, &config->settings)) return ENVOY_CONTINUE;
+    r->holds_slot = glue_gate_admit(config->gate, priority_of(stream, &config->settings), &r->admitted_at);
+
+    bdq_gate_metrics metrics = glue_gate_recent(config->gate);
+    ENVOY(http_filter_set_gauge)(stream, config->stats[LIMIT], NULL, 0, metrics.limit);
+    ENVOY(http_filter_set_gauge)(stream, config->stats[OUT_OF_REACH], NULL, 0, metrics.out_of_reach);
+    count(stream, config, r->holds_slot ? ADMITTED : REJECTED);
+    if (r->holds_slot) ENVOY(http_filter_increment_gauge)(stream, config->stats[IN_FLIGHT], NULL, 0, 1);
+    if (r->holds_slot || config->settings.dry_run) return ENVOY_CONTINUE;
+
+    char seconds[GLUE_NUMBER_ROOM];
+    snprintf(seconds, sizeof seconds, "%" PRIu64, glue_retry_after_seconds(&metrics));
+    envoy_header retry_after = {text("retry-after"), text(seconds)};
+    ENVOY(http_send_response)(stream, config->settings.status, &retry_after, 1, text("overloaded\n"), text("bdq_gate_rejected"));
+    return ENVOY_STOP;
+}
+
+static void release(envoy_stream *stream, request *r, bool served) {
+    if (!r->holds_slot) return;
+    r->holds_slot = false;
+    if (glue_gate_release(r->config->gate, r->admitted_at, served)) count(stream, r->config, LATE);
+    count(stream, r->config, served ? COMPLETED : ABANDONED);
+    ENVOY(http_filter_decrement_gauge)(stream, r->config->stats[IN_FLIGHT], NULL, 0, 1);
+}
+
+static bool is_grpc_failure(envoy_stream *stream, int part) {
+    glue_text status;
+    return header(stream, part, "grpc-status", &status) && !glue_is_grpc_served(status);
+}
+
+HOOK(int, http_filter_response_headers)(envoy_stream *stream, request *r, bool is_end) {
+    glue_text code;
+    if (!r->holds_slot || !header(stream, ENVOY_RESPONSE_HEADERS, ":status", &code)) return ENVOY_CONTINUE;
+    uint32_t status = glue_http_status(code);
+    r->is_served = glue_is_served(status) && !(is_end && is_grpc_failure(stream, ENVOY_RESPONSE_HEADERS));
+    /* After a 101 comes a tunnel, which has no deadline. */
+    if (is_end || status == 101) release(stream, r, r->is_served);
+    return ENVOY_CONTINUE;
+}
+
+HOOK(int, http_filter_response_body)(envoy_stream *stream, request *r, bool is_end) {
+    if (is_end) release(stream, r, r->is_served);
+    return ENVOY_CONTINUE;
+}
+
+HOOK(int, http_filter_response_trailers)(envoy_stream *stream, request *r) {
+    release(stream, r, r->is_served && !is_grpc_failure(stream, ENVOY_RESPONSE_TRAILERS));
+    return ENVOY_CONTINUE;
+}
+
+/* Envoy calls this however a request ends. */
+HOOK(void, http_filter_stream_complete)(envoy_stream *stream, request *r) { release(stream, r, false); }
+
+HOOK(void, http_filter_destroy)(request *r) {
+    if (r->holds_slot) glue_gate_release(r->config->gate, r->admitted_at, false);
+    free(r);
+}

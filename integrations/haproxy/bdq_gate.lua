@@ -1,0 +1,71 @@
+-- The gate as a filter for HAProxy. The manual is docs/haproxy.md.
+
+local gates = require("bdq_gate_core")
+
+-- With lua-load, HAProxy 2.6 crashes when two threads run a filter.
+assert(core.thread > 0, "bdq_gate.lua must be loaded with lua-load-per-thread")
+
+local Filter = {}
+
+local function release(request, txn, status)
+    txn:set_var("txn.bdq_gate", request.slot:release(status, request.grpc_status), true)
+    request.slot = nil
+end
+
+function Filter:start_analyze(txn, channel)
+    if channel:is_resp() then
+        -- Only a data filter is told that a body was whole.
+        if self.slot then filter.register_data_filter(self, channel) end
+        return
+    end
+    local slot, retry_after = self.gate:admit(txn:get_var("txn.bdq_priority"))
+    self.slot = slot
+    if slot then return end
+    txn:set_var("txn.bdq_gate", self.dry_run and "REJECTED_DRY_RUN" or "REJECTED", true)
+    if not self.dry_run then txn:set_var("txn.bdq_retry_after", retry_after, true) end
+end
+
+function Filter:http_payload(_, message)
+    return message:input()
+end
+
+function Filter:http_headers(txn, message)
+    if not (self.slot and message:is_resp()) then return end
+    self.grpc_status = txn.f:res_hdr("grpc-status")
+    self.status = txn.f:status()
+    -- After a 101 comes a tunnel, which has no deadline.
+    if self.status == 101 then release(self, txn, self.status) end
+end
+
+function Filter:http_end(txn, message)
+    if self.slot and message:is_resp() then release(self, txn, self.status) end
+end
+
+-- The response's channel ends however a request does; the request's channel does not.
+function Filter:end_analyze(txn, channel)
+    if self.slot and channel:is_resp() then release(self, txn, nil) end
+end
+
+-- Settings come from `setenv`, since HAProxy reads a filter's own words only once its threads have
+-- started. A mistake there would pass `haproxy -c`, and a reload with it would stop the site.
+for name, settings in pairs(gates.declared()) do
+    local class = {id = "bdq gate " .. name, flags = filter.FLT_CFG_FL_HTX}
+    for method, body in pairs(Filter) do class[method] = body end
+    class.gate, class.dry_run = gates.open(name, settings)
+    class.__index = class
+    function class.new() return setmetatable({}, class) end
+
+    core.register_filter("bdq_gate_" .. name, class, function(_, words)
+        if #words > 0 then core.Alert("filter lua.bdq_gate_" .. name .. " ignores its words: put them in setenv") end
+        return class
+    end)
+end
+
+core.register_service("bdq_gate_metrics", "http", function(applet)
+    local text = gates.prometheus()
+    applet:set_status(200)
+    applet:add_header("content-type", "text/plain; version=0.0.4; charset=utf-8")
+    applet:add_header("content-length", #text)
+    applet:start_response()
+    applet:send(text)
+end)

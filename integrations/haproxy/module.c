@@ -1,0 +1,107 @@
+/* The Lua module bdq_gate_core, which bdq_gate.lua builds its filter on. */
+#include <glue.h>
+#include <lauxlib.h>
+#include <lua.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define GATE "bdq.gate"
+#define SLOT "bdq.slot"
+#define PREFIX "bdq_gate_"
+
+extern char **environ;
+
+/* A gate is never closed, since HAProxy starts a new process for a new configuration. */
+typedef struct {
+    glue_gate *gate; /* NULL once it is released */
+    uint64_t admitted_at;
+} slot;
+
+static glue_text text_at(lua_State *lua, int index) {
+    glue_text text = {0};
+    text.data = lua_tolstring(lua, index, &text.len);
+    return text;
+}
+
+/* declared() gives the settings in each environment variable bdq_gate_NAME, by NAME. */
+static int declared(lua_State *lua) {
+    lua_newtable(lua);
+    for (char **entry = environ; *entry != NULL; entry++) {
+        const char *equals = strchr(*entry, '=');
+        if (equals == NULL || strncmp(*entry, PREFIX, strlen(PREFIX)) != 0) continue;
+        const char *name = *entry + strlen(PREFIX);
+        lua_pushlstring(lua, name, (size_t)(equals - name));
+        lua_pushstring(lua, equals + 1);
+        lua_settable(lua, -3);
+    }
+    return 1;
+}
+
+/* open(name, settings) gives a gate and whether this is a dry run, or fails with the cause. */
+static int open_gate(lua_State *lua) {
+    const char *name = luaL_checkstring(lua, 1);
+    glue_settings settings = glue_settings_start(GLUE_BIT(GLUE_DRY_RUN));
+    glue_gate **gate = lua_newuserdata(lua, sizeof *gate);
+    if (!glue_settings_read(&settings, text_at(lua, 2))) return luaL_error(lua, PREFIX "%s: %s", name, settings.problem);
+    *gate = glue_gate_open(text_at(lua, 1), &settings.config);
+    if (*gate == NULL) return luaL_error(lua, "out of memory");
+    luaL_setmetatable(lua, GATE);
+    lua_pushboolean(lua, settings.dry_run);
+    return 2;
+}
+
+/* gate:admit(priority) gives a slot; or nil, and the seconds for Retry-After. */
+static int admit(lua_State *lua) {
+    glue_gate *gate = *(glue_gate **)luaL_checkudata(lua, 1, GATE);
+    uint32_t priority = lua_isnoneornil(lua, 2) ? 0 : glue_priority(text_at(lua, 2));
+    /* Made first, so that a failed allocation loses no slot. */
+    slot *s = lua_newuserdata(lua, sizeof *s);
+    s->gate = NULL;
+    luaL_setmetatable(lua, SLOT);
+    if (glue_gate_admit(gate, priority, &s->admitted_at)) {
+        s->gate = gate;
+        return 1;
+    }
+    bdq_gate_metrics metrics = glue_gate_recent(gate);
+    lua_pushnil(lua);
+    lua_pushinteger(lua, (lua_Integer)glue_retry_after_seconds(&metrics));
+    return 2;
+}
+
+/* slot:release(status, grpc_status), with no status if the response was not whole. It gives the verdict. */
+static int release(lua_State *lua) {
+    slot *s = luaL_checkudata(lua, 1, SLOT);
+    bool served = glue_is_served((uint32_t)lua_tointeger(lua, 2)) &&
+                  (lua_isnoneornil(lua, 3) || glue_is_grpc_served(text_at(lua, 3)));
+    if (s->gate == NULL) return 0;
+    glue_gate_release(s->gate, s->admitted_at, served);
+    s->gate = NULL;
+    lua_pushstring(lua, served ? "COMPLETED" : "ABANDONED");
+    return 1;
+}
+
+/* prometheus() gives the text for every gate. */
+static int prometheus(lua_State *lua) {
+    size_t len;
+    char *text = glue_gate_prometheus(&len);
+    if (text == NULL) return luaL_error(lua, "out of memory");
+    lua_pushlstring(lua, text, len);
+    free(text);
+    return 1;
+}
+
+static void add_class(lua_State *lua, const char *name, const luaL_Reg *methods) {
+    luaL_newmetatable(lua, name);
+    luaL_setfuncs(lua, methods, 0);
+    lua_pushvalue(lua, -1);
+    lua_setfield(lua, -2, "__index");
+    lua_pop(lua, 1);
+}
+
+__attribute__((visibility("default"))) int luaopen_bdq_gate_core(lua_State *lua) {
+    add_class(lua, GATE, (luaL_Reg[]){{"admit", admit}, {0}});
+    add_class(lua, SLOT, (luaL_Reg[]){{"release", release}, {"__gc", release}, {0}});
+    static const luaL_Reg functions[] = {{"declared", declared}, {"open", open_gate}, {"prometheus", prometheus}, {0}};
+    luaL_newlib(lua, functions);
+    return 1;
+}

@@ -1,0 +1,137 @@
+/*
+ * When a request asks the gate.
+ *
+ * nginx calls an upstream's create_request once it has the body and the cache has missed, just before
+ * it connects. Only then is it known that the request goes to the backend, so that is where it asks.
+ */
+#include "module.h"
+
+static void reject(ngx_http_request_t *r) {
+    ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
+    ngx_uint_t status = visit->rejection.status;
+    visit->rejection.status = 0;
+    r->err_status = visit->rejection.err_status;
+    r->error_page = visit->rejection.error_page;
+    r->keepalive = visit->rejection.keepalive;
+    r->header_only = visit->rejection.header_only;
+    r->headers_out.status = 0;
+    r->headers_out.content_length_n = -1;
+    r->write_event_handler = ngx_http_request_empty_handler;
+    ngx_http_finalize_request(r, (ngx_int_t)status);
+}
+
+/* Stands in for the header filters when nginx starts its 500. The real status follows when that has unwound. */
+ngx_int_t ngx_bdq_post_rejection(ngx_http_request_t *r) {
+    if (ngx_http_post_request(r, NULL) != NGX_OK) return NGX_ERROR;
+    r->header_only = 1;
+    r->read_event_handler = ngx_http_block_reading;
+    r->write_event_handler = reject;
+    r->count++;
+    return NGX_DONE;
+}
+
+/* create_request can fail only with a 500. That is kept from error_page, and never sent. */
+static ngx_int_t on_create_request(ngx_http_request_t *r) {
+    ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
+    ngx_int_t result = ngx_bdq_ask(r, visit, r->upstream);
+    if (result == NGX_OK) return visit->create_request(r);
+
+#if (NGX_HTTP_CACHE)
+    /* Others may be waiting behind proxy_cache_lock. */
+    if (r->cache != NULL) ngx_http_file_cache_free(r->cache, NULL);
+#endif
+    visit->rejection.status = (ngx_uint_t)result;
+    visit->rejection.err_status = r->err_status;
+    visit->rejection.error_page = r->error_page;
+    visit->rejection.keepalive = r->keepalive;
+    visit->rejection.header_only = r->header_only;
+    r->error_page = 1;
+    return NGX_ERROR;
+}
+
+/* Undoes on_content's pause, and gives whether there was one. */
+bool ngx_bdq_resume(ngx_http_request_t *r, ngx_bdq_visit_t *visit) {
+    if (!visit->is_paused) return false;
+    r->aio = visit->is_paused = false;
+    return true;
+}
+
+/* A location that names a gate and has no backend is itself what the gate protects. */
+static bool asks_for_own_content(ngx_http_request_t *r, const ngx_bdq_visit_t *visit) {
+    ngx_bdq_loc_conf_t *conf = ngx_http_get_module_loc_conf(r, ngx_http_bdq_gate_module);
+    return visit->gated == conf && conf->is_direct && !conf->leads_to_backend && !r->error_page;
+}
+
+/*
+ * Wraps the location's content handler, which may make an upstream and start it at once. nginx puts
+ * off that start while r->aio is set, which leaves time to replace create_request.
+ */
+static ngx_int_t on_content(ngx_http_request_t *r) {
+    ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
+    ngx_bdq_main_conf_t *main_conf = ngx_http_get_module_main_conf(r, ngx_http_bdq_gate_module);
+    if (ngx_bdq_backend_of(main_conf, visit->content_handler) == NULL && asks_for_own_content(r, visit)) {
+        ngx_int_t result = ngx_bdq_ask(r, visit, NULL);
+        if (result != NGX_OK) return result;
+    }
+
+    ngx_http_upstream_t *earlier = r->upstream;
+    ngx_http_event_handler_pt reader = r->read_event_handler;
+    r->aio = visit->is_paused = true;
+    ngx_int_t result = visit->content_handler(r);
+    if (!ngx_bdq_resume(r, visit) || result != NGX_DONE || r->upstream == earlier) return result;
+
+    if (visit->gated != ngx_http_get_module_loc_conf(r, ngx_http_bdq_gate_module)) {
+        visit->gated->leads_to_backend = true;
+    }
+    visit->create_request = r->upstream->create_request;
+    r->upstream->create_request = on_create_request;
+    /* If nginx is still reading the body, it starts the upstream by itself afterwards. */
+    if (r->read_event_handler == reader || r->read_event_handler == ngx_http_block_reading) ngx_http_upstream_init(r);
+    return result;
+}
+
+/* For a location with no content handler, ahead of nginx's handlers for files. */
+static ngx_int_t on_file(ngx_http_request_t *r) {
+    ngx_bdq_visit_t *visit = r == r->main ? ngx_bdq_visit(r) : NULL;
+    ngx_int_t result = visit != NULL && asks_for_own_content(r, visit) ? ngx_bdq_ask(r, visit, NULL) : NGX_OK;
+    return result == NGX_OK ? NGX_DECLINED : result;
+}
+
+/* Runs after the access checks and before try_files, and again after each internal redirect. */
+static ngx_int_t on_precontent(ngx_http_request_t *r) {
+    ngx_bdq_loc_conf_t *conf = ngx_http_get_module_loc_conf(r, ngx_http_bdq_gate_module);
+    if (r != r->main || r->content_handler == ngx_bdq_send_metrics) return NGX_DECLINED;
+    ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
+    if (visit == NULL && conf->zone == NULL) return NGX_DECLINED;
+    if (visit == NULL && (visit = ngx_bdq_start_visit(r)) == NULL) return NGX_HTTP_INTERNAL_SERVER_ERROR;
+    ngx_bdq_resume(r, visit);
+
+    ngx_bdq_ticket_t *ticket = visit->ticket;
+    if (ticket != NULL && ticket->upstream != NULL && (ticket->zone != conf->zone || r->content_handler == NULL)) {
+        ngx_bdq_release(r, ticket, true);
+    }
+    /* A gate goes along to a location that says nothing of one, if no backend has been tried. */
+    if (r->err_status >= NGX_HTTP_BAD_REQUEST || r->post_action) {
+        visit->gated = NULL;
+    } else if (conf->zone != NULL) {
+        visit->gated = conf;
+    } else if (conf->is_direct || r->upstream != NULL) {
+        visit->gated = NULL;
+    }
+    if (visit->gated != NULL && r->content_handler != NULL) {
+        visit->content_handler = r->content_handler;
+        r->content_handler = on_content;
+    }
+    return NGX_DECLINED;
+}
+
+/* In these two phases, the handler that is added last runs first. */
+ngx_int_t ngx_bdq_add_phases(ngx_conf_t *cf) {
+    ngx_http_core_main_conf_t *core = ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module);
+    ngx_http_handler_pt *precontent = ngx_array_push(&core->phases[NGX_HTTP_PRECONTENT_PHASE].handlers);
+    ngx_http_handler_pt *content = ngx_array_push(&core->phases[NGX_HTTP_CONTENT_PHASE].handlers);
+    if (precontent == NULL || content == NULL) return NGX_ERROR;
+    *precontent = on_precontent;
+    *content = on_file;
+    return NGX_OK;
+}

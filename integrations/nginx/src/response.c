@@ -1,0 +1,78 @@
+/* When a request gives its slot back, and what a rejection's response gains. */
+#include "module.h"
+
+static ngx_http_output_header_filter_pt next_header_filter;
+static ngx_http_output_body_filter_pt next_body_filter;
+
+static ngx_bdq_ticket_t *own_ticket(ngx_http_request_t *r) {
+    ngx_bdq_visit_t *visit = r == r->main ? ngx_bdq_visit(r) : NULL;
+    return visit != NULL ? visit->ticket : NULL;
+}
+
+static ngx_int_t add_retry_after(ngx_http_request_t *r, ngx_bdq_zone_t *zone) {
+    static const ngx_str_t name = ngx_string("Retry-After");
+    /* A proxied error page may bring its own. */
+    if (ngx_bdq_find_header(&r->headers_out.headers, name) != NULL) return NGX_OK;
+
+    u_char *text = ngx_pnalloc(r->pool, NGX_INT64_LEN);
+    ngx_table_elt_t *header = text == NULL ? NULL : ngx_list_push(&r->headers_out.headers);
+    if (header == NULL) return NGX_ERROR;
+    bdq_gate_metrics metrics = ngx_bdq_zone_snapshot(zone);
+    u_char *end = ngx_sprintf(text, "%uL", glue_retry_after_seconds(&metrics));
+    *header = (ngx_table_elt_t){.hash = 1, .key = name, .value = {end - text, text}};
+    return NGX_OK;
+}
+
+static ngx_int_t header_filter(ngx_http_request_t *r) {
+    ngx_bdq_visit_t *visit = r == r->main ? ngx_bdq_visit(r) : NULL;
+    if (visit == NULL) return next_header_filter(r);
+    ngx_bdq_resume(r, visit);
+    if (visit->rejection.status != 0) return ngx_bdq_post_rejection(r);
+
+    ngx_bdq_ticket_t *ticket = visit->ticket;
+    if (ticket != NULL && ticket->verdict == NGX_BDQ_REJECTED && r->headers_out.status >= NGX_HTTP_BAD_REQUEST &&
+        add_retry_after(r, ticket->zone) != NGX_OK) {
+        return NGX_ERROR;
+    }
+    ngx_int_t result = next_header_filter(r);
+    /* No body follows; or a tunnel does, which has no deadline. */
+    if (r->header_only || r->headers_out.status == NGX_HTTP_SWITCHING_PROTOCOLS) ngx_bdq_release(r, ticket, true);
+    return result;
+}
+
+/* First in the chain, so it sees the last buffer when the backend is done, however slow the client. */
+static ngx_int_t body_filter(ngx_http_request_t *r, ngx_chain_t *in) {
+    bool last = false;
+    for (ngx_chain_t *link = in; link != NULL; link = link->next) last |= link->buf->last_buf;
+    ngx_int_t result = next_body_filter(r, in);
+
+    ngx_bdq_ticket_t *ticket = last ? own_ticket(r) : NULL;
+    if (ticket != NULL) {
+        ticket->produced = true;
+        if (r->postponed == NULL) ngx_bdq_release(r, ticket, true);
+    }
+    return result;
+}
+
+static ngx_int_t on_log(ngx_http_request_t *r) {
+    ngx_bdq_ticket_t *ticket = own_ticket(r);
+    if (ticket != NULL) ngx_bdq_release(r, ticket, ticket->produced && !r->connection->error);
+    return NGX_OK;
+}
+
+ngx_int_t ngx_bdq_add_filters(ngx_conf_t *cf) {
+    ngx_http_core_main_conf_t *core = ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module);
+    ngx_array_t *loggers = &core->phases[NGX_HTTP_LOG_PHASE].handlers;
+    if (ngx_array_push(loggers) == NULL) return NGX_ERROR;
+
+    /* Ahead of access_log, so that it logs the final verdict. */
+    ngx_http_handler_pt *first = loggers->elts;
+    ngx_memmove(first + 1, first, (loggers->nelts - 1) * sizeof *first);
+    *first = on_log;
+
+    next_header_filter = ngx_http_top_header_filter;
+    ngx_http_top_header_filter = header_filter;
+    next_body_filter = ngx_http_top_body_filter;
+    ngx_http_top_body_filter = body_filter;
+    return NGX_OK;
+}

@@ -1,0 +1,1 @@
+"""One backend and one load generator, for every proxy. Everything stays on loopback."""

@@ -1,0 +1,173 @@
+"""However a request ends, it gives its slot back once, with the right verdict."""
+
+import asyncio
+import contextlib
+
+from nginx_case import GATED, PROXY, Case, zone
+from rig.nginx import SNAPSHOT
+
+API = "bdq_gate zone=api;"
+LOCATIONS = f"""{GATED}
+    location /other {{ bdq_gate zone=other; {SNAPSHOT} }}
+    location /page {{ {API} try_files /nginx.conf =404; }}
+    location @plain {{ {PROXY} }}
+    location @same {{ {API} {PROXY} }}
+    location @other {{ bdq_gate zone=other; set $args ""; {PROXY} }}
+    location @text {{ return 200 text; }}
+    location @retry {{ set $args ""; {PROXY} }}
+    location /timeout {{ {API} proxy_read_timeout 50ms; {PROXY} }}
+    location /error-page {{ {API} error_page 502 503 /page; {PROXY} }}
+    location /error-text {{ {API} error_page 502 503 = @text; {PROXY} }}
+    location /error-retry {{ {API} error_page 502 = @retry; {PROXY} }}
+    location /failover {{ {API} error_page 502 503 = @other; {PROXY} }}
+    location /try-plain {{ {API} try_files /absent @plain; }}
+    location /try-same {{ {API} try_files /absent @same; }}
+    location /try-other {{ {API} try_files /absent @other; }}
+    location /ssi {{ {API} ssi on; ssi_types *; log_subrequest on; {PROXY} }}
+    location /auth {{ {API} auth_request /; mirror /; {PROXY} }}
+    location /denied {{ {API} deny all; {PROXY} }}
+    location /cached {{ {API} proxy_cache cache; proxy_cache_valid 1h; {PROXY} }}
+    location /unbuffered {{ {API} proxy_request_buffering off; {PROXY} }}
+    location /tunnel {{
+        {API} proxy_http_version 1.1; proxy_set_header Upgrade $http_upgrade; {PROXY}
+    }}
+"""
+ZONES = zone(3) + zone(3, "other") + "proxy_cache_path cache keys_zone=cache:64k;"
+
+# The request, the client's status, and the verdict of the gate "api".
+ENDINGS = [
+    ("/", 200, "completed"),
+    ("/?do=404", 404, "completed"),
+    ("/?do=empty", 204, "completed"),
+    ("/page", 200, "completed"),
+    ("/?do=500", 500, "abandoned"),
+    ("/?do=close", 502, "abandoned"),
+    ("/?do=truncate", 200, "abandoned"),
+    ("/timeout?do=hold", 504, "abandoned"),
+    ("/?do=accel", 200, "completed"),
+    ("/error-page?do=close", 502, "abandoned"),
+    ("/error-text?do=close", 200, "abandoned"),
+    ("/error-retry?do=close", 200, "abandoned"),
+    ("/try-plain", 200, "completed"),
+    ("/try-same", 200, "completed"),
+    ("/ssi?do=include", 200, "completed"),
+    ("/auth", 200, "completed"),
+    ("/cached", 200, "completed"),
+    ("/?do=429", 429, "abandoned"),
+]
+
+
+class Endings(Case):
+    async def asyncSetUp(self) -> None:
+        await super().asyncSetUp()
+        await self.nginx.start(LOCATIONS, ZONES)
+        # An empty gate ignores a release. With one slot held, a second release would show.
+        self.held = await self.hold()
+
+    async def test_each_ending_is_counted_once(self) -> None:
+        counts = {"completed": 0, "abandoned": 0}
+        for target, status, verdict in ENDINGS:
+            self.assertEqual(await self.status(target), status, target)
+            await self.logged(f"{target} {status} {verdict.upper()}")
+            counts[verdict] += 1
+            snapshot = await self.nginx.snapshot()
+            self.assertEqual(snapshot, snapshot | counts | {"in_flight": 1}, target)
+
+    async def test_head(self) -> None:
+        self.assertEqual((await self.nginx.get("/", "HEAD")).status, 200)
+        await self.expect(completed=1, in_flight=1)
+
+    async def test_a_denied_request_never_asks(self) -> None:
+        self.assertEqual(await self.status("/denied"), 403)
+        await self.logged("/denied 403 -")
+        await self.expect(admitted=1, rejected=0)
+
+    async def test_a_redirect_to_another_gate_changes_slots(self) -> None:
+        self.assertEqual(await self.status("/failover?do=close"), 200)
+        self.assertEqual(await self.status("/try-other"), 200)
+        await self.expect(abandoned=1, in_flight=1)
+        await self.expect("/other", admitted=2, completed=2)
+
+    async def test_a_slot_follows_try_files(self) -> None:
+        held = await self.hold(1, "/try-plain?do=hold") + await self.hold(1, "/try-same?do=hold")
+        await self.expect(admitted=3, in_flight=3)
+        self.assertEqual(await self.finish(held), [200, 200])
+
+    async def test_client_aborts(self) -> None:
+        for request in await self.hold(2):
+            request.cancel()
+        await self.expect(abandoned=2, in_flight=1)
+        await self.logged("/?do=hold 499 ABANDONED")
+
+        _, writer = await self.nginx.connect()
+        writer.write(b"POST /unbuffered HTTP/1.0\r\nContent-Length: 100\r\n\r\nhalf")
+        await self.expect(in_flight=2)
+        writer.close()
+        await self.expect(abandoned=3, in_flight=1)
+
+    async def test_keepalive_and_pipelining(self) -> None:
+        reader, writer = await self.nginx.connect()
+        with contextlib.closing(writer):
+            for total in (5, 10):
+                writer.write(b"GET / HTTP/1.1\r\nHost: test\r\n\r\n" * 5)
+                await self.expect(completed=total, in_flight=1)
+                for _ in range(5):
+                    await asyncio.wait_for(reader.readuntil(b"\r\n\r\nok"), 20)
+
+    async def test_neither_a_slow_reader_nor_a_tunnel_keeps_a_slot(self) -> None:
+        for total, target in enumerate(("/?do=big", "/tunnel?do=upgrade"), 1):
+            _, writer = await self.nginx.connect()
+            with contextlib.closing(writer):
+                writer.write(f"GET {target} HTTP/1.1\r\nHost: a\r\nUpgrade: test\r\n\r\n".encode())
+                await self.expect(completed=total, in_flight=1)
+                self.assertNotIn(target, self.nginx.log("access"))
+        await self.logged("/tunnel?do=upgrade 101 COMPLETED")
+        await self.expect(completed=2, abandoned=0, in_flight=1)
+
+    async def test_rejections(self) -> None:
+        held = self.held + await self.hold(2)
+        for target in ("/", "/error-page"):
+            reply = await self.nginx.get(target)
+            self.assertEqual(reply.status, 503)
+            hint = (await self.nginx.snapshot())["retry_after"]
+            self.assertAlmostEqual(int(reply.headers["retry-after"]), hint + 0.5, delta=0.501)
+            await self.logged(f"{target} 503 REJECTED")
+        for target in ("/error-text", "/failover"):
+            reply = await self.nginx.get(target)
+            self.assertEqual((reply.status, reply.headers.get("retry-after")), (200, None))
+        self.assertIn('rejected by bdq_gate "api"', self.nginx.log("error"))
+        await self.expect(rejected=4, in_flight=3)
+        self.assertEqual(await self.finish(held), [200] * 3)
+        await self.expect(completed=3, in_flight=0)
+
+
+class Settings(Case):
+    async def test_inheritance_status_and_log_level(self) -> None:
+        own = "bdq_gate deadline=1h servers=1 capacity=1;"
+        await self.nginx.start(f"""{own} bdq_gate_status 429; bdq_gate_log_level info;
+            location / {{ {PROXY} }}
+            location /sibling {{ {PROXY} }}
+            location /own {{ {own} {PROXY} }}
+            location /off {{ bdq_gate off; {PROXY} }}""")
+        held = await self.hold()
+        reply = await self.nginx.get("/sibling")
+        self.assertEqual(reply.status, 429)
+        self.assertIn("retry-after", reply.headers)
+        self.assertEqual([await self.status("/own"), await self.status("/off")], [200, 200])
+        self.assertNotIn("rejected", self.nginx.log("error"))
+        await self.finish(held)
+
+    async def test_lower_classes_are_shed_first(self) -> None:
+        await self.nginx.start(GATED + "bdq_gate_priority $arg_class;", zone(6))
+        held = []
+        shed_at: dict[str, int] = {}
+        for in_flight in range(7):
+            for name in ("0", "1", "3", "99999999999", "junk", ""):
+                if await self.status(f"/?class={name}") == 503:
+                    shed_at.setdefault(name, in_flight)
+            await self.expect(in_flight=in_flight)
+            if in_flight < 6:
+                held += await self.hold(1, "/?do=hold&class=0")
+        self.assertTrue(0 < shed_at["3"] < shed_at["1"] < shed_at["0"] == 6, shed_at)
+        self.assertEqual({shed_at[name] for name in ("99999999999", "junk", "")}, {shed_at["3"]})
+        await self.finish(held)

@@ -1,0 +1,136 @@
+//! The future and the body that carry a permit until the response has ended.
+
+use crate::verdict::{is_grpc_failure, is_served};
+use bdq_sync::Permit;
+use bytes::Buf;
+use http::header::{CONTENT_LENGTH, RETRY_AFTER};
+use http::{Response, StatusCode};
+use http_body::{Body, Frame, SizeHint};
+use pin_project_lite::pin_project;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+pin_project! {
+    /// The response of a [`GateService`](crate::GateService). Dropping it frees the request's slot.
+    #[derive(Debug)]
+    pub struct ResponseFuture<F> {
+        #[pin]
+        state: State<F>,
+    }
+}
+
+pin_project! {
+    #[project = Projected]
+    #[derive(Debug)]
+    enum State<F> {
+        Rejected { status: StatusCode, seconds: u64 },
+        Called { #[pin] inner: F, permit: Option<Permit>, wants_no_body: bool },
+    }
+}
+
+impl<F> ResponseFuture<F> {
+    pub(crate) fn rejected(status: StatusCode, retry_after: Duration) -> Self {
+        let seconds = retry_after.as_secs() + u64::from(retry_after.subsec_nanos() > 0);
+        Self { state: State::Rejected { status, seconds } }
+    }
+
+    pub(crate) fn called(inner: F, permit: Option<Permit>, wants_no_body: bool) -> Self {
+        Self { state: State::Called { inner, permit, wants_no_body } }
+    }
+}
+
+impl<F: Future<Output = Result<Response<B>, E>>, B: Body, E> Future for ResponseFuture<F> {
+    type Output = Result<Response<ResponseBody<B>>, E>;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        Poll::Ready(match self.project().state.project() {
+            Projected::Rejected { status, seconds } => {
+                let mut response = Response::new(ResponseBody::default());
+                *response.status_mut() = *status;
+                response.headers_mut().insert(RETRY_AFTER, (*seconds).into());
+                Ok(response)
+            }
+            Projected::Called { inner, permit, wants_no_body } => {
+                let (result, permit) = (ready!(inner.poll(context)), permit.take());
+                result.map(|response| follow(response, permit, *wants_no_body))
+            }
+        })
+    }
+}
+
+/// Ends the permit if no body is to come, and otherwise hands it to the body.
+fn follow<B: Body>(
+    response: Response<B>,
+    permit: Option<Permit>,
+    wants_no_body: bool,
+) -> Response<ResponseBody<B>> {
+    let (status, headers) = (response.status(), response.headers());
+    let permit = permit.filter(|_| is_served(status) && !is_grpc_failure(headers));
+    let left = headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+    let is_whole = wants_no_body
+        || matches!(status.as_u16(), 101 | 204 | 304)
+        || left == Some(0)
+        || response.body().is_end_stream();
+    let mut response = response.map(|body| ResponseBody { inner: Some(body), permit, left });
+    if let Some(permit) = response.body_mut().permit.take_if(|_| is_whole) {
+        permit.complete();
+    }
+    response
+}
+
+pin_project! {
+    /// The inner service's body, or the empty body of a rejection. Dropping it frees the request's slot.
+    #[derive(Debug)]
+    pub struct ResponseBody<B> {
+        #[pin]
+        inner: Option<B>,
+        permit: Option<Permit>,
+        // A server stops polling once it has sent the Content-Length.
+        left: Option<u64>,
+    }
+}
+
+impl<B> Default for ResponseBody<B> {
+    fn default() -> Self {
+        Self { inner: None, permit: None, left: None }
+    }
+}
+
+impl<B: Body> Body for ResponseBody<B> {
+    type Data = B::Data;
+    type Error = B::Error;
+
+    fn poll_frame(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<B::Data>, B::Error>>> {
+        let this = self.project();
+        let Some(mut inner) = this.inner.as_pin_mut() else { return Poll::Ready(None) };
+        let frame = ready!(inner.as_mut().poll_frame(context));
+        let (has_ended, is_served) = match &frame {
+            None => (true, true),
+            Some(Err(_)) => (true, false),
+            Some(Ok(frame)) => match frame.trailers_ref() {
+                Some(trailers) => (true, !is_grpc_failure(trailers)),
+                None => {
+                    let sent = frame.data_ref().map_or(0, Buf::remaining) as u64;
+                    *this.left = this.left.map(|left| left.saturating_sub(sent));
+                    (*this.left == Some(0) || inner.is_end_stream(), true)
+                }
+            },
+        };
+        if let Some(permit) = this.permit.take_if(|_| has_ended).filter(|_| is_served) {
+            permit.complete();
+        }
+        Poll::Ready(frame)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.inner.as_ref().is_none_or(B::is_end_stream)
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.inner.as_ref().map_or(SizeHint::with_exact(0), B::size_hint)
+    }
+}

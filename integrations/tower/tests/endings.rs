@@ -1,0 +1,59 @@
+//! However a future or a body ends, its slot comes back with the right verdict.
+
+use bdq_tower::{GateLayer, SharedGate};
+use bytes::Bytes;
+use http::{HeaderMap, Request, Response};
+use http_body_util::{BodyExt, Full};
+use std::convert::Infallible;
+use std::future::{pending, ready};
+use std::time::Duration;
+use tower::{Layer, Service, ServiceExt, service_fn};
+
+fn gate() -> SharedGate {
+    SharedGate::builder(Duration::from_secs(3600)).capacity(1).build().unwrap()
+}
+
+fn counts(gate: &SharedGate) -> (u32, u64, u64) {
+    let metrics = gate.snapshot();
+    (metrics.in_flight, metrics.completed, metrics.abandoned)
+}
+
+#[tokio::test]
+async fn a_dropped_future_frees_its_slot() {
+    let gate = gate();
+    let never = service_fn(|_| pending::<Result<Response<String>, Infallible>>());
+    let mut service = GateLayer::new(gate.clone()).layer(never);
+    let held = service.call(Request::new(()));
+    assert_eq!(service.call(Request::new(())).await.unwrap().status(), 503);
+    assert_eq!(counts(&gate), (1, 0, 0));
+    drop(held);
+    assert_eq!(counts(&gate), (0, 0, 1));
+}
+
+#[tokio::test]
+async fn an_error_is_no_completion() {
+    let gate = gate();
+    let failing = service_fn(|_| ready(Err::<Response<String>, _>("down")));
+    let result = GateLayer::new(gate.clone()).layer(failing).oneshot(Request::new(())).await;
+    assert_eq!((result.unwrap_err(), counts(&gate)), ("down", (0, 0, 1)));
+}
+
+#[tokio::test]
+async fn a_body_holds_the_slot_and_its_trailers_give_the_verdict() {
+    let gate = gate();
+    let grpc = service_fn(async |request: Request<u16>| {
+        let trailers = HeaderMap::from_iter([("grpc-status".parse()?, (*request.body()).into())]);
+        let body = Full::new(Bytes::from("reply")).with_trailers(ready(Some(Ok(trailers))));
+        Ok::<_, http::Error>(Response::new(body))
+    });
+    let mut service = GateLayer::new(gate.clone()).layer(grpc);
+
+    let unread = service.call(Request::new(0)).await.unwrap();
+    assert_eq!(counts(&gate), (1, 0, 0));
+    drop(unread);
+    // OK, NOT_FOUND, RESOURCE_EXHAUSTED and UNAVAILABLE.
+    for (code, expected) in [(0, (0, 1, 1)), (5, (0, 2, 1)), (8, (0, 2, 2)), (14, (0, 2, 3))] {
+        service.call(Request::new(code)).await.unwrap().collect().await.unwrap();
+        assert_eq!(counts(&gate), expected);
+    }
+}
