@@ -43,7 +43,14 @@ static int passed, failed;
 /* CHECK(condition, format, ...) prints the message if the condition is false. */
 #define CHECK(...) check_at(__FILE__, __LINE__, __VA_ARGS__)
 
-__attribute__((format(printf, 4, 5))) static inline bool check_at(const char *file, int line, bool holds,
+/* MinGW checks formats against Microsoft's old printf, though in C99 it links its own. */
+#ifdef __MINGW32__
+#define PRINTF gnu_printf
+#else
+#define PRINTF printf
+#endif
+
+__attribute__((format(PRINTF, 4, 5))) static inline bool check_at(const char *file, int line, bool holds,
                                                                   const char *format, ...) {
     if (holds) {
         passed++;
