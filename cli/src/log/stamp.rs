@@ -118,8 +118,11 @@ impl Calendar {
             .concat();
             return self.dated(&spelled, 13);
         }
-        let Some((count, [])) =
-            number::leading(text, decimal).filter(|(count, _)| count.abs() < 1e20)
+        // A spreadsheet may keep times as text, with another mark than that of the durations.
+        let read = |decimal| number::leading(text, decimal).filter(|(_, rest)| rest.is_empty());
+        let Some((count, _)) = read(decimal)
+            .or_else(|| read(number::decimal_mark(text)?))
+            .filter(|(count, _)| count.abs() < 1e20)
         else {
             return Err(Fault::Unreadable(if date(text).is_some() {
                 "has a date with no time of day"

@@ -44,6 +44,12 @@ fn assert_read(input: &[u8], skipped: u32) {
 }
 
 #[test]
+fn times_may_have_another_decimal_mark_than_durations() {
+    let rows: String = (0..200).map(|n| format!("{}.07\t0,2500\n", 1_700_000_000 + n)).collect();
+    assert_read(format!("timestamp\tduration\n{rows}").as_bytes(), 0);
+}
+
+#[test]
 fn every_format_is_read_plain_gzipped_and_as_utf16() {
     for format in FORMATS {
         println!("{format:?}");
