@@ -60,12 +60,12 @@ fn parts(name: &str) -> (String, Option<f64>) {
         .rsplit_once('.')
         .map_or(name, |(_, last)| if last.is_empty() { name } else { last })
         .trim_end_matches(|c: char| !c.is_alphanumeric());
-    let starts = name.char_indices().filter(|&(at, c)| {
+    let mut starts = name.char_indices().filter(|&(at, c)| {
         at > 0
             && (c.is_uppercase() && name[..at].ends_with(char::is_lowercase)
                 || !name[..at].ends_with(char::is_alphanumeric))
     });
-    match starts.last().map(|(at, _)| name.split_at(at)) {
+    match starts.next_back().map(|(at, _)| name.split_at(at)) {
         Some((base, last)) if units::unit(last).is_ok() => {
             (plain(base).trim_end_matches("in").into(), units::unit(last).ok())
         }

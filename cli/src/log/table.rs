@@ -11,6 +11,9 @@ const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// The most lines that one quoted cell may run over.
 const MOST_LINES: u64 = 50;
 
+/// Where a cell starts and ends.
+type Span = (usize, usize);
+
 /// Splits rows into cells.
 struct Cells {
     delimiter: u8,
@@ -19,7 +22,7 @@ struct Cells {
     text: Vec<u8>,
     ends: Vec<usize>,
     /// Where each cell is: in `text` if the row has quotation marks, or else in its line.
-    spans: Vec<(usize, usize)>,
+    spans: Vec<Span>,
 }
 
 impl Cells {
@@ -34,7 +37,7 @@ impl Cells {
     }
 
     /// The text that `spans` now points into; `None` if the row ends within a quotation.
-    fn split<'a>(&'a mut self, row: &'a [u8]) -> Option<(&'a [u8], &'a [(usize, usize)])> {
+    fn split<'a>(&'a mut self, row: &'a [u8]) -> Option<(&'a [u8], &'a [Span])> {
         self.spans.clear();
         let mut start = 0;
         if memchr::memchr(b'"', row).is_none() {
@@ -62,7 +65,7 @@ impl Cells {
 }
 
 /// Without its padding, or the marks by which a spreadsheet keeps a value as text.
-fn cell(text: &[u8], (start, end): (usize, usize)) -> &[u8] {
+fn cell(text: &[u8], (start, end): Span) -> &[u8] {
     let mut cell = text[start..end].trim_ascii();
     if cell.first().is_some_and(u8::is_ascii_digit) && cell.last().is_some_and(u8::is_ascii_digit) {
         return cell;

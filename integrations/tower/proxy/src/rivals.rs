@@ -2,11 +2,11 @@
 
 use crate::{Result, Settings, deadline};
 use axum::Router;
+use axum::error_handling::HandleError;
 use axum::extract::Request;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use little_loadshedder::{LoadShedLayer, LoadShedResponse};
-use std::convert::Infallible;
 use tower::{
     BoxError, Layer, Service, ServiceExt, limit::ConcurrencyLimitLayer, load_shed::LoadShed,
 };
@@ -25,7 +25,7 @@ pub fn limit(app: Router, settings: &Settings) -> Result<Router> {
         "little" => Router::new().fallback_service(
             LoadShedLayer::new(0.1, deadline * 2 / 3).layer(app).map_response(|response| {
                 match response {
-                    LoadShedResponse::Response(response) => response,
+                    LoadShedResponse::Inner(response) => response,
                     LoadShedResponse::Overload => StatusCode::SERVICE_UNAVAILABLE.into_response(),
                 }
             }),
@@ -43,9 +43,6 @@ where
         + Sync
         + 'static,
 {
-    Router::new().fallback_service(LoadShed::new(limited).map_result(|result| {
-        Ok::<_, Infallible>(
-            result.unwrap_or_else(|_| StatusCode::SERVICE_UNAVAILABLE.into_response()),
-        )
-    }))
+    let refuse = async |_: BoxError| StatusCode::SERVICE_UNAVAILABLE;
+    Router::new().fallback_service(HandleError::<_, _, ()>::new(LoadShed::new(limited), refuse))
 }
