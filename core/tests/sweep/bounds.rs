@@ -10,8 +10,8 @@ const TAIL: &str = "4 times the rule";
 const WHERE_EXACT: &str = "4 times the rule where exact; else [as measured](approximations.md)";
 const EDGE: &str = "[met, and missed one further](#searches)";
 const TOLERANCE: &str = "the tolerance";
-const RK4: &str = "[see forecasts](transient.md#error)";
-const ODDS: &str = "[see dispatch](dispatch.md#limits-and-error)";
+const RK4: &str = "[see forecasts](forecast-methods.md#error)";
+const ODDS: &str = "[see dispatch](methods.md#the-deadline-policy-of-dispatch)";
 
 /// By the name in the header, less `bdq_`.
 const BOUNDS: &[(&str, &str)] = &[

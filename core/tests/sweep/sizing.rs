@@ -40,7 +40,13 @@ fn edge<T: Precision>(
         let Some(q) = q else { continue };
         let own = strain::<T>(q, target);
         let right = own.is_ok_and(|strain| (strain <= 1.0) == (side > 0.0));
-        case.holds(function, &format!("{q:?} has the strain {own:?}"), right || too_long(&q));
+        // A chip walks an unbounded line, so a neighbour in overload may be past its limits.
+        let is_past = cfg!(bdq_simd = "chip") && side < 0.0 && own == Err(Error::QueueTooLong);
+        case.holds(
+            function,
+            &format!("{q:?} has the strain {own:?}"),
+            right || is_past || too_long(&q),
+        );
         // Whether a queue at a load of 1 settles is a matter of rounding.
         if let Ok(double) = strain::<f64>(q, target)
             && double.is_finite()

@@ -28,6 +28,10 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
 fn excused<T: Precision>(error: Error, states: usize, moves: f64, tolerance: f64) -> bool {
     match error {
         Error::ToleranceTooTight => tolerance < T::EPS * (4096.0 + 2.0 * states as f64),
+        // A chip has only uniformization, which makes a little over one product for each move.
+        Error::TooMuchWork if cfg!(bdq_simd = "chip") => {
+            1.1 * moves * states.max(if T::SINGLE { 256 } else { 64 }) as f64 > 2_f64.powi(32)
+        }
         Error::TooMuchWork => states > 20_000 || moves > T::MAX.into() / 128.0,
         _ => false,
     }

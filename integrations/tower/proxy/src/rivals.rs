@@ -2,6 +2,7 @@
 
 use crate::{Result, Settings, deadline};
 use axum::Router;
+use axum::body::Body;
 use axum::error_handling::HandleError;
 use axum::extract::Request;
 use axum::http::StatusCode;
@@ -22,14 +23,14 @@ pub fn limit(app: Router, settings: &Settings) -> Result<Router> {
             shed(AdaptiveLimiterLayer::new(aimd).layer(app))
         }
         // Its target is for the mean, so it must be well under the deadline.
-        "little" => Router::new().fallback_service(
-            LoadShedLayer::new(0.1, deadline * 2 / 3).layer(app).map_response(|response| {
-                match response {
-                    LoadShedResponse::Inner(response) => response,
-                    LoadShedResponse::Overload => StatusCode::SERVICE_UNAVAILABLE.into_response(),
-                }
-            }),
-        ),
+        "little" => {
+            let limited =
+                LoadShedLayer::new(0.1, deadline * 2 / 3).layer(app.into_service::<Body>());
+            Router::new().fallback_service(limited.map_response(|response| match response {
+                LoadShedResponse::Inner(response) => response,
+                LoadShedResponse::Overload => StatusCode::SERVICE_UNAVAILABLE.into_response(),
+            }))
+        }
         other => return Err(format!("no rival is called {other}").into()),
     })
 }
