@@ -296,3 +296,37 @@ fn a_wait_given_the_state_needs_no_steady_state() {
     assert_near(flooded.wait_over_given(11, 0.3).unwrap(), 4.0 * (-3.0_f64).exp(), 1e-14);
     assert_eq!((flooded.mean_wait_given(11), flooded.served_given(11)), (Ok(0.2), Ok(1.0)));
 }
+
+/// A plain `f32` sum along these lines would lose its terms. `f64` has nine digits to spare.
+#[test]
+fn long_lines_keep_their_latencies_in_single_precision() {
+    let huge_pool = QueueParams {
+        arrival_rate: 2_002_539.625,
+        service_rate: 1.0,
+        renege_rate: 0.00390625,
+        servers: 2_003_139,
+        capacity: 2_103_139,
+        ..Default::default()
+    };
+    let overload = QueueParams {
+        arrival_rate: 15_233.375,
+        renege_rate: 0.009765625,
+        servers: 1024,
+        capacity: UNBOUNDED,
+        ..huge_pool
+    };
+    let both =
+        |params| (Queue::new(common::narrow::<f32>(params)).unwrap(), Queue::new(params).unwrap());
+    let (single, double) = both(huge_pool);
+    common::assert_near(
+        f64::from(single.response_over(11.5).unwrap()),
+        double.response_over(11.5).unwrap(),
+        1e-4,
+    );
+    let (single, double) = both(overload);
+    common::assert_near(
+        f64::from(single.mean_wait_served().unwrap()),
+        double.mean_wait_served().unwrap(),
+        3e-5,
+    );
+}

@@ -37,7 +37,8 @@ async def drive(proxy: Proxy, jobs: list[Job], give_up: float) -> list[Outcome]:
         sent = clock()
         try:
             async with asyncio.timeout(give_up):
-                status = (await proxy.get(f"/?do=work&seconds={job.work:.6f}")).status
+                target = f"/?do=work&seconds={job.work:.6f}"
+                status = (await proxy.get(target, headers="X-Priority: 0\r\n")).status
         except TimeoutError:
             status = 0
         return Outcome(job, status, clock() - sent)

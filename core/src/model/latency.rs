@@ -13,11 +13,12 @@ use crate::math::geometric::area;
 use crate::math::lanes::Scalar;
 use crate::math::negative_binomial::NegativeBinomial;
 use crate::math::search::least;
+use crate::math::sum::Sum;
 use crate::math::{Real, flush};
 
 /// The chances formed by recurrence before one is formed anew, to shed rounding.
 const BLOCK: u32 = 64;
-/// The most places that a pass in `f32` can sum before its terms are lost in the total.
+/// The most places that a pass in `f32` can take before the rounding of its weights shows.
 const MOST_SINGLE_PLACES: u32 = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,7 +68,8 @@ pub(crate) type Sums<T> = [T; 4];
 /// The coefficients of one place in line.
 pub(crate) struct Place<T> {
     reaches: T,
-    goes_on: T,
+    /// The chance that the next move of the line ends a task that is in service.
+    ends: T,
     for_those_ahead: T,
     for_itself: T,
 }
@@ -77,8 +79,24 @@ impl<T: Real> Place<T> {
     pub(crate) fn add(&self, [waiting, served, in_service, answer]: &mut Sums<T>, weight: T) {
         let reaching = weight * self.reaches;
         *answer += self.for_those_ahead * *in_service + self.for_itself * reaching;
-        *in_service = flush(*in_service * self.goes_on + reaching);
+        *in_service = flush(*in_service * (T::ONE - self.ends) + reaching);
         (*waiting, *served) = (*waiting + weight, *served + reaching);
+    }
+
+    /// The same, for a line so long that plain sums would lose its terms.
+    #[inline(always)]
+    fn add_exactly(&self, [waiting, served, in_service, answer]: &mut [Sum<T>; 4], weight: T) {
+        let (reaching, held) = (weight * self.reaches, in_service.total());
+        answer.add(self.for_those_ahead * held + self.for_itself * reaching);
+        // Among millions of servers, 1 - `ends` would keep few of its digits.
+        if self.ends < T::of(1.0 / 64.0) && held > T::MIN_POSITIVE / T::EPSILON {
+            in_service.add(reaching - self.ends * held);
+        } else {
+            *in_service = Sum::default();
+            in_service.add(flush(held * (T::ONE - self.ends) + reaching));
+        }
+        waiting.add(weight);
+        served.add(reaching);
     }
 }
 
@@ -98,7 +116,7 @@ pub(crate) struct Pass<T> {
     /// The chance of just that many moves.
     chance: T,
     /// The chance of fewer; or for the mean, the wait of the place before, over that of the front.
-    before: T,
+    before: Sum<T>,
 }
 
 impl<T: Real> Pass<T> {
@@ -116,13 +134,14 @@ impl<T: Real> Pass<T> {
         let mode = ((moves.base - T::ONE) / (T::ONE - moves.step)).to_u32().min(MAX_CAPACITY);
         let is_normal = |count| moves.ln_weight(count) > T::MIN_POSITIVE.ln() + T::ONE;
         let fewest = least(0, mode, 0, is_normal).unwrap_or(u32::MAX);
-        let before = match (question, first.checked_sub(1)) {
+        let mut before = Sum::default();
+        before.add(match (question, first.checked_sub(1)) {
             (_, None) | (Question::ServiceLevel(_), _) => T::ZERO,
             (Question::MeanWaitServed, _) => {
                 harmonic(T::ONE / (T::ONE + T::ONE / impatience), first)
             }
             (_, Some(fewer)) => at_most(Scalar, moves, fewer),
-        };
+        });
         let chance = moves.weight(first);
         Ok(Self {
             question,
@@ -154,18 +173,18 @@ impl<T: Real> Pass<T> {
     #[inline(always)]
     pub(crate) fn next(&mut self) -> Place<T> {
         let (chance, slowness) = (self.chance, T::ONE / self.rate(self.ahead));
-        self.before += if self.question == Question::MeanWaitServed { slowness } else { chance };
-        let (goes_on, for_those_ahead, for_itself) = match self.question {
-            Question::ServiceLevel(_) => (T::ONE, chance, T::ZERO),
-            Question::ResponseOver(_) => (T::ONE - slowness / self.front(), chance, self.before),
-            _ => (T::ZERO, T::ZERO, self.before),
+        self.before.add(if self.question == Question::MeanWaitServed { slowness } else { chance });
+        let (ends, for_those_ahead, for_itself) = match self.question {
+            Question::ServiceLevel(_) => (T::ZERO, chance, T::ZERO),
+            Question::ResponseOver(_) => (slowness / self.front(), chance, self.before.total()),
+            _ => (T::ONE, T::ZERO, self.before.total()),
         };
         self.chance = flush(chance * self.moves.ratio(T::from_u32(self.ahead)));
         self.ahead += 1;
         if self.ahead == self.fewest || self.ahead.is_multiple_of(BLOCK) && self.chance > T::ZERO {
             self.chance = self.moves.weight(self.ahead);
         }
-        Place { reaches: self.rate(self.first) * slowness, goes_on, for_those_ahead, for_itself }
+        Place { reaches: self.rate(self.first) * slowness, ends, for_those_ahead, for_itself }
     }
 
     /// The sum beside which the places still to come must be negligible.
@@ -217,12 +236,13 @@ impl<T: Real> Pass<T> {
         if fewer < T::of(0.75) {
             return Ok((T::ONE - fewer) * (others.ln_gain(own, ahead) - own).exp());
         }
-        let (mut sum, mut term) = (T::ZERO, self.chance);
+        let (mut sum, mut term) = (Sum::default(), self.chance);
         for count in ahead..ahead + 2 * MAX_CAPACITY {
             let ratio = others.ratio(T::from_u32(count));
-            (sum, term) = (sum + term, flush(term * ratio));
-            if term <= T::EPSILON * sum * (T::ONE - ratio).max(T::ZERO) {
-                return Ok(sum);
+            sum.add(term);
+            term = flush(term * ratio);
+            if term <= T::EPSILON * sum.total() * (T::ONE - ratio).max(T::ZERO) {
+                return Ok(sum.total());
             }
             ensure(!T::SINGLE || count - ahead < MOST_SINGLE_PLACES, Error::NeedsDouble)?;
         }
@@ -257,9 +277,10 @@ impl<T: Real> Pool<T> {
         while first > 0 && weight * line.ratio(T::from_u32(first)) > T::MIN_POSITIVE / T::EPSILON {
             (first, weight) = (first - 1, weight * line.ratio(T::from_u32(first)));
         }
-        let (mut pass, mut sums) = (Pass::new(self, question, first)?, Sums::default());
+        let (mut pass, mut exact) = (Pass::new(self, question, first)?, [Sum::default(); 4]);
         for ahead in first..MAX_CAPACITY {
-            pass.next().add(&mut sums, weight);
+            pass.next().add_exactly(&mut exact, weight);
+            let sums = exact.map(Sum::total);
             let ratio = line.ratio(T::from_u32(ahead + 1));
             weight = flush(weight / ratio);
             let rest = T::EPSILON

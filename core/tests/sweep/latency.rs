@@ -91,6 +91,11 @@ fn exact(q: &Params, t: f64, most: usize) -> Option<Vec<Big>> {
     ))
 }
 
+/// A mean wait under `SMALLEST` service times rests on chances that underflow, and may be given as 0.
+pub fn or_no_wait<T: Precision>(want: Big, got: T, service_rate: f64) -> Big {
+    if got.into() == 0.0 && want * service_rate < big(T::SMALLEST) { Big::ZERO } else { want }
+}
+
 type Ask<T> = fn(&Queue<T>, T) -> Result<T, Error>;
 
 fn questions<T: Precision>() -> [(&'static str, Ask<T>); 3] {
@@ -122,7 +127,7 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     case.inputs = format!("{q:?} at {t:e}");
     let is_excused = |error| {
         error == Error::LineTooLong && too_long(&q)
-            || error == Error::NeedsDouble && longest > 100_000
+            || error == Error::NeedsDouble && q.capacity - q.servers >= 100_000
     };
     let exact = exact(&q, t, affordable(case));
     for (n, ((function, ask), (_, in_double))) in
@@ -134,6 +139,8 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
             return;
         } else if let Some((got, double_got)) = case.answer(function, both) {
             let want = exact.as_ref().map_or(big(double_got), |exact| exact[n]);
+            let is_mean = function == "queue_mean_wait_served";
+            let want = if is_mean { or_no_wait(want, got, q.service_rate) } else { want };
             case.near(function, "the answer", got, want, bound::<T>(condition(&q, t, double)));
         }
     }

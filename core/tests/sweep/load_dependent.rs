@@ -3,7 +3,7 @@
 use crate::big::{Big, big};
 use crate::case::{Case, conditioned};
 use crate::common::Precision;
-use crate::latency::latencies;
+use crate::latency::{latencies, or_no_wait};
 use crate::markov::{Law, compare};
 use crate::wait::bound;
 use bdq::{LoadDependent, LoadDependentParams, UNBOUNDED};
@@ -40,7 +40,7 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
         "{arrival_rate:?} to {servers} of {unit:e} past {knee} by {power}, {renege_rate:?}, {} at {t:?}",
         params.capacity
     );
-    let want = conditioned(&[big(arrival_rate), Big::ONE, big(renege_rate)], |rates| {
+    let mut want = conditioned(&[big(arrival_rate), Big::ONE, big(renege_rate)], |rates| {
         let mut time = vec![Big::ONE];
         for n in 1..=top {
             let death = rates[1] * rate(n.min(servers)) * n.min(servers) as f64
@@ -57,6 +57,7 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     let both =
         LoadDependent::new(params).and_then(|model| Ok((model.steady()?, model.wait_over(t)?)));
     if let Some((steady, tail)) = case.answer("load_dependent_steady", both) {
+        want[7].0 = or_no_wait(want[7].0, steady.mean_wait, rate(servers).f64());
         compare(case, "load_dependent_steady", steady, &want);
         case.near("load_dependent_wait_over", "the tail", tail, want[14].0, bound::<T>(want[14].1));
     }
