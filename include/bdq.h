@@ -1560,7 +1560,7 @@ extern "C" {
 /**
  * Sets up `gate`. Only `deadline` is required. Until it has evidence, the gate lets in twice
  * `servers` and 6 more.
- * Cost: constant. Slowest known call: 70.0 ns.
+ * Cost: constant. Slowest known call: 140 ns.
  */
 bdq_status bdq_gate_init(bdq_gate *gate, const bdq_gate_config *config);
 
@@ -1568,35 +1568,35 @@ bdq_status bdq_gate_init(bdq_gate *gate, const bdq_gate_config *config);
  * Whether to let in a request of the highest class. If so, end it with one call to
  * `bdq_gate_complete` or `bdq_gate_abandon`. Constant time, integers only.
  * A gate that is NULL or not set up admits nothing.
- * Cost: constant. Slowest known call: 40.0 ns.
+ * Cost: constant. Slowest known call: 60.0 ns.
  */
 bool bdq_gate_admit(bdq_gate *gate, uint64_t now);
 
 /**
  * `bdq_gate_admit` for a request of class `priority`. Class 0 is the highest and is shed last;
  * any number past the last class means the last.
- * Cost: constant. Slowest known call: 40.0 ns.
+ * Cost: constant. Slowest known call: 51.0 ns.
  */
 bool bdq_gate_admit_class(bdq_gate *gate, uint32_t priority, uint64_t now);
 
 /**
  * Ends a request that the backend served. Constant time, integers only.
  * A call that matches no request in flight is counted as `unmatched`.
- * Cost: constant. Slowest known call: 40.0 ns.
+ * Cost: constant. Slowest known call: 60.0 ns.
  */
 void bdq_gate_complete(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
 
 /**
  * Ends a request that was not served: the client left, or the backend failed. It counts as late
  * if the deadline had passed. After an ordinary wait or longer, the gate takes it for a timeout.
- * Cost: constant. Slowest known call: 40.0 ns.
+ * Cost: constant. Slowest known call: 71.0 ns.
  */
 void bdq_gate_abandon(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
 
 /**
  * Learns from the events so far, and sets the limit. Call it about four times a deadline.
  * Within an eighth of a deadline of the last one, it returns at once.
- * Cost: constant. Slowest known call: 230 ns.
+ * Cost: constant. Slowest known call: 461 ns.
  */
 bdq_status bdq_gate_refresh(bdq_gate *gate, uint64_t now);
 
@@ -1604,14 +1604,14 @@ bdq_status bdq_gate_refresh(bdq_gate *gate, uint64_t now);
  * Takes over what `refreshed`, a copy of `gate`, learned in a refresh, and keeps every event since
  * the copy was made. So a lock, or a mask on interrupts, need cover only the copying and this
  * call. Constant time, integers only.
- * Cost: constant. Slowest known call: 80.0 ns.
+ * Cost: constant. Slowest known call: 70.0 ns.
  */
 bdq_status bdq_gate_adopt(bdq_gate *gate, const bdq_gate *refreshed);
 
 /**
  * The gate's state and estimates, for monitoring. If its bytes were overwritten, so that an
  * estimate is out of range, the status is `BDQ_ERR_NO_GATE`.
- * Cost: constant. Slowest known call: 902 ns.
+ * Cost: linear in the limit. Slowest known call: 196 ms.
  */
 bdq_status bdq_gate_snapshot(const bdq_gate *gate, bdq_gate_metrics *metrics);
 
@@ -1624,7 +1624,7 @@ bdq_status bdq_balancer_steady(const bdq_balancer *balancer,
 
 /**
  * Every steady-state measure. `p_block`, `p_wait` and `p_immediate` are as arrivals see them.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 62.6 ms.
  */
 bdq_status bdq_bursty_steady(const bdq_bursty *model,
                              double *work,
@@ -1633,7 +1633,7 @@ bdq_status bdq_bursty_steady(const bdq_bursty *model,
 
 /**
  * The chance that an admitted task waits longer than `t`, were it never to give up.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 114 ms.
  */
 bdq_status bdq_bursty_wait_over(const bdq_bursty *model,
                                 double t,
@@ -1643,7 +1643,7 @@ bdq_status bdq_bursty_wait_over(const bdq_bursty *model,
 
 /**
  * The share of all arrivals that start service within `t`.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 103 ms.
  */
 bdq_status bdq_bursty_service_level(const bdq_bursty *model,
                                     double t,
@@ -1653,7 +1653,7 @@ bdq_status bdq_bursty_service_level(const bdq_bursty *model,
 
 /**
  * The chance that the wait and one service take longer than `t`, among the tasks that reach a server.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 85.2 ms.
  */
 bdq_status bdq_bursty_response_over(const bdq_bursty *model,
                                     double t,
@@ -1663,7 +1663,7 @@ bdq_status bdq_bursty_response_over(const bdq_bursty *model,
 
 /**
  * As `bdq_queue_size`. The arrival rate that it varies is the mean, with every level in proportion.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 77059 ms.
  */
 bdq_status bdq_bursty_size(const bdq_bursty *model,
                            uint32_t vary,
@@ -1840,7 +1840,7 @@ bdq_status bdq_erlang_c_fractional(double load, double servers, double *p_wait);
 /**
  * An approximation of every steady-state measure. It is exact for M/M/c/N, M/G/1, M/G/c/c, and gamma
  * gaps before exponential servers with no line or an unbounded one.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the servers and places. Slowest known call: 38.2 ms.
  */
 bdq_status bdq_general_steady(const bdq_general *model,
                               bdq_metrics *metrics);
@@ -1848,13 +1848,13 @@ bdq_status bdq_general_steady(const bdq_general *model,
 /**
  * An approximation of the chance that an admitted task waits longer than `t`. It is exact for
  * M/M/c/N, and for gamma gaps before exponential servers with an unbounded line.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the servers and places. Slowest known call: 38.2 ms.
  */
 bdq_status bdq_general_wait_over(const bdq_general *model, double t, double *p);
 
 /**
  * As `bdq_queue_size`, and as approximate as `bdq_general_steady` is.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 4051 ms.
  */
 bdq_status bdq_general_size(const bdq_general *model,
                             uint32_t vary,
@@ -1865,21 +1865,21 @@ bdq_status bdq_general_size(const bdq_general *model,
 /**
  * The share of all arrivals that start service within `t`. A task that is turned away, or that
  * gives up first, is a miss.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the places in line. Slowest known call: 354 ms.
  */
 bdq_status bdq_queue_service_level(const bdq_queue *queue, double t, double *p);
 
 /**
  * The chance that the wait and one service take longer than `t`, among the tasks that reach a
  * server without giving up.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the places in line. Slowest known call: 417 ms.
  */
 bdq_status bdq_queue_response_over(const bdq_queue *queue, double t, double *p);
 
 /**
  * The least time within which that share of the tasks that reach a server end: 0.99 gives the p99
  * response. `probability` is at least 0 and less than 1.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 4472 ms.
  */
 bdq_status bdq_queue_response_quantile(const bdq_queue *queue,
                                        double probability,
@@ -1887,20 +1887,20 @@ bdq_status bdq_queue_response_quantile(const bdq_queue *queue,
 
 /**
  * The mean wait of the tasks that reach a server without giving up.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the places in line. Slowest known call: 381 ms.
  */
 bdq_status bdq_queue_mean_wait_served(const bdq_queue *queue, double *t);
 
 /**
  * Every steady-state measure. `utilization` is the mean number in service over `servers`.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states. Slowest known call: 420 ms.
  */
 bdq_status bdq_load_dependent_steady(const bdq_load_dependent *model,
                                      bdq_metrics *metrics);
 
 /**
  * The chance that an admitted task waits longer than `t` to start, were it never to give up.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states. Slowest known call: 326 ms.
  */
 bdq_status bdq_load_dependent_wait_over(const bdq_load_dependent *model,
                                         double t,
@@ -1908,7 +1908,7 @@ bdq_status bdq_load_dependent_wait_over(const bdq_load_dependent *model,
 
 /**
  * As `bdq_queue_size`, for the capacity or the arrival rate.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 4700 ms.
  */
 bdq_status bdq_load_dependent_size(const bdq_load_dependent *model,
                                    uint32_t vary,
@@ -1937,7 +1937,7 @@ bdq_status bdq_priority_class_steady(const bdq_priority *model,
 /**
  * `bdq_priority_steady` for several servers. It is exact if all classes have one exponential
  * service, and otherwise an approximation. `utilization` is a share of all the servers' time.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the classes and servers. Slowest known call: 3.08 ms.
  */
 bdq_status bdq_priority_pool_steady(const bdq_priority *model,
                                     uint32_t servers,
@@ -1946,7 +1946,7 @@ bdq_status bdq_priority_pool_steady(const bdq_priority *model,
 
 /**
  * `bdq_priority_class_steady` for several servers, as exact as `bdq_priority_pool_steady` is.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the classes and servers. Slowest known call: 3.05 ms.
  */
 bdq_status bdq_priority_pool_class_steady(const bdq_priority *model,
                                           uint32_t servers,
@@ -2016,7 +2016,7 @@ bdq_status bdq_retrial_steady(const bdq_retrial *queue,
 /**
  * Varies the servers, the capacity or the arrival rate, as the `BDQ_VARY_` constant says, until
  * all `count` of `bounds` are just met.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 8492 ms.
  */
 bdq_status bdq_queue_size(const bdq_queue *queue,
                           uint32_t vary,
@@ -2027,7 +2027,7 @@ bdq_status bdq_queue_size(const bdq_queue *queue,
 /**
  * The fewest servers that meet `target`, keeping the waiting room capacity - servers.
  * The queue's `servers` may be 0. With reneging or blocking, the answer may be less than the load.
- * Cost: linear in the places in line. Slowest known call: 18526 ms.
+ * Cost: linear in the places in line. Slowest known call: 41.5 ms.
  */
 bdq_status bdq_queue_min_servers(const bdq_queue *queue,
                                  const bdq_target *target,
@@ -2035,7 +2035,7 @@ bdq_status bdq_queue_min_servers(const bdq_queue *queue,
 
 /**
  * The least capacity that meets `target`. The queue's `capacity` is not read.
- * Cost: linear in the places in line. Slowest known call: 1.85 ms.
+ * Cost: linear in the places in line. Slowest known call: 3.26 ms.
  */
 bdq_status bdq_queue_min_capacity(const bdq_queue *queue,
                                   const bdq_target *target,
@@ -2044,7 +2044,7 @@ bdq_status bdq_queue_min_capacity(const bdq_queue *queue,
 /**
  * The highest arrival rate that meets `target`, as every lower rate does.
  * The queue's `arrival_rate` is not read.
- * Cost: linear in the places in line. Slowest known call: 505 ms.
+ * Cost: linear in the places in line. Slowest known call: 67.8 ms.
  */
 bdq_status bdq_queue_max_arrival_rate(const bdq_queue *queue,
                                       const bdq_target *target,
@@ -2117,7 +2117,7 @@ bdq_status bdq_split_merge_service_transform(const bdq_split_merge *model,
 
 /**
  * The mean of e^(-sW), where W is an admitted task's wait for its split.
- * Cost: long-running. Slowest known call: 317 ms.
+ * Cost: long-running. Slowest known call: 370 ms.
  */
 bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
                                           double s,
@@ -2129,7 +2129,7 @@ bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
  * An approximation of the steady state of `groups` copies of the servers behind one line, where a
  * task holds one group until its merge. It is exact for one group, for one server in each, and with
  * no line. `capacity` counts the tasks in service, so it is at least `groups`.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 6.62 ms.
  */
 bdq_status bdq_split_merge_groups_steady(const bdq_split_merge *model,
                                          uint32_t groups,
@@ -2169,7 +2169,7 @@ bdq_status bdq_queue_transient(const bdq_queue *queue,
  * Advances `p`, the probabilities of 0 to capacity tasks, through `count` periods, and writes to
  * `metrics[i]` the measures at the end of period i. The summed absolute error stays within `tolerance`.
  * The queue's own `arrival_rate` and `servers` are not read.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 1631 ms.
  */
 bdq_status bdq_queue_forecast(const bdq_queue *queue,
                               const bdq_period *periods,
@@ -2184,21 +2184,21 @@ bdq_status bdq_queue_forecast(const bdq_queue *queue,
 /**
  * The steady-state chance that an admitted task waits longer than `t` for its first service,
  * were it never to give up.
- * Cost: linear in the places in line. Slowest known call: 1314 ms.
+ * Cost: linear in the places in line. Slowest known call: 8.90 ms.
  */
 bdq_status bdq_queue_wait_over(const bdq_queue *queue, double t, double *p);
 
 /**
  * The least time within which that share of admitted tasks start: 0.99 gives the p99 wait.
  * `probability` is at least 0 and less than 1.
- * Cost: linear in the places in line. Slowest known call: 471 ms.
+ * Cost: linear in the places in line. Slowest known call: 57.4 ms.
  */
 bdq_status bdq_queue_wait_quantile(const bdq_queue *queue, double probability, double *t);
 
 /**
  * The chance that a task that finds `in_system` others waits longer than `t` for its first
  * service, were it never to give up. `in_system` is less than capacity. The queue may be in overload.
- * Cost: linear in the places in line. Slowest known call: 785 us.
+ * Cost: linear in the places in line. Slowest known call: 789 us.
  */
 bdq_status bdq_queue_wait_over_given(const bdq_queue *queue,
                                      uint32_t in_system,
@@ -2208,7 +2208,7 @@ bdq_status bdq_queue_wait_over_given(const bdq_queue *queue,
 /**
  * The mean wait for its first service of a task that finds `in_system` others, were it never to
  * give up. `in_system` is less than capacity. The queue may be in overload.
- * Cost: constant. Slowest known call: 170 ns.
+ * Cost: constant. Slowest known call: 151 ns.
  */
 bdq_status bdq_queue_mean_wait_given(const bdq_queue *queue, uint32_t in_system, double *t);
 
@@ -2247,7 +2247,7 @@ bdq_status bdq_balancer_steady_f32(const bdq_balancer_f32 *balancer,
 
 /**
  * `bdq_bursty_steady` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 91.8 ms.
  */
 bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
                                  float *work,
@@ -2256,7 +2256,7 @@ bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_wait_over` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 89.4 ms.
  */
 bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
                                     float t,
@@ -2266,7 +2266,7 @@ bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_service_level` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 87.0 ms.
  */
 bdq_status bdq_bursty_service_level_f32(const bdq_bursty_f32 *model,
                                         float t,
@@ -2276,7 +2276,7 @@ bdq_status bdq_bursty_service_level_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_response_over` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 88.6 ms.
  */
 bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
                                         float t,
@@ -2286,7 +2286,7 @@ bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_size` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 3008 ms.
  */
 bdq_status bdq_bursty_size_f32(const bdq_bursty_f32 *model,
                                uint32_t vary,
@@ -2451,20 +2451,20 @@ bdq_status bdq_erlang_c_fractional_f32(float load, float servers, float *p_wait)
 
 /**
  * `bdq_general_steady` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the servers and places. Slowest known call: 11.5 ms.
  */
 bdq_status bdq_general_steady_f32(const bdq_general_f32 *model,
                                   bdq_metrics_f32 *metrics);
 
 /**
  * `bdq_general_wait_over` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the servers and places. Slowest known call: 11.3 ms.
  */
 bdq_status bdq_general_wait_over_f32(const bdq_general_f32 *model, float t, float *p);
 
 /**
  * `bdq_general_size` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 137 ms.
  */
 bdq_status bdq_general_size_f32(const bdq_general_f32 *model,
                                 uint32_t vary,
@@ -2474,19 +2474,19 @@ bdq_status bdq_general_size_f32(const bdq_general_f32 *model,
 
 /**
  * `bdq_queue_service_level` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the places in line. Slowest known call: 61.7 ms.
  */
 bdq_status bdq_queue_service_level_f32(const bdq_queue_f32 *queue, float t, float *p);
 
 /**
  * `bdq_queue_response_over` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the places in line. Slowest known call: 39.2 ms.
  */
 bdq_status bdq_queue_response_over_f32(const bdq_queue_f32 *queue, float t, float *p);
 
 /**
  * `bdq_queue_response_quantile` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 150 ms.
  */
 bdq_status bdq_queue_response_quantile_f32(const bdq_queue_f32 *queue,
                                            float probability,
@@ -2494,20 +2494,20 @@ bdq_status bdq_queue_response_quantile_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_mean_wait_served` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the places in line. Slowest known call: 59.9 ms.
  */
 bdq_status bdq_queue_mean_wait_served_f32(const bdq_queue_f32 *queue, float *t);
 
 /**
  * `bdq_load_dependent_steady` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states. Slowest known call: 279 ms.
  */
 bdq_status bdq_load_dependent_steady_f32(const bdq_load_dependent_f32 *model,
                                          bdq_metrics_f32 *metrics);
 
 /**
  * `bdq_load_dependent_wait_over` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the states. Slowest known call: 427 ms.
  */
 bdq_status bdq_load_dependent_wait_over_f32(const bdq_load_dependent_f32 *model,
                                             float t,
@@ -2515,7 +2515,7 @@ bdq_status bdq_load_dependent_wait_over_f32(const bdq_load_dependent_f32 *model,
 
 /**
  * `bdq_load_dependent_size` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 3016 ms.
  */
 bdq_status bdq_load_dependent_size_f32(const bdq_load_dependent_f32 *model,
                                        uint32_t vary,
@@ -2541,7 +2541,7 @@ bdq_status bdq_priority_class_steady_f32(const bdq_priority_f32 *model,
 
 /**
  * `bdq_priority_pool_steady` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the classes and servers. Slowest known call: 1.01 ms.
  */
 bdq_status bdq_priority_pool_steady_f32(const bdq_priority_f32 *model,
                                         uint32_t servers,
@@ -2550,7 +2550,7 @@ bdq_status bdq_priority_pool_steady_f32(const bdq_priority_f32 *model,
 
 /**
  * `bdq_priority_pool_class_steady` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: linear in the classes and servers. Slowest known call: 1.03 ms.
  */
 bdq_status bdq_priority_pool_class_steady_f32(const bdq_priority_f32 *model,
                                               uint32_t servers,
@@ -2615,7 +2615,7 @@ bdq_status bdq_retrial_steady_f32(const bdq_retrial_f32 *queue,
 
 /**
  * `bdq_queue_size` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 160 ms.
  */
 bdq_status bdq_queue_size_f32(const bdq_queue_f32 *queue,
                               uint32_t vary,
@@ -2625,7 +2625,7 @@ bdq_status bdq_queue_size_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_min_servers` in single precision.
- * Cost: linear in the places in line. Slowest known call: 2218 ms.
+ * Cost: linear in the places in line. Slowest known call: 36.3 ms.
  */
 bdq_status bdq_queue_min_servers_f32(const bdq_queue_f32 *queue,
                                      const bdq_target_f32 *target,
@@ -2633,7 +2633,7 @@ bdq_status bdq_queue_min_servers_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_min_capacity` in single precision.
- * Cost: linear in the places in line. Slowest known call: 1.22 ms.
+ * Cost: linear in the places in line. Slowest known call: 1.36 ms.
  */
 bdq_status bdq_queue_min_capacity_f32(const bdq_queue_f32 *queue,
                                       const bdq_target_f32 *target,
@@ -2641,7 +2641,7 @@ bdq_status bdq_queue_min_capacity_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_max_arrival_rate` in single precision.
- * Cost: linear in the places in line. Slowest known call: 809 ms.
+ * Cost: linear in the places in line. Slowest known call: 20.4 ms.
  */
 bdq_status bdq_queue_max_arrival_rate_f32(const bdq_queue_f32 *queue,
                                           const bdq_target_f32 *target,
@@ -2712,7 +2712,7 @@ bdq_status bdq_split_merge_service_transform_f32(const bdq_split_merge_f32 *mode
 
 /**
  * `bdq_split_merge_wait_transform` in single precision.
- * Cost: long-running. Slowest known call: 63.7 ms.
+ * Cost: long-running. Slowest known call: 44.8 ms.
  */
 bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
                                               float s,
@@ -2722,7 +2722,7 @@ bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
 
 /**
  * `bdq_split_merge_groups_steady` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 4.04 ms.
  */
 bdq_status bdq_split_merge_groups_steady_f32(const bdq_split_merge_f32 *model,
                                              uint32_t groups,
@@ -2756,7 +2756,7 @@ bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_forecast` in single precision.
- * Cost: long-running. Slowest known call: UNTIMED.
+ * Cost: long-running. Slowest known call: 2656 ms.
  */
 bdq_status bdq_queue_forecast_f32(const bdq_queue_f32 *queue,
                                   const bdq_period_f32 *periods,
@@ -2770,13 +2770,13 @@ bdq_status bdq_queue_forecast_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_wait_over` in single precision.
- * Cost: linear in the places in line. Slowest known call: 881 ms.
+ * Cost: linear in the places in line. Slowest known call: 3.90 ms.
  */
 bdq_status bdq_queue_wait_over_f32(const bdq_queue_f32 *queue, float t, float *p);
 
 /**
  * `bdq_queue_wait_quantile` in single precision.
- * Cost: linear in the places in line. Slowest known call: 474 ms.
+ * Cost: linear in the places in line. Slowest known call: 40.8 ms.
  */
 bdq_status bdq_queue_wait_quantile_f32(const bdq_queue_f32 *queue,
                                        float probability,
@@ -2784,7 +2784,7 @@ bdq_status bdq_queue_wait_quantile_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_wait_over_given` in single precision.
- * Cost: linear in the places in line. Slowest known call: 4.36 ms.
+ * Cost: linear in the places in line. Slowest known call: 697 us.
  */
 bdq_status bdq_queue_wait_over_given_f32(const bdq_queue_f32 *queue,
                                          uint32_t in_system,
@@ -2793,7 +2793,7 @@ bdq_status bdq_queue_wait_over_given_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_mean_wait_given` in single precision.
- * Cost: constant. Slowest known call: 221 ns.
+ * Cost: constant. Slowest known call: 171 ns.
  */
 bdq_status bdq_queue_mean_wait_given_f32(const bdq_queue_f32 *queue,
                                          uint32_t in_system,

@@ -4,12 +4,13 @@ import os
 import re
 import statistics
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .nginx import Nginx
 from .proxy import Proxy
 
-ROUNDS = 21
+ROUNDS = 15
 
 
 def processor_seconds(pid: int) -> float:
@@ -23,7 +24,7 @@ def processor_seconds(pid: int) -> float:
 def seconds_a_request(proxy: Proxy) -> float:
     assert proxy.master
     before = processor_seconds(proxy.master.pid)
-    command = ["wrk", "-t1", "-c32", "-d1s", f"http://127.0.0.1:{proxy.port}/"]
+    command = ["wrk", "-t1", "-c32", "-d1s", "-HX-Priority: 0", f"http://127.0.0.1:{proxy.port}/"]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "Non-2xx" not in output, output
     return (processor_seconds(proxy.master.pid) - before) / int(
@@ -43,7 +44,9 @@ async def report(kind: type[Proxy]) -> None:
         await gated.launch()
         os.sched_setaffinity(0, others or [first])
         await backend.start("access_log off; keepalive_requests 1000000; return 200 ok;")
-        rounds = [(seconds_a_request(plain), seconds_a_request(gated)) for _ in range(ROUNDS)]
+        # Both run at once on one core, so that a slow moment of the machine is shared.
+        with ThreadPoolExecutor(2) as pool:
+            rounds = [list(pool.map(seconds_a_request, (plain, gated))) for _ in range(ROUNDS)]
     low, middle, high = statistics.quantiles(
         1 - without / with_gate for without, with_gate in rounds
     )
