@@ -108,7 +108,7 @@ enum { GUARD_WORDS = MOST_STATES < 100 ? 3 : 33, GUARD_BYTE = 0xa5 };
 
 static inline buffer buffer_new(size_t len) {
     size_t bytes = (len + 2 * GUARD_WORDS) * sizeof(real);
-    real *block = malloc(bytes);
+    real *block = (real *)malloc(bytes);
     if (!block) give_up("out of memory", "buffer");
     memset(block, GUARD_BYTE, bytes);
     buffer made = {block + GUARD_WORDS, len};
