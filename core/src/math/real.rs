@@ -2,7 +2,7 @@
 
 use core::fmt::Debug;
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
-use libm::sqrt;
+use libm::{expf, sqrt};
 
 /// `f32` or `f64`. Every algorithm is written once for both, and the `f32` one does no `f64`
 /// arithmetic. The trait is sealed.
@@ -161,7 +161,7 @@ macro_rules! real {
             }
             #[inline]
             fn exp(self) -> Self {
-                libm::$exp(self)
+                $exp(self)
             }
             #[inline]
             fn exp_m1(self) -> Self {
@@ -184,6 +184,26 @@ macro_rules! real {
     };
 }
 
+/// libm's `exp2` takes half the time of its `exp`, by a table that a chip has no flash for.
+#[inline(always)]
+fn exp(x: f64) -> f64 {
+    use core::f64::consts::{LN_2, LOG2_E};
+    /// The first 26 bits, whose product with 26 others is exact.
+    const fn head(x: f64) -> f64 {
+        f64::from_bits(x.to_bits() >> 27 << 27)
+    }
+    /// The logarithm of e to base 2, less its head.
+    const TAIL: f64 = 1.925_962_991_126_617_5e-8;
+    if !(super::lanes::HOST && x.abs() < 708.0) {
+        return libm::exp(x);
+    }
+    // The rounding of the product would be multiplied by `x` in the result, so it is put back.
+    let power = x * LOG2_E;
+    let lost = (head(x) * head(LOG2_E) - power) + ((x - head(x)) * head(LOG2_E) + x * TAIL);
+    let near = libm::exp2(power);
+    near + near * (lost * LN_2)
+}
+
 #[cfg(not(all(target_arch = "arm", target_abi = "eabihf")))]
 use libm::sqrtf;
 
@@ -204,3 +224,16 @@ fn sqrtf(mut x: f32) -> f32 {
 
 real!(f32, true, sqrtf, expf, expm1f, logf, log1pf);
 real!(f64, false, sqrt, exp, expm1, log, log1p);
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn exp_is_within_a_rounding_or_two_of_libm() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200_000 {
+            let x = (rng.f64() - 0.5) * 1420.0 * 0.5_f64.powi(rng.i32(0..3) * rng.i32(0..30));
+            let (got, want) = (super::exp(x), libm::exp(x));
+            assert!(got.to_bits().abs_diff(want.to_bits()) <= 2, "{x}: {got} {want}");
+        }
+    }
+}
