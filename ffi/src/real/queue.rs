@@ -1,7 +1,7 @@
 //! The steady state of the queue.
 
 use super::Real;
-use crate::pointer::{answer, input, output, read};
+use crate::pointer::{answer, check, input, output, read};
 use crate::status::{Status, status};
 use bdq::{Error, Metrics, Queue, QueueParams, TransientMetrics};
 
@@ -56,7 +56,10 @@ unsafe extern "C" fn steady(
     queue: *const QueueParams<Real>,
     metrics: *mut Metrics<Real>,
 ) -> Status {
-    unsafe { answer(metrics, || checked(queue)?.steady()) }
+    status(|| unsafe {
+        check(metrics)?;
+        checked(queue)?.steady_with(move |found| metrics.write(found))
+    })
 }
 
 /// Writes to `p[n]` the steady-state probability of n tasks in the system.

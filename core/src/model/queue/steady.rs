@@ -6,7 +6,21 @@ use crate::chain::ramp::{Halves, Need, Ramps, lift};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
-use crate::math::lanes::{Lanes, on_lanes};
+use crate::math::lanes::{Kernel, Lanes, on_lanes};
+
+struct Steady<'a, T, F>(&'a Queue<T>, F);
+
+impl<T: Real, O, F: FnOnce(Metrics<T>) -> O> Kernel<T> for Steady<'_, T, F> {
+    type Output = Result<O, Error>;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> Self::Output {
+        let metrics = if self.0.is_idle() { self.0.idle() } else { self.0.busy(l) };
+        let in_range = metrics.mean_response.is_finite() && metrics.throughput.is_finite();
+        ensure(in_range, Error::Overflow)?;
+        Ok(self.1(metrics))
+    }
+}
 
 impl<T: Real> Queue<T> {
     /// The two ramps. Needs arrivals.
@@ -48,7 +62,14 @@ impl<T: Real> Queue<T> {
     /// ```
     #[inline]
     pub fn steady(&self) -> Result<Metrics<T>, Error> {
-        on_lanes!(self, Queue::steady_on() -> Result<Metrics<T>, Error>)
+        self.steady_with(|metrics| metrics)
+    }
+
+    /// Lets the C ABI store the measures straight to its caller. A copy would stall on them.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn steady_with<O>(&self, take: impl FnOnce(Metrics<T>) -> O) -> Result<O, Error> {
+        T::dispatch(Steady(self, take))
     }
 
     /// `p_block` to the bit as [`Self::steady`] gives it, and the mean of the free places, which is
@@ -69,16 +90,6 @@ impl<T: Real> Queue<T> {
     fn busy_servers(&self, Halves { before_line, in_line, line, .. }: &Halves<T>) -> T {
         let servers = T::from_u32(self.params.servers);
         (*before_line * self.load() + servers * *in_line * (T::ONE - line.first)).min(servers)
-    }
-
-    #[inline(always)]
-    fn steady_on<L: Lanes<T>>(&self, l: L) -> Result<Metrics<T>, Error> {
-        let metrics = if self.is_idle() { self.idle() } else { self.busy(l) };
-        ensure(
-            metrics.mean_response.is_finite() && metrics.throughput.is_finite(),
-            Error::Overflow,
-        )?;
-        Ok(metrics)
     }
 
     #[inline(always)]
