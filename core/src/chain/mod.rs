@@ -63,6 +63,8 @@ pub struct Chain<T, R> {
     states: usize,
     /// The largest total rate out of a state. The sum may have overflowed.
     fastest: T,
+    /// The largest birth rate and the largest death rate.
+    fastest_moves: [T; 2],
 }
 
 impl<T: Real> Chain<T, ()> {
@@ -104,17 +106,19 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// times for each state and must always give the same answer.
     pub fn from_fn(states: usize, rates: R) -> Result<Self, Error> {
         check_states(states)?;
-        let mut chain = Self::trusted(states, rates, T::ZERO);
+        let mut chain = Self::trusted(states, rates, T::ZERO, [T::ZERO; 2]);
         for n in 0..states {
             let (birth, death) = chain.whole().rates(n);
             chain.fastest = chain.fastest.max(total_rate(birth, death)?);
+            let [up, down] = chain.fastest_moves;
+            chain.fastest_moves = [up.max(birth), down.max(death)];
         }
         Ok(chain)
     }
 
-    /// For a model that has checked its own rates and knows the largest total.
-    pub(crate) fn trusted(states: usize, rates: R, fastest: T) -> Self {
-        Self { rates, states, fastest }
+    /// For a model that has checked its own rates and knows the largest.
+    pub(crate) fn trusted(states: usize, rates: R, fastest: T, fastest_moves: [T; 2]) -> Self {
+        Self { rates, states, fastest, fastest_moves }
     }
 
     /// The number of states.

@@ -50,7 +50,7 @@ pub fn checked<'a, T: Real>(
     check_distribution(p).map(|support| (p, support))
 }
 
-/// The first and last states outside which `p` is negligible, to within a vector, if it has no
+/// The first and last states outside which `p` is negligible, if it has no
 /// negative entry and sums to 1 but for rounding.
 #[inline]
 pub fn check_distribution<T: Real>(p: &[T]) -> Result<(usize, usize), Error> {
@@ -91,7 +91,18 @@ impl<T: Real> Kernel<T> for Support<'_, T> {
             let tail = l.load_some(self.0.get(len.checked_sub(rest.max(1))?..)?);
             total.add(l.sum(take(l.select(l.leading(rest), tail, zero))));
         }
-        let support = (first, last.min(len).wrapping_sub(1));
+        let mut support = (first, last.min(len).wrapping_sub(1));
+        if L::WIDTH > 1 {
+            // From the vectors at the ends to their lanes.
+            let (low, high) = (first, last.checked_sub(L::WIDTH)?);
+            let mut lanes = [l.splat(T::ZERO); 2];
+            for (lanes, (start, sign)) in lanes.iter_mut().zip([(low, T::ONE), (high, -T::ONE)]) {
+                let counts = l.less(threshold, l.load_some(self.0.get(start..)?));
+                *lanes = l.select(counts, l.mul(l.ordinals(), l.splat(sign)), l.splat(T::MAX));
+            }
+            let (up, down) = (l.least(lanes[0]).to_u32(), (-l.least(lanes[1])).to_u32());
+            support = (low + up as usize, (high + down as usize).min(len - 1));
+        }
         let slack = T::of(if T::SINGLE { 1e-4 } else { 1e-6 });
         (l.least(least) >= T::ZERO && (total.total() - T::ONE).abs() <= slack).then_some(support)
     }

@@ -3,6 +3,7 @@
 
 use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes, each_distance};
+use core::mem::replace;
 use core::ops::Range;
 
 /// Nothing may be written until every rate is checked. This many vectors of weights wait on the
@@ -85,27 +86,39 @@ impl<T: Real, R: Links<T>> Kernel<T> for RunningProduct<'_, T, R> {
 
         let (head, rest) = body.split_at_mut_checked(count.min(HELD))?;
 
-        let mut check = [l.min(up, down), l.add(up, down)];
-        let mut weights = Weights { last: one, least: one, total: zero, lost: zero };
+        let mut weights =
+            Weights { windows: [one; 4], last: one, least: l.min(one, down), total: zero };
         let mut held = heapless::Vec::<_, HELD>::new();
-        for link in links.vectors::<L>(0..head.len()) {
-            check = checked(l, check, link);
-            _ = held.push(weights.next(l, link));
+        for (up, down) in links.vectors::<L>(0..head.len()) {
+            _ = held.push(weights.next(l, l.load(&up), l.load(&down)));
         }
-        for link in links.vectors::<L>(head.len()..count) {
-            check = checked(l, check, link);
-        }
-        if !(l.least(check[0]) > T::ZERO && l.sum(check[1]).is_under(T::INFINITY)) {
-            return None;
-        }
-        for (slot, link) in rest.iter_mut().zip(links.vectors::<L>(head.len()..count)) {
-            l.store(slot, weights.next(l, link));
+        let mut lost = zero;
+        if !rest.is_empty() {
+            // The sum shows an infinity or a NaN.
+            let (mut least, mut sum) =
+                (l.min(weights.least, up), l.add(weights.total, l.add(up, down)));
+            for (up, down) in links.vectors::<L>(HELD..count) {
+                let (up, down) = (l.load(&up), l.load(&down));
+                (least, sum) = (l.min(least, l.min(up, down)), l.add(sum, l.add(up, down)));
+            }
+            if !(l.least(least) > T::ZERO && l.sum(sum).is_under(T::INFINITY)) {
+                return None;
+            }
+            // A plain sum would drop a long run of small weights.
+            for (slot, (up, down)) in rest.iter_mut().zip(links.vectors::<L>(HELD..count)) {
+                let before = weights.total;
+                let next = weights.next(l, l.load(&up), l.load(&down));
+                lost = l.add(lost, l.add(l.sub(before, weights.total), next));
+                l.store(slot, next);
+            }
         }
 
-        let inside = l.leading(tail.len());
-        let ending = scan(l, l.select(inside, l.div(up, down), one), &mut weights.last);
-        let total = l.add(l.add(weights.total, weights.lost), l.select(inside, ending, zero));
-        let scale = T::ONE / (T::ONE + l.sum(total));
+        let (inside, before) = (l.leading(tail.len()), l.add(weights.total, lost));
+        let ending = weights.next(l, l.select(inside, up, down), down);
+        let scale = T::ONE / (T::ONE + l.sum(l.add(before, l.select(inside, ending, zero))));
+        // A bad rate shows in a weight or in its sign. Every partial product is one weight over
+        // another, so this also shows that none left the range.
+        (l.least(weights.least) * scale.abs() >= T::MIN_POSITIVE).then_some(())?;
         *first = scale;
         for (slot, &weights) in head.iter_mut().zip(&held) {
             l.store(slot, l.mul(weights, l.splat(scale)));
@@ -114,53 +127,32 @@ impl<T: Real, R: Links<T>> Kernel<T> for RunningProduct<'_, T, R> {
             l.store(slot, l.mul(l.load(slot), l.splat(scale)));
         }
         l.store_some(tail, l.mul(ending, l.splat(scale)));
-        // Every partial product is one weight over another, so this shows that none left the range.
-        (l.least(l.min(weights.least, ending)) * scale >= T::MIN_POSITIVE).then_some(())
+        Some(())
     }
-}
-
-/// The least rate so far, and the sum of them all, which shows an infinity or a NaN.
-#[inline(always)]
-fn checked<T: Real, L: Lanes<T>>(
-    l: L,
-    [least, sum]: [L::Vector; 2],
-    link: (L::Array, L::Array),
-) -> [L::Vector; 2] {
-    let (up, down) = (l.load(&link.0), l.load(&link.1));
-    [l.min(least, l.min(up, down)), l.add(sum, l.add(up, down))]
 }
 
 /// The weights so far.
 struct Weights<V> {
-    /// In every lane.
+    /// For the last vector, the products of the 1, 2, 4 and 8 ratios that end in each lane.
+    windows: [V; 4],
     last: V,
+    /// The least weight, or a rate of death that is less.
     least: V,
     total: V,
-    /// What rounding has left out of `total`. A plain sum would drop a long run of small weights.
-    lost: V,
 }
 
 impl<V: Copy> Weights<V> {
+    /// Each weight is the one a vector before it, times the ratios between them.
     #[inline(always)]
-    fn next<T: Real, L: Lanes<T, Vector = V>>(&mut self, l: L, link: (L::Array, L::Array)) -> V {
-        let weights = scan(l, l.div(l.load(&link.0), l.load(&link.1)), &mut self.last);
-        let total = l.add(self.total, weights);
-        self.lost = l.add(self.lost, l.add(l.sub(self.total, total), weights));
-        (self.total, self.least) = (total, l.min(self.least, weights));
-        weights
+    fn next<T: Real, L: Lanes<T, Vector = V>>(&mut self, l: L, up: V, down: V) -> V {
+        let mut window = l.div(up, down);
+        each_distance!(L, |distance| {
+            let before = replace(&mut self.windows[distance.ilog2() as usize], window);
+            window = l.mul(window, l.shifted(before, window, distance));
+        });
+        self.last = l.mul(self.last, window);
+        self.total = l.add(self.total, self.last);
+        self.least = l.min(self.least, l.min(self.last, down));
+        self.last
     }
-}
-
-/// `carry` times the running product of `ratios`. Leaves its last lane in every lane of `carry`.
-#[inline(always)]
-fn scan<T: Real, L: Lanes<T>>(l: L, ratios: L::Vector, carry: &mut L::Vector) -> L::Vector {
-    let (mut running, mut whole) = (ratios, ratios);
-    each_distance!(L, |distance| {
-        let is_later = l.less(l.splat(T::ZERO), l.gather(|lane| T::of((lane & distance) as f64)));
-        let other = l.partner(whole, distance);
-        running = l.select(is_later, l.mul(running, other), running);
-        whole = l.mul(whole, other);
-    });
-    let before = core::mem::replace(carry, l.mul(*carry, whole));
-    l.mul(before, running)
 }

@@ -6,11 +6,9 @@
 
 use super::Part;
 use super::bound::log_above;
-use super::kernel::{Series, Space, floor};
-use super::probability::normalize;
+use super::kernel::{Layout, Series, floor};
 use super::solve::affordable;
 use crate::math::Real;
-use crate::math::lanes::Width;
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
     /// Advances `p` by `mean` / `rate`, if the series is within `tolerance` and is the faster way.
@@ -39,11 +37,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         if degree > mean + mean || !affordable(degree.to_u32().saturating_mul(2), p.len()) {
             return None;
         }
-        let mut space = Space::in_rows(p.len(), T::dispatch(Width), work)?;
-        self.link(p, &mut space)?;
-        T::dispatch(Series { p, space, rate, mean, degree: degree.to_u32() })?;
-        normalize(p, T::ZERO);
-        Some(())
+        let space = T::dispatch(Layout { part: self, rate, p, work, most_rows: usize::MAX })?;
+        T::dispatch(Series::<T, true> { p, space, mean, degree: degree.to_u32() })
     }
 
     /// The norm of `p`, if it is at most `largest` and every move has a chance that counts.

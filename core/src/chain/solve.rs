@@ -1,13 +1,13 @@
 //! Plans a transient call: which states, which method, and whether it may be done at all.
 
 use super::bound::{depth, log_above, most_events, root_above};
-use super::kernel::{Job, LEAST_WORK, Plan, Space};
+use super::kernel::{Job, LEAST_WORK, Layout, Plan, Series};
 use super::probability::{checked, negligible};
 use super::weights::Weights;
 use super::{Chain, Part, rk4_varying};
 use crate::error::{Error, ensure};
 use crate::math::Real;
-use crate::math::lanes::{HOST, Width};
+use crate::math::lanes::HOST;
 
 /// The largest step times total rate for which RK4 is stable on every chain: the disc that holds
 /// the generator's eigenvalues then lies within RK4's region of stability.
@@ -96,8 +96,13 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         let brief = events <= BRIEF && tolerance >= T::from_u32(BRIEF) * T::EPSILON;
         let whole = self.whole();
         let part = if singly || brief {
-            let stencil = if singly { steps.min(1 << 24) * 4 } else { events } as usize;
-            self.part(low.saturating_sub(stencil), (high + stencil).min(whole.last))
+            let mut stencil = [if singly { steps.min(1 << 24) * 4 } else { events }; 2];
+            if HOST && !singly {
+                // It takes that many moves one way to get so far.
+                stencil = self.fastest_moves.map(|rate| most_events(rate * t, depth).min(events));
+            }
+            let [up, down] = stencil.map(|states| states as usize);
+            self.part(low.saturating_sub(down), (high + up).min(whole.last))
         } else {
             let mut ends = [low, high];
             for (end, upward) in ends.iter_mut().zip([false, true]) {
@@ -173,8 +178,19 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                     )?;
                 }
                 let compensated = stalls && !singly;
-                part.evaluate(&mut Plan { weights, rounds, compensated }, rate, p, work)
-                    .ok_or(Error::ShortWork)?;
+                let mut plan = Plan { weights, rounds, compensated };
+                let most_rows = plan.most_rows();
+                let space = T::dispatch(Layout { part: &part, rate, p, work, most_rows });
+                let space = space.ok_or(Error::ShortWork)?;
+                // Horner's weights start from 1 at the top, and would overflow for a small mean.
+                let is_loose = rounding + T::of(4.0) * T::EPSILON * products <= allowed;
+                let is_exact = matches!(method, Method::Within(_));
+                if HOST && is_exact && is_loose && mean > T::of(0.0625) && space.is_short() {
+                    T::dispatch(Series::<T, false> { p, space, mean, degree: weights.last })
+                } else {
+                    T::dispatch(Job { plan: &mut plan, p, space })
+                }
+                .ok_or(Error::ShortWork)?;
             }
         }
         below.fill(T::ZERO);
@@ -240,28 +256,5 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
             p.iter_mut().zip(steady).for_each(|(p, x)| *p = *x);
         }
         precise
-    }
-
-    /// Multiplies `p` by the plan's polynomial in I + Q / `rate`.
-    #[inline(always)]
-    fn evaluate(&self, plan: &mut Plan<T>, rate: T, p: &mut [T], work: &mut [T]) -> Option<()> {
-        let mut space = plan.space(p.len(), T::dispatch(Width), work)?;
-        self.link(p, &mut space)?;
-        T::dispatch(Job { plan, rate, p, space })
-    }
-
-    /// Writes the start and the rates.
-    #[inline(always)]
-    pub(super) fn link(&self, p: &[T], space: &mut Space<'_, T>) -> Option<()> {
-        let (mut slots, len) = (space.slots(), space.sum.len());
-        let (up, down) = (space.up.get_mut(..len)?, space.down.get_mut(..len)?);
-        let ((last, p), mut birth) = (p.split_last()?, self.rates(self.first).0);
-        for (n, &p) in (self.first + 1..).zip(p) {
-            let (slot, (next_birth, death)) = (slots.next()?, (self.rates)(n));
-            (*up.get_mut(slot)?, *down.get_mut(slot)?) = (birth, death);
-            (*space.sum.get_mut(slot)?, birth) = (p, next_birth);
-        }
-        *space.sum.get_mut(slots.next()?)? = *last;
-        Some(())
     }
 }

@@ -3,15 +3,16 @@
 //! A product with P is done as flows between neighbours: what one state loses the next gains,
 //! so rounded rates cannot create mass, as they do when the rows of P fail to sum to 1.
 
-mod chebyshev;
+mod clenshaw;
 mod rows;
 mod space;
 mod stream;
 #[cfg(test)]
 mod tests;
 
-pub use chebyshev::Series;
-pub use space::{LEAST_WORK, Space};
+pub use clenshaw::Series;
+use space::Space;
+pub(super) use space::{LEAST_WORK, Layout};
 
 use super::probability::normalize;
 use super::weights::Weights;
@@ -39,17 +40,8 @@ pub struct Plan<T> {
 impl<T: Real> Plan<T> {
     /// Rows are the faster layout, unless the chain is so long that a window on it saves more.
     #[inline(always)]
-    pub fn space<'a>(
-        &self,
-        states: usize,
-        width: usize,
-        work: &'a mut [T],
-    ) -> Option<Space<'a, T>> {
-        if HOST && !self.compensated && states <= 64 * width.max(4) {
-            Space::in_rows(states, width, work)
-        } else {
-            Space::in_order(states, work)
-        }
+    pub fn most_rows(&self) -> usize {
+        if self.compensated { 0 } else { 64 }
     }
 
     /// The most that the floors add to a state, over the whole mass.
@@ -63,8 +55,6 @@ impl<T: Real> Plan<T> {
 pub struct Job<'a, T> {
     pub plan: &'a mut Plan<T>,
     pub space: Space<'a, T>,
-    /// L.
-    pub rate: T,
     pub p: &'a mut [T],
 }
 
@@ -74,15 +64,14 @@ impl<T: Real> Kernel<T> for Job<'_, T> {
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> Option<()> {
-        let Self { plan, mut space, rate, p } = self;
-        if HOST && space.width.is_some() {
-            space.scale(l, rate);
-            let scale = rows::run(l, plan, &mut space)?;
-            return space.unload(p, scale);
+        let Self { plan, mut space, p } = self;
+        if HOST && space.is_in_rows {
+            rows::run(l, plan, &mut space)?;
+            return space.unload(l, p, plan.noise());
         } else if L::WIDTH == 1 || space.is_padded() {
-            stream::run(l, plan, rate, &mut space)?;
+            stream::run(l, plan, &mut space)?;
         } else {
-            unpadded(plan, rate, &mut space)?;
+            unpadded(plan, &mut space)?;
         }
         p.iter_mut().zip(space.sum).for_each(|(p, sum)| *p = *sum);
         normalize(p, plan.noise());
@@ -91,6 +80,6 @@ impl<T: Real> Kernel<T> for Job<'_, T> {
 }
 
 #[inline(never)]
-fn unpadded<T: Real>(plan: &mut Plan<T>, rate: T, space: &mut Space<'_, T>) -> Option<()> {
-    stream::run(Scalar, plan, rate, space)
+fn unpadded<T: Real>(plan: &mut Plan<T>, space: &mut Space<'_, T>) -> Option<()> {
+    stream::run(Scalar, plan, space)
 }

@@ -1,34 +1,19 @@
 //! A short chain, laid out in rows. A few rows stay in registers, and more in the nearest cache.
 
+use super::space::by_rows;
 use super::{FLOOR_PERIOD, Plan, Space, floor};
 use crate::math::Real;
 use crate::math::lanes::{Lanes, inlined};
 
-/// Leaves the result in `space.sum`, and gives the factor that makes it a distribution.
+/// Leaves the result in `space.sum`, up to a factor.
 #[inline(always)]
-pub fn run<T: Real, L: Lanes<T>>(l: L, plan: &mut Plan<T>, space: &mut Space<'_, T>) -> Option<T> {
+pub fn run<T: Real, L: Lanes<T>>(l: L, plan: &mut Plan<T>, space: &mut Space<'_, T>) -> Option<()> {
     let (up, down, sum) = (L::arrays(space.up), L::arrays(space.down), L::arrays_mut(space.sum));
-    match sum.len() {
-        2 => in_registers::<T, L, 2>(l, plan, up, down, sum),
-        4 => in_registers::<T, L, 4>(l, plan, up, down, sum),
-        7 => in_registers::<T, L, 7>(l, plan, up, down, sum),
-        len => {
-            let x = L::arrays_mut(space.x).get_mut(..len)?;
-            Rows { up: up.get(..len)?, down: down.get(..len)?, x, sum }.evaluate(l, plan)
-        }
-    }?;
-    let zero = l.splat(T::ZERO);
-    let mut totals = [zero; 2];
-    for row in sum.iter() {
-        totals[0] = l.add(totals[0], l.load(row));
-    }
-    let least = l.splat(l.sum(totals[0]) * plan.noise());
-    for row in sum {
-        let kept = l.select(l.less(least, l.load(row)), l.load(row), zero);
-        totals[1] = l.add(totals[1], kept);
-        l.store(row, kept);
-    }
-    Some(T::ONE / l.sum(totals[1]))
+    let len = sum.len();
+    by_rows!(len, |V| in_registers::<T, L, V>(l, plan, up, down, sum), else {
+        let x = L::arrays_mut(space.x).get_mut(..len)?;
+        Rows { up: up.get(..len)?, down: down.get(..len)?, x, sum }.evaluate(l, plan)
+    })
 }
 
 /// The same code on local copies, whose loops the compiler unrolls.

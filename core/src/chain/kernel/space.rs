@@ -1,64 +1,162 @@
 //! The arrays that a polynomial is evaluated in.
 
 use super::floor;
+use crate::chain::Part;
 use crate::math::Real;
-use crate::math::lanes::{HOST, Lanes};
-use core::hint::select_unpredictable;
+use crate::math::lanes::{HOST, Kernel, Lanes, Scalar, inlined};
+use crate::math::sum::Sum;
+use core::array::from_fn;
 
 /// A work buffer of this length holds the rows of any chain too short for its own to hold them.
 pub const LEAST_WORK: usize = 96;
 
 /// The most rows that are kept in registers.
-const REGISTERS: usize = 7;
+const REGISTERS: usize = 10;
 
-/// The arrays start as zeros, and may be longer than the chain.
+/// Evaluates `$few` with the constant `$V` as the number of rows, if a loop over them is unrolled.
+macro_rules! by_rows {
+    ($rows:expr, |$V:ident| $few:expr, else $many:expr) => {
+        by_rows!(@ $rows, $V, $few, $many, 2 4 7 10)
+    };
+    (@ $rows:expr, $V:ident, $few:expr, $many:expr, $($count:literal)*) => {
+        match $rows {
+            $($count => {
+                const $V: usize = $count;
+                $few
+            })*
+            _ => $many,
+        }
+    };
+}
+pub(super) use by_rows;
+
+/// The arrays may be longer than the chain, and hold zeros beyond it.
 pub struct Space<'a, T> {
-    /// The rate of moves from n to n + 1, and once scaled their chance.
-    pub up: &'a mut [T],
-    /// The rate of moves from n + 1 to n, and once scaled minus their chance.
-    pub down: &'a mut [T],
+    /// The chance of a move from n to n + 1.
+    pub(super) up: &'a mut [T],
+    /// Minus the chance of a move from n + 1 to n.
+    pub(super) down: &'a mut [T],
     /// The start, and then the result.
-    pub sum: &'a mut [T],
+    pub(super) sum: &'a mut [T],
     /// Two more arrays. In rows they start with any value, and are empty if the rows fit in registers.
     pub(super) x: &'a mut [T],
     pub(super) lost: &'a mut [T],
-    /// With r rows of this width, state n is in lane n / r of row n % r. The neighbours of a row are
-    /// then whole rows, and a product needs only two shifts. `None` for the natural order.
-    pub(super) width: Option<usize>,
+    /// With r rows, state n is in lane n / r of row n % r. The neighbours of a row are then whole
+    /// rows, and a product needs only two shifts. False for the natural order.
+    pub(super) is_in_rows: bool,
+}
+
+/// The kernel that lays out a start `p`, and the chances of I + Q / `rate`, in `work`.
+pub(in crate::chain) struct Layout<'a, 'b, T, R> {
+    pub part: &'b Part<'b, R>,
+    pub rate: T,
+    pub p: &'b [T],
+    pub work: &'a mut [T],
+    /// The most rows that are worth having, at four lanes or more. Past them, the order is natural.
+    pub most_rows: usize,
+}
+
+impl<'a, T: Real, R: Fn(usize) -> (T, T)> Kernel<T> for Layout<'a, '_, T, R> {
+    type Output = Option<Space<'a, T>>;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> Self::Output {
+        if HOST && self.p.len() <= self.most_rows.saturating_mul(L::WIDTH.max(4)) {
+            self.in_rows(l)
+        } else {
+            self.in_order()
+        }
+    }
+}
+
+impl<'a, T: Real, R: Fn(usize) -> (T, T)> Layout<'a, '_, T, R> {
+    /// Padded to whole cache lines if `work` has the room. `x` has at least one zero beyond the
+    /// length of the others.
+    #[inline(always)]
+    fn in_order(self) -> Option<Space<'a, T>> {
+        let Self { part, rate, p, work, .. } = self;
+        let (line, each) = (64 / size_of::<T>(), T::ONE / rate);
+        let padded = p.len().next_multiple_of(line);
+        let is_padded = HOST && 5 * padded + line <= work.len();
+        let (len, spare) = if is_padded { (padded, line) } else { (p.len(), 1) };
+        let space = Space::new(len, [len + spare, len], false, work)?;
+        for (n, &p) in p.iter().enumerate() {
+            let (up, down) = part.rates(part.first + n);
+            *space.up.get_mut(n)? = kept(Scalar, up * each);
+            *space.sum.get_mut(n)? = kept(Scalar, p);
+            if let Some(slot) = space.down.get_mut(n.wrapping_sub(1)) {
+                *slot = -kept(Scalar, down * each);
+            }
+        }
+        Some(space)
+    }
+
+    #[inline(always)]
+    fn in_rows<L: Lanes<T>>(self, l: L) -> Option<Space<'a, T>> {
+        let Self { part, rate, p, work, .. } = self;
+        let (rows, last) = (p.len().div_ceil(L::WIDTH), p.len().checked_sub(1)?);
+        // Few rows are rounded up to a count that `by_rows` knows.
+        let rows = rows.max([2, 2, 2, 4, 4, 7, 7, 7, REGISTERS][rows.min(8)]);
+        let len = rows * L::WIDTH;
+        let space = Space::new(len, [if rows > REGISTERS { len } else { 0 }; 2], true, work)?;
+        let (zero, each) = (l.splat(T::ZERO), l.splat(T::ONE / rate));
+        // A lane past the end reads the last state, and is then masked.
+        let (first, end) = (part.first as u32, (part.first + last) as u32);
+        let mut states: [u32; 16] = from_fn(|lane| (first + (lane * rows) as u32).min(end));
+        let (stride, rest) =
+            (l.splat(-T::from_u32(rows as u32)), l.splat(T::from_u32(last as u32)));
+        let after = l.mul_add(l.ordinals(), stride, rest);
+        let mut row = zero;
+        for (up, down) in L::arrays_mut(space.up).iter_mut().zip(L::arrays_mut(space.down)) {
+            let (mut births, mut deaths) = (L::Array::default(), L::Array::default());
+            for lane in 0..L::WIDTH {
+                births.as_mut()[lane] = (part.rates)(states[lane] as usize).0;
+                states[lane] = (states[lane] + 1).min(end);
+                deaths.as_mut()[lane] = (part.rates)(states[lane] as usize).1;
+            }
+            let each = l.select(l.less(row, after), each, zero);
+            l.store(up, kept(l, l.mul(l.load(&births), each)));
+            l.store(down, l.sub(zero, kept(l, l.mul(l.load(&deaths), each))));
+            row = l.add(row, l.splat(T::ONE));
+        }
+        row = zero;
+        for (n, start) in L::arrays_mut(space.sum).iter_mut().enumerate() {
+            let p = l.gather(|lane| p[(n + lane * rows).min(last)]);
+            l.store(start, l.select(l.less_or_equal(row, after), kept(l, p), zero));
+            row = l.add(row, l.splat(T::ONE));
+        }
+        Some(space)
+    }
+}
+
+/// Zero for a chance that moves no mass that matters, and would make subnormal products.
+#[inline(always)]
+fn kept<T: Real, L: Lanes<T>>(l: L, chance: L::Vector) -> L::Vector {
+    l.select(l.less(chance, l.splat(floor())), l.splat(T::ZERO), chance)
 }
 
 impl<'a, T: Real> Space<'a, T> {
-    /// In the natural order, padded to whole cache lines if `work` has the room.
-    /// `x` has at least one zero beyond the length of the others.
-    #[inline(always)]
-    pub fn in_order(states: usize, work: &'a mut [T]) -> Option<Self> {
-        let line = 64 / size_of::<T>();
-        let padded = states.next_multiple_of(line);
-        let is_padded = HOST && 5 * padded + line <= work.len();
-        let (len, spare) = if is_padded { (padded, line) } else { (states, 1) };
-        Self::new(len, [len + spare, len], None, work)
-    }
-
-    #[inline(always)]
-    pub fn in_rows(states: usize, width: usize, work: &'a mut [T]) -> Option<Self> {
-        let rows = (states + width - 1) >> width.trailing_zeros();
-        let len = width * if rows > 4 { rows.max(REGISTERS) } else { rows.next_multiple_of(2) };
-        Self::new(len, [if rows > REGISTERS { len } else { 0 }; 2], Some(width), work)
-    }
-
     /// Aligns the arrays to a cache line, if `work` has the room.
     #[inline(always)]
-    fn new(len: usize, more: [usize; 2], width: Option<usize>, work: &'a mut [T]) -> Option<Self> {
+    fn new(len: usize, more: [usize; 2], is_in_rows: bool, work: &'a mut [T]) -> Option<Self> {
         let all = 3 * len + more[0] + more[1];
         let skip = if HOST { work.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>() } else { 0 };
         let skip = skip.min(work.len().checked_sub(all)?);
         let work = work.get_mut(skip..skip + all)?;
-        work.get_mut(..if width.is_some() { 3 * len } else { all })?.fill(T::ZERO);
+        if !is_in_rows {
+            work.fill(T::ZERO);
+        }
         let (up, work) = work.split_at_mut_checked(len)?;
         let (down, work) = work.split_at_mut_checked(len)?;
         let (sum, work) = work.split_at_mut_checked(len)?;
         let (lost, x) = work.split_at_mut_checked(more[1])?;
-        Some(Self { up, down, sum, x, lost, width })
+        Some(Self { up, down, sum, x, lost, is_in_rows })
+    }
+
+    /// Whether the arrays are rows that fit in registers.
+    #[inline(always)]
+    pub fn is_short(&self) -> bool {
+        self.x.is_empty()
     }
 
     /// Whether arrays in the natural order are whole vectors of any width.
@@ -67,40 +165,35 @@ impl<'a, T: Real> Space<'a, T> {
         self.x.len() > self.sum.len() + 1
     }
 
-    /// The index of each state in turn.
+    /// Writes the rows of the result to `p` as a distribution, less what is below `noise` times their sum.
     #[inline(always)]
-    pub fn slots(&self) -> impl Iterator<Item = usize> + use<T> {
-        let (width, len, mut slot) = (self.width.unwrap_or(1), self.sum.len(), 0);
-        core::iter::repeat_with(move || {
-            let next = slot + width;
-            let wraps = HOST && next >= len;
-            core::mem::replace(
-                &mut slot,
-                select_unpredictable(wraps, next.wrapping_sub(len - 1), next),
-            )
-        })
-    }
-
-    /// Turns the rates into the chances of I + Q / `rate`.
-    #[inline(always)]
-    pub(super) fn scale<L: Lanes<T>>(&mut self, l: L, rate: T) {
-        let (zero, floor, each) = (l.splat(T::ZERO), l.splat(floor()), T::ONE / rate);
-        let links = L::arrays_mut(self.up).iter_mut().zip(L::arrays_mut(self.down));
-        for ((up, down), start) in links.zip(L::arrays_mut(self.sum)) {
-            for (array, factor) in [(up, each), (down, -each), (start, T::ONE)] {
-                // Less moves no mass that matters, and would make subnormal products.
-                let value = l.mul(l.load(array), l.splat(factor));
-                l.store(array, l.select(l.less(l.abs(value), floor), zero, value));
+    pub(super) fn unload<L: Lanes<T>>(&self, l: L, p: &mut [T], noise: T) -> Option<()> {
+        let (rows, last, zero) = (L::arrays(self.sum), p.len().checked_sub(1)?, l.splat(T::ZERO));
+        // Each block is short enough for a plain sum.
+        let mut total = Sum::default();
+        for block in rows.chunks(64) {
+            let mut sum = zero;
+            for row in block {
+                sum = l.add(sum, l.max(l.load(row), zero));
             }
+            total.add(l.sum(sum));
         }
-    }
-
-    /// Writes the result to `p`, times `scale`.
-    #[inline(always)]
-    pub(super) fn unload(&self, p: &mut [T], scale: T) -> Option<()> {
-        for (p, slot) in p.iter_mut().zip(self.slots()) {
-            *p = *self.sum.get(slot)? * scale;
+        let (least, total) = (l.splat(total.total() * noise), l.splat(total.total()));
+        let mut write = inlined(
+            #[inline(always)]
+            |row: usize| {
+                let values = l.load(rows.get(row)?);
+                let values = l.select(l.less(least, values), l.div(values, total), zero);
+                for (lane, &value) in l.to_array(values).as_ref().iter().enumerate().rev() {
+                    *p.get_mut((row + lane * rows.len()).min(last))? = value;
+                }
+                Some(())
+            },
+        );
+        for row in 0..rows.len() {
+            write(row)?;
         }
-        Some(())
+        // The lanes past the end land on the last state, so its row is written again.
+        write((last as u32).checked_rem(rows.len() as u32)? as usize)
     }
 }

@@ -21,13 +21,7 @@ struct Arrays<'a, A> {
 }
 
 #[inline(always)]
-pub fn run<T: Real, L: Lanes<T>>(
-    l: L,
-    plan: &mut Plan<T>,
-    rate: T,
-    space: &mut Space<'_, T>,
-) -> Option<()> {
-    space.scale(l, rate);
+pub fn run<T: Real, L: Lanes<T>>(l: L, plan: &mut Plan<T>, space: &mut Space<'_, T>) -> Option<()> {
     let Space { up, down, x, lost, sum, .. } = space;
     let mut arrays = Arrays {
         up: L::arrays(up),

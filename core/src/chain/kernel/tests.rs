@@ -1,7 +1,23 @@
-use super::{Job, LEAST_WORK, Plan, Series, Space, Weights};
+use super::{Job, LEAST_WORK, Layout, Plan, Series, Space, Weights};
+use crate::chain::Part;
 use crate::chain::probability::normalize;
 use crate::math::Real;
-use crate::math::lanes::{Cap, Width};
+use crate::math::lanes::Cap;
+
+/// `links` has the chances of the moves up and down between each state and the next.
+fn lay_out<'a, T: Real>(
+    cap: Cap,
+    links: &[(T, T)],
+    p: &[T],
+    most_rows: usize,
+    work: &'a mut Vec<T>,
+) -> Space<'a, T> {
+    work.resize(crate::transient_work_len(p.len()).max(LEAST_WORK), T::INFINITY);
+    let link = |n: usize| links.get(n).copied().unwrap_or((T::ONE, T::ONE));
+    let rates = |n: usize| (link(n).0, link(n.wrapping_sub(1)).1);
+    let part = &Part { rates: &rates, first: 0, last: p.len() - 1 };
+    T::dispatch_up_to(cap, Layout { part, rate: T::ONE, p, work, most_rows }).unwrap()
+}
 
 fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> Vec<T> {
     let mut rng = fastrand::Rng::with_seed(states as u64);
@@ -9,15 +25,9 @@ fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> 
     let mut p: Vec<T> =
         (0..states).map(|n| if spread || n == states / 3 { draw() } else { T::ZERO }).collect();
     normalize(&mut p, T::ZERO);
-    let mut work = vec![T::INFINITY; crate::transient_work_len(states).max(LEAST_WORK)];
-    let space = plan.space(states, T::dispatch_up_to(cap, Width), &mut work).unwrap();
-    for (n, slot) in (0..states).zip(space.slots()) {
-        space.sum[slot] = p[n];
-        if n + 1 < states {
-            (space.up[slot], space.down[slot]) = (draw(), draw());
-        }
-    }
-    T::dispatch_up_to(cap, Job { plan, p: &mut p, rate: T::ONE, space }).unwrap();
+    let (links, mut work): (Vec<_>, _) = ((1..states).map(|_| (draw(), draw())).collect(), vec![]);
+    let space = lay_out(cap, &links, &p, plan.most_rows(), &mut work);
+    T::dispatch_up_to(cap, Job { plan, p: &mut p, space }).unwrap();
     p
 }
 
@@ -86,26 +96,36 @@ fn series_holds<T: Real>() {
         normalize(&mut want, 0.0);
         let want: Vec<T> = want.into_iter().map(T::of).collect();
 
+        let links: Vec<_> = links.iter().map(|&(up, down)| (T::of(up), T::of(down))).collect();
+
         for cap in [Cap::Scalar, Cap::Bits256, Cap::Bits512] {
-            let mut p: Vec<T> = start.iter().map(|&x| T::of(x)).collect();
-            let mut work = vec![T::INFINITY; crate::transient_work_len(states).max(LEAST_WORK)];
-            let space = Space::in_rows(states, T::dispatch_up_to(cap, Width), &mut work).unwrap();
-            for (n, slot) in (0..states).zip(space.slots()) {
-                let (up, down) = links.get(n).copied().unwrap_or_default();
-                (space.up[slot], space.down[slot], space.sum[slot]) =
-                    (T::of(up), T::of(down), p[n]);
+            for in_powers in [false, true] {
+                let (mut p, mut work): (Vec<_>, _) =
+                    (start.iter().map(|&x| T::of(x)).collect(), vec![]);
+                let (space, mean) = (lay_out(cap, &links, &p, usize::MAX, &mut work), T::of(mean));
+                let done = match in_powers {
+                    true if !space.is_short() => continue,
+                    true => T::dispatch_up_to(
+                        cap,
+                        Series::<T, false> { p: &mut p, space, mean, degree: 102 },
+                    ),
+                    false => T::dispatch_up_to(
+                        cap,
+                        Series::<T, true> { p: &mut p, space, mean, degree: 70 },
+                    ),
+                };
+                let error = distance(&p, &want);
+                assert!(
+                    done.is_some() && error < mean * T::EPSILON,
+                    "{cap:?}, {states} states: {error:?}"
+                );
             }
-            let series = Series { p: &mut p, rate: T::ONE, space, mean: T::of(mean), degree: 70 };
-            T::dispatch_up_to(cap, series).unwrap();
-            normalize(&mut p, T::ZERO);
-            let error = distance(&p, &want);
-            assert!(error < T::of(mean) * T::EPSILON, "{cap:?}, {states} states: {error:?}");
         }
     }
 }
 
 #[test]
-fn the_series_matches_a_poisson_mixture_on_every_path() {
+fn both_series_match_a_poisson_mixture_on_every_path() {
     series_holds::<f64>();
     series_holds::<f32>();
 }

@@ -178,6 +178,16 @@ pub trait Lanes<T: Copy + Default>: Copy {
         self.to_array(a).as_ref()[0]
     }
 
+    /// The last `distance` lanes of `before`, and then the first of `a`.
+    #[inline(always)]
+    fn shifted(self, before: Self::Vector, a: Self::Vector, distance: usize) -> Self::Vector {
+        let both = [self.to_array(before), self.to_array(a)];
+        self.gather(|lane| {
+            let from = Self::WIDTH + lane - distance;
+            both[from / Self::WIDTH % 2].as_ref()[from % Self::WIDTH]
+        })
+    }
+
     /// Swaps each block of `distance` lanes with its neighbour. This compiles to one shuffle.
     #[inline(always)]
     fn partner(self, a: Self::Vector, distance: usize) -> Self::Vector {
@@ -196,18 +206,6 @@ pub trait Kernel<T: Copy + Default> {
 #[inline(always)]
 pub fn inlined<A, B, F: FnMut(A) -> B>(closure: F) -> F {
     closure
-}
-
-/// The kernel that gives the number of lanes.
-pub struct Width;
-
-impl<T: Real> Kernel<T> for Width {
-    type Output = usize;
-
-    #[inline(always)]
-    fn run<L: Lanes<T>>(self, _: L) -> usize {
-        L::WIDTH
-    }
 }
 
 /// The widest vectors that a kernel may be given.

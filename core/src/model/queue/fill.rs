@@ -39,7 +39,8 @@ impl<T: Real> Queue<T> {
         let arrival_rate = self.params.arrival_rate;
         let rates =
             |n| (arrival_rate, if n < capacity as usize { self.death(n as u32) } else { T::ZERO });
-        Chain::trusted(states, rates, arrival_rate + self.death(capacity - 1))
+        let death = self.death(capacity - 1);
+        Chain::trusted(states, rates, arrival_rate + death, [arrival_rate, death])
             .transient(t, tolerance, p, work)?;
         Ok(p.last().map_or(T::ZERO, |&full| full.min(T::ONE)))
     }

@@ -26,7 +26,7 @@ impl<T: Real> Queue<T> {
         ensure(full.is_finite(), Error::Overflow)?;
         let fastest = full.max(arrival_rate + self.death(capacity - 1));
         let rates = move |n| (arrival_rate, self.death(n as u32));
-        Ok(Chain::trusted(capacity as usize + 1, rates, fastest))
+        Ok(Chain::trusted(capacity as usize + 1, rates, fastest, [arrival_rate, full]))
     }
 
     /// Advances `p`, the probabilities of 0 to `capacity` tasks, as [`Chain::rk4`] does.

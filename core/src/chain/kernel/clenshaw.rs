@@ -1,70 +1,83 @@
-//! The exact solution as a Chebyshev series in P, whose degree grows as the root of `mean` = L t.
+//! The exact solution as a series in P, summed from its highest term down by Clenshaw's method.
 //!
-//! exp(mean (P - I)) is proportional to I_0 + 2 sum I_k T_k(P), with Bessel functions I_k of `mean`.
-//! Miller's recurrence gives them from the top down, the order in which Clenshaw's sum takes them.
+//! With `mean` = L t, exp(mean (P - I)) is proportional to the sum of mean^k / k! P^k, for which the
+//! method is Horner's. It is also proportional to I_0 + 2 sum I_k T_k(P), with Bessel functions I_k
+//! of `mean`, whose degree grows only as the root of `mean`. Miller's recurrence gives those.
 
-use super::Space;
+use super::space::by_rows;
+use super::{Space, floor};
 use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes};
 
-pub struct Series<'a, T> {
+/// In Chebyshev's polynomials, or else in powers, which need a short `space`.
+pub struct Series<'a, T, const CHEBYSHEV: bool> {
     /// In rows.
     pub space: Space<'a, T>,
-    /// L.
-    pub rate: T,
     pub mean: T,
     pub degree: u32,
-    /// Gets the result, up to a factor.
+    /// Gets the result.
     pub p: &'a mut [T],
 }
 
-impl<T: Real> Kernel<T> for Series<'_, T> {
+impl<T: Real, const CHEBYSHEV: bool> Kernel<T> for Series<'_, T, CHEBYSHEV> {
     type Output = Option<()>;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(mut self, l: L) -> Option<()> {
-        self.space.scale(l, self.rate);
-        match self.space.sum.len() / L::WIDTH {
-            2 => self.in_registers::<L, 2>(l),
-            4 => self.in_registers::<L, 4>(l),
-            7 => self.in_registers::<L, 7>(l),
-            _ => self.in_memory(l),
-        }?;
-        self.space.unload(self.p, T::ONE)
+        by_rows!(self.space.sum.len() / L::WIDTH, |V| self.in_registers::<L, V>(l), else {
+            if CHEBYSHEV { self.in_memory(l) } else { None }
+        })?;
+        // No state has more than the floors of them all.
+        let floors = if CHEBYSHEV { 0 } else { 2 * self.space.sum.len() as u32 };
+        self.space.unload(l, self.p, floor::<T>() * T::from_u32(floors))
     }
 }
 
-impl<T: Real> Series<'_, T> {
+impl<T: Real, const CHEBYSHEV: bool> Series<'_, T, CHEBYSHEV> {
     /// Each term's weight, from the top down, and the factor of the sum two terms before it.
     #[inline(always)]
-    fn terms(&self) -> impl Iterator<Item = (T, T)> + use<T> {
-        let (mut weight, mut above, slope) = (T::ONE, T::ZERO, T::of(2.0) / self.mean);
+    fn terms(&self) -> impl Iterator<Item = (T, T)> + use<T, CHEBYSHEV> {
+        let slope = T::of(if CHEBYSHEV { 2.0 } else { 1.0 }) / self.mean;
+        let (mut weight, mut above, mut order) = (T::ONE, T::ZERO, T::from_u32(self.degree));
         (0..self.degree.saturating_add(1)).rev().map(move |k| {
-            (weight, above) = (above + T::from_u32(k) * slope * weight, weight);
+            // A power's weight is kept from becoming subnormal.
+            let next = order * slope * weight;
+            (weight, above) = (next + if CHEBYSHEV { above } else { T::EPSILON }, weight);
+            order -= T::ONE;
             (above, T::of(if k == 0 { -2.0 } else { -1.0 }))
         })
     }
 
-    /// By the three diagonals of 2 P: the series' bound on rounding does not need flows.
+    /// By the three diagonals of P, or of 2 P. They round more than flows do, and take half the time.
     #[inline(always)]
     fn in_registers<L: Lanes<T>, const V: usize>(&mut self, l: L) -> Option<()> {
-        let (zero, two) = (l.splat(T::ZERO), l.splat(T::of(2.0)));
+        let (zero, gain) = (l.splat(T::ZERO), l.splat(T::of(if CHEBYSHEV { 2.0 } else { 1.0 })));
         let (up, down) = (rows::<T, L, V>(l, self.space.up)?, rows::<T, L, V>(l, self.space.down)?);
-        let start = rows::<T, L, V>(l, self.space.sum)?;
+        let mut start = rows::<T, L, V>(l, self.space.sum)?;
         let (mut rise, mut stay, mut fall) = ([zero; V], [zero; V], [zero; V]);
         for i in 0..V {
-            rise[i] = l.mul(two, below(l, &up, i));
-            stay[i] = l.mul_add(two, l.sub(below(l, &down, i), up[i]), two);
-            fall[i] = l.mul(l.splat(T::of(-2.0)), down[i]);
+            rise[i] = l.mul(gain, below(l, &up, i));
+            stay[i] = l.mul_add(gain, l.sub(below(l, &down, i), up[i]), gain);
+            fall[i] = l.mul(gain, l.sub(zero, down[i]));
+            if !CHEBYSHEV {
+                start[i] = l.add(start[i], l.splat(floor()));
+            }
         }
         let (mut newer, mut older) = ([zero; V], [zero; V]);
         for (weight, back) in self.terms() {
             let x = newer;
             for i in 0..V {
-                let next = if i + 1 < V { x[i + 1] } else { l.next(x[0], x[0]) };
-                let rest = l.mul_add(l.splat(back), older[i], l.mul(l.splat(weight), start[i]));
-                let inner = l.mul_add(rise[i], below(l, &x, i), l.mul_add(stay[i], x[i], rest));
-                newer[i] = l.mul_add(fall[i], next, inner);
+                let mut rest = l.mul(l.splat(weight), start[i]);
+                if CHEBYSHEV {
+                    rest = l.mul_add(l.splat(back), older[i], rest);
+                }
+                rest = l.mul_add(stay[i], x[i], rest);
+                // A shifted row is ready last.
+                newer[i] = if i + 1 < V {
+                    l.mul_add(rise[i], below(l, &x, i), l.mul_add(fall[i], x[i + 1], rest))
+                } else {
+                    l.mul_add(fall[i], l.next(x[0], x[0]), l.mul_add(rise[i], x[i - 1], rest))
+                };
             }
             older = x;
         }
