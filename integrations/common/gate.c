@@ -6,10 +6,12 @@
 #include <string.h>
 
 struct glue_gate {
-    pthread_mutex_t lock; /* of the next three fields */
+    pthread_mutex_t lock; /* of the next four fields */
     bdq_gate gate;
     uint64_t refreshed_at;
-    bdq_gate_metrics recent;
+    /* A refresh clears these. */
+    uint64_t retry_after_seconds;
+    bool has_been_asked;
 
     bdq_gate_config config;
     glue_gate *next;
@@ -63,16 +65,27 @@ static uint64_t enter(glue_gate *gate) {
     if (gate->refreshed_at == 0 || now - gate->refreshed_at >= gate->config.deadline / 4) {
         gate->refreshed_at = now;
         (void)bdq_gate_refresh(&gate->gate, now);
-        gate->recent.limit = 0;
+        gate->retry_after_seconds = 0;
+        gate->has_been_asked = false;
     }
     return now;
 }
 
-bool glue_gate_admit(glue_gate *gate, uint32_t priority, uint64_t *admitted_at) {
-    *admitted_at = enter(gate);
-    bool admitted = bdq_gate_admit_class(&gate->gate, priority, *admitted_at);
+glue_answer glue_gate_admit(glue_gate *gate, uint32_t priority) {
+    glue_answer answer = {.at = enter(gate)};
+    answer.is_admitted = bdq_gate_admit_class(&gate->gate, priority, answer.at);
+    answer.follows_refresh = !gate->has_been_asked;
+    answer.retry_after_seconds = gate->retry_after_seconds;
+    gate->has_been_asked = true;
     pthread_mutex_unlock(&gate->lock);
-    return admitted;
+    if (answer.is_admitted || answer.retry_after_seconds > 0) return answer;
+
+    /* Rejections come in floods, so those between two refreshes share one snapshot. */
+    bdq_gate_metrics metrics = glue_gate_snapshot(gate);
+    pthread_mutex_lock(&gate->lock);
+    gate->retry_after_seconds = answer.retry_after_seconds = glue_retry_after_seconds(&metrics);
+    pthread_mutex_unlock(&gate->lock);
+    return answer;
 }
 
 bool glue_gate_release(glue_gate *gate, uint64_t admitted_at, bool served) {
@@ -89,15 +102,6 @@ bdq_gate_metrics glue_gate_snapshot(glue_gate *gate) {
     pthread_mutex_unlock(&gate->lock);
     bdq_gate_metrics metrics = {0};
     (void)bdq_gate_snapshot(&copy, &metrics);
-    return metrics;
-}
-
-/* A limit of 0 marks the last snapshot as older than the last refresh. */
-bdq_gate_metrics glue_gate_recent(glue_gate *gate) {
-    pthread_mutex_lock(&gate->lock);
-    if (gate->recent.limit == 0) (void)bdq_gate_snapshot(&gate->gate, &gate->recent);
-    bdq_gate_metrics metrics = gate->recent;
-    pthread_mutex_unlock(&gate->lock);
     return metrics;
 }
 

@@ -89,15 +89,20 @@ size_t glue_prometheus(char *text, const glue_report *reports, size_t count);
 
 typedef struct glue_gate glue_gate;
 
+typedef struct {
+    uint64_t at;
+    uint64_t retry_after_seconds; /* of a rejection */
+    bool is_admitted;
+    bool follows_refresh; /* the limit may have changed since the last answer */
+} glue_answer;
+
 /* Joins the gate of that name and config, or starts it. Gives NULL if memory ran out. */
 glue_gate *glue_gate_open(glue_text name, const bdq_gate_config *config);
 void glue_gate_close(glue_gate *gate);
-bool glue_gate_admit(glue_gate *gate, uint32_t priority, uint64_t *admitted_at);
+glue_answer glue_gate_admit(glue_gate *gate, uint32_t priority);
 /* Gives whether the request was late. */
 bool glue_gate_release(glue_gate *gate, uint64_t admitted_at, bool served);
 bdq_gate_metrics glue_gate_snapshot(glue_gate *gate);
-/* The last refresh's snapshot, which costs only a copy. */
-bdq_gate_metrics glue_gate_recent(glue_gate *gate);
 /* The text for every open gate, for the caller to free; NULL if memory ran out. */
 char *glue_gate_prometheus(size_t *len);
 

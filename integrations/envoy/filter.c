@@ -100,17 +100,21 @@ HOOK(int, http_filter_request_headers)(envoy_stream *stream, request *r, bool is
     (void)is_end;
     const filter_config *config = r->config;
     if (!goes_to_backend(stream, &config->settings)) return ENVOY_CONTINUE;
-    r->holds_slot = glue_gate_admit(config->gate, priority_of(stream, &config->settings), &r->admitted_at);
+    glue_answer answer = glue_gate_admit(config->gate, priority_of(stream, &config->settings));
+    r->holds_slot = answer.is_admitted;
+    r->admitted_at = answer.at;
 
-    bdq_gate_metrics metrics = glue_gate_recent(config->gate);
-    ENVOY(http_filter_set_gauge)(stream, config->stats[LIMIT], NULL, 0, metrics.limit);
-    ENVOY(http_filter_set_gauge)(stream, config->stats[OUT_OF_REACH], NULL, 0, metrics.out_of_reach);
+    if (answer.follows_refresh) {
+        bdq_gate_metrics metrics = glue_gate_snapshot(config->gate);
+        ENVOY(http_filter_set_gauge)(stream, config->stats[LIMIT], NULL, 0, metrics.limit);
+        ENVOY(http_filter_set_gauge)(stream, config->stats[OUT_OF_REACH], NULL, 0, metrics.out_of_reach);
+    }
     count(stream, config, r->holds_slot ? ADMITTED : REJECTED);
     if (r->holds_slot) ENVOY(http_filter_increment_gauge)(stream, config->stats[IN_FLIGHT], NULL, 0, 1);
     if (r->holds_slot || config->settings.dry_run) return ENVOY_CONTINUE;
 
     char seconds[GLUE_NUMBER_ROOM];
-    snprintf(seconds, sizeof seconds, "%" PRIu64, glue_retry_after_seconds(&metrics));
+    snprintf(seconds, sizeof seconds, "%" PRIu64, answer.retry_after_seconds);
     envoy_header retry_after = {text("retry-after"), text(seconds)};
     ENVOY(http_send_response)(stream, config->settings.status, &retry_after, 1, text("overloaded\n"), text("bdq_gate_rejected"));
     return ENVOY_STOP;

@@ -58,13 +58,13 @@ static int admit(lua_State *lua) {
     slot *s = lua_newuserdata(lua, sizeof *s);
     s->gate = NULL;
     luaL_setmetatable(lua, SLOT);
-    if (glue_gate_admit(gate, priority, &s->admitted_at)) {
-        s->gate = gate;
+    glue_answer answer = glue_gate_admit(gate, priority);
+    if (answer.is_admitted) {
+        *s = (slot){gate, answer.at};
         return 1;
     }
-    bdq_gate_metrics metrics = glue_gate_recent(gate);
     lua_pushnil(lua);
-    lua_pushinteger(lua, (lua_Integer)glue_retry_after_seconds(&metrics));
+    lua_pushinteger(lua, (lua_Integer)answer.retry_after_seconds);
     return 2;
 }
 

@@ -51,7 +51,7 @@ impl Builder {
 
     /// Checks the settings.
     pub fn build(self) -> Result<SharedGate, Error> {
-        let state = Mutex::new(State { gate: Gate::new(self.0)?, due: 0 });
+        let state = Mutex::new(State { gate: Gate::new(self.0)?, due: 0, retry_after: None });
         Ok(SharedGate(Arc::new(Shared {
             state,
             start: Instant::now(),
@@ -77,6 +77,8 @@ struct State {
     gate: Gate,
     /// When the next refresh is due.
     due: u64,
+    /// As it was first asked for since the last refresh.
+    retry_after: Option<Duration>,
 }
 
 impl SharedGate {
@@ -100,30 +102,35 @@ impl SharedGate {
     /// Asks to let in a request of class `priority`. Class 0 is shed last.
     #[must_use = "a permit that is dropped abandons its request"]
     pub fn admit_class(&self, priority: u32) -> Option<Permit> {
-        let admitted_at = self.with(|gate, now| gate.admit_class(priority, now).then_some(now))?;
+        let admitted_at =
+            self.with(|state, now| state.gate.admit_class(priority, now).then_some(now))?;
         Some(Permit { gate: self.clone(), admitted_at, is_served: false })
     }
 
     /// The gate's state and estimates. Its ticks are nanoseconds.
     pub fn snapshot(&self) -> GateMetrics {
-        self.with(|gate, _| gate.clone()).snapshot()
+        self.with(|state, _| state.gate.clone()).snapshot()
     }
 
-    /// When a rejected client might try again.
+    /// When a rejected client might try again. Rejections come in floods, so this is worked out
+    /// at most four times a deadline.
     pub fn retry_after(&self) -> Duration {
-        Duration::from_nanos(self.snapshot().retry_after)
+        self.with(|state, _| state.retry_after).unwrap_or_else(|| {
+            let time = Duration::from_nanos(self.snapshot().retry_after);
+            self.with(|state, _| *state.retry_after.insert(time))
+        })
     }
 
     /// The clock is read under the lock, so that the gate never sees time go back.
-    fn with<R>(&self, act: impl FnOnce(&mut Gate, u64) -> R) -> R {
+    fn with<R>(&self, act: impl FnOnce(&mut State, u64) -> R) -> R {
         let Shared { state, start, period } = &*self.0;
         let state = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
         let now = start.elapsed().as_nanos() as u64;
         if now >= state.due {
             state.gate.refresh(now);
-            state.due = now.saturating_add(*period);
+            (state.due, state.retry_after) = (now.saturating_add(*period), None);
         }
-        act(&mut state.gate, now)
+        act(state, now)
     }
 }
 
@@ -149,6 +156,6 @@ impl Permit {
 impl Drop for Permit {
     fn drop(&mut self) {
         let end = if self.is_served { Gate::complete } else { Gate::abandon };
-        self.gate.with(|gate, now| end(gate, self.admitted_at, now));
+        self.gate.with(|state, now| end(&mut state.gate, self.admitted_at, now));
     }
 }

@@ -17,6 +17,7 @@ typedef struct {
     ngx_cycle_t *cycle;
     ngx_bdq_shared_t *shared;
     ngx_event_t timer;
+    uint64_t retry_after_seconds; /* 0 until the first rejection since the timer fired */
 } ngx_bdq_zone_t;
 
 /* One of nginx's modules that pass requests on, such as proxy. */
@@ -90,9 +91,12 @@ void ngx_bdq_zone_join(ngx_bdq_zone_t *zone);
 bool ngx_bdq_zone_admit(ngx_bdq_zone_t *zone, uint32_t priority, uint64_t *admitted_at);
 void ngx_bdq_zone_release(ngx_bdq_zone_t *zone, uint64_t admitted_at, bool served);
 bdq_gate_metrics ngx_bdq_zone_snapshot(ngx_bdq_zone_t *zone);
+uint64_t ngx_bdq_zone_retry_after_seconds(ngx_bdq_zone_t *zone);
 
 /* ticket.c */
 ngx_bdq_visit_t *ngx_bdq_visit(ngx_http_request_t *r);
+ngx_bdq_visit_t *ngx_bdq_own_visit(ngx_http_request_t *r);
+ngx_bdq_ticket_t *ngx_bdq_latest_ticket(const ngx_bdq_visit_t *visit);
 ngx_bdq_visit_t *ngx_bdq_start_visit(ngx_http_request_t *r);
 ngx_int_t ngx_bdq_ask(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_http_upstream_t *upstream);
 void ngx_bdq_release(ngx_http_request_t *r, ngx_bdq_ticket_t *ticket, bool is_whole);

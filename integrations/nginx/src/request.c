@@ -92,7 +92,7 @@ static ngx_int_t on_content(ngx_http_request_t *r) {
 
 /* For a location with no content handler, ahead of nginx's handlers for files. */
 static ngx_int_t on_file(ngx_http_request_t *r) {
-    ngx_bdq_visit_t *visit = r == r->main ? ngx_bdq_visit(r) : NULL;
+    ngx_bdq_visit_t *visit = ngx_bdq_own_visit(r);
     ngx_int_t result = visit != NULL && asks_for_own_content(r, visit) ? ngx_bdq_ask(r, visit, NULL) : NGX_OK;
     return result == NGX_OK ? NGX_DECLINED : result;
 }

@@ -4,11 +4,6 @@
 static ngx_http_output_header_filter_pt next_header_filter;
 static ngx_http_output_body_filter_pt next_body_filter;
 
-static ngx_bdq_ticket_t *own_ticket(ngx_http_request_t *r) {
-    ngx_bdq_visit_t *visit = r == r->main ? ngx_bdq_visit(r) : NULL;
-    return visit != NULL ? visit->ticket : NULL;
-}
-
 static ngx_int_t add_retry_after(ngx_http_request_t *r, ngx_bdq_zone_t *zone) {
     static const ngx_str_t name = ngx_string("Retry-After");
     /* A proxied error page may bring its own. */
@@ -17,14 +12,13 @@ static ngx_int_t add_retry_after(ngx_http_request_t *r, ngx_bdq_zone_t *zone) {
     u_char *text = ngx_pnalloc(r->pool, NGX_INT64_LEN);
     ngx_table_elt_t *header = text == NULL ? NULL : ngx_list_push(&r->headers_out.headers);
     if (header == NULL) return NGX_ERROR;
-    bdq_gate_metrics metrics = ngx_bdq_zone_snapshot(zone);
-    u_char *end = ngx_sprintf(text, "%uL", glue_retry_after_seconds(&metrics));
+    u_char *end = ngx_sprintf(text, "%uL", ngx_bdq_zone_retry_after_seconds(zone));
     *header = (ngx_table_elt_t){.hash = 1, .key = name, .value = {end - text, text}};
     return NGX_OK;
 }
 
 static ngx_int_t header_filter(ngx_http_request_t *r) {
-    ngx_bdq_visit_t *visit = r == r->main ? ngx_bdq_visit(r) : NULL;
+    ngx_bdq_visit_t *visit = ngx_bdq_own_visit(r);
     if (visit == NULL) return next_header_filter(r);
     ngx_bdq_resume(r, visit);
     if (visit->rejection.status != 0) return ngx_bdq_post_rejection(r);
@@ -46,7 +40,7 @@ static ngx_int_t body_filter(ngx_http_request_t *r, ngx_chain_t *in) {
     for (ngx_chain_t *link = in; link != NULL; link = link->next) last |= link->buf->last_buf;
     ngx_int_t result = next_body_filter(r, in);
 
-    ngx_bdq_ticket_t *ticket = last ? own_ticket(r) : NULL;
+    ngx_bdq_ticket_t *ticket = last ? ngx_bdq_latest_ticket(ngx_bdq_own_visit(r)) : NULL;
     if (ticket != NULL) {
         ticket->produced = true;
         if (r->postponed == NULL) ngx_bdq_release(r, ticket, true);
@@ -55,7 +49,7 @@ static ngx_int_t body_filter(ngx_http_request_t *r, ngx_chain_t *in) {
 }
 
 static ngx_int_t on_log(ngx_http_request_t *r) {
-    ngx_bdq_ticket_t *ticket = own_ticket(r);
+    ngx_bdq_ticket_t *ticket = ngx_bdq_latest_ticket(ngx_bdq_own_visit(r));
     if (ticket != NULL) ngx_bdq_release(r, ticket, ticket->produced && !r->connection->error);
     return NGX_OK;
 }

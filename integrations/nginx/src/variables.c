@@ -19,20 +19,15 @@ static ngx_int_t not_found(ngx_http_variable_value_t *value) {
     return NGX_OK;
 }
 
-static ngx_bdq_ticket_t *latest_ticket(ngx_http_request_t *r) {
-    ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
-    return visit != NULL ? visit->ticket : NULL;
-}
-
 /* The gate that the request last asked, or else that of its location. */
 static ngx_bdq_zone_t *zone_of(ngx_http_request_t *r) {
-    ngx_bdq_ticket_t *ticket = latest_ticket(r);
+    ngx_bdq_ticket_t *ticket = ngx_bdq_latest_ticket(ngx_bdq_visit(r));
     ngx_bdq_loc_conf_t *conf = ngx_http_get_module_loc_conf(r, ngx_http_bdq_gate_module);
     return ticket != NULL ? ticket->zone : conf->zone;
 }
 
 static ngx_int_t get_verdict(ngx_http_request_t *r, ngx_http_variable_value_t *value, uintptr_t unused) {
-    ngx_bdq_ticket_t *ticket = latest_ticket(r);
+    ngx_bdq_ticket_t *ticket = ngx_bdq_latest_ticket(ngx_bdq_visit(r));
     if (ticket == NULL) return not_found(value);
     return found(value, verdicts[ticket->verdict].data, verdicts[ticket->verdict].len);
 }
@@ -54,7 +49,7 @@ static const bdq_gate_metrics *snapshot_of(ngx_http_request_t *r, ngx_bdq_zone_t
         if (view == NULL) return NULL;
         ngx_http_set_ctx(r, view, ngx_http_bdq_gate_module);
     }
-    ngx_bdq_ticket_t *ticket = latest_ticket(r);
+    ngx_bdq_ticket_t *ticket = ngx_bdq_latest_ticket(ngx_bdq_visit(r));
     ngx_int_t verdict = ticket != NULL ? (ngx_int_t)ticket->verdict : -1;
     if (view->zone != zone || view->verdict != verdict) *view = (view_t){zone, verdict, ngx_bdq_zone_snapshot(zone)};
     return &view->metrics;

@@ -114,6 +114,7 @@ static void maintain(ngx_bdq_zone_t *zone, bool joining) {
     ngx_bdq_shared_t *shared = zone->shared;
     uint64_t period = zone->config.deadline / 4;
     uint32_t orphans = 0;
+    zone->retry_after_seconds = 0;
 
     lock(zone->shared);
     /* With no master, the one process joins again after a reload, and keeps its slots. */
@@ -181,4 +182,13 @@ bdq_gate_metrics ngx_bdq_zone_snapshot(ngx_bdq_zone_t *zone) {
     bdq_gate_metrics metrics = {0};
     (void)bdq_gate_snapshot(&copy, &metrics);
     return metrics;
+}
+
+/* Rejections come in floods, so those between two refreshes share one snapshot. */
+uint64_t ngx_bdq_zone_retry_after_seconds(ngx_bdq_zone_t *zone) {
+    if (zone->retry_after_seconds == 0) {
+        bdq_gate_metrics metrics = ngx_bdq_zone_snapshot(zone);
+        zone->retry_after_seconds = glue_retry_after_seconds(&metrics);
+    }
+    return zone->retry_after_seconds;
 }
