@@ -80,7 +80,8 @@ unsafe extern "C" fn bdq_gate_abandon(gate: *mut Gate, admitted_at: u64, now: u6
     unsafe { end(gate, false, admitted_at, now) }
 }
 
-#[inline(never)]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 unsafe fn end(gate: *mut Gate, is_served: bool, admitted_at: u64, now: u64) {
     match unsafe { open(gate) } {
         Ok(gate) if is_served => gate.complete(admitted_at, now),

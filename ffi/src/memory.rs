@@ -14,10 +14,8 @@ unsafe extern "C" fn __aeabi_memcpy4(to: *mut Word, from: *const Word, bytes: us
     for word in 0..bytes / 4 {
         unsafe { to.add(word).write_volatile(from.add(word).read()) };
     }
-    let (to, from) = (to.cast::<MaybeUninit<u8>>(), from.cast::<MaybeUninit<u8>>());
-    for byte in bytes & !3..bytes {
-        unsafe { to.add(byte).write_volatile(from.add(byte).read()) };
-    }
+    let words = bytes / 4;
+    unsafe { __aeabi_memcpy(to.add(words).cast(), from.add(words).cast(), bytes % 4) }
 }
 
 /// Code that is optimized for size calls this one, even for words.

@@ -1,8 +1,10 @@
 //! The caller's ticks as *grains*: a power of two of them, about 2,000 to a deadline. Grains fit in
 //! 32 bits, which keeps an event cheap on a small chip.
 
+use crate::math::lanes::inline_on_hosts;
+
 /// A time that seems further behind than this is a leap forward, as after a long sleep.
-const FARTHEST_BEHIND: u32 = 1 << 22;
+const FARTHEST_BEHIND: u32 = (1 << 22) - 1;
 /// A deadline is within a third of 2 to this power, in grains.
 const DEADLINE_BITS: u32 = 11;
 
@@ -28,9 +30,10 @@ impl Scale {
         Self { mask: scale.grains(mask), deadline: scale.grains(deadline), ..scale }
     }
 
-    #[inline(never)]
-    pub(super) fn grains(&self, ticks: u64) -> u32 {
-        (ticks.wrapping_shr(self.down) as u32).wrapping_shl(self.up)
+    inline_on_hosts! {
+        pub(super) fn grains(&self, ticks: u64) -> u32 {
+            (ticks.wrapping_shr(self.down) as u32).wrapping_shl(self.up)
+        }
     }
 
     #[inline(always)]
@@ -54,7 +57,7 @@ impl Scale {
     #[inline(always)]
     pub(super) fn behind(&self, latest: u32, now: u32) -> u32 {
         let back = self.since(now, latest);
-        if back < FARTHEST_BEHIND && back <= self.mask / 2 { back } else { 0 }
+        if back <= (self.mask / 2) & FARTHEST_BEHIND { back } else { 0 }
     }
 
     /// The shortest time that a refresh learns from, and the most that threads are out of step by.

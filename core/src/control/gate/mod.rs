@@ -20,6 +20,7 @@ pub use metrics::GateMetrics;
 
 use crate::error::{Error, ensure};
 use crate::math::Float;
+use crate::math::lanes::inline_on_hosts;
 use config::Settings;
 use ledger::{Ledger, Total};
 use plan::Plan;
@@ -105,17 +106,18 @@ impl Gate {
         self.admit_under(self.plan.limit, now)
     }
 
-    #[inline(never)]
-    fn admit_under(&mut self, limit: u32, now: u64) -> bool {
-        let Self { settings: Settings { scale, capacity, .. }, ledger, .. } = self;
-        let admitted = ledger.live < limit && ledger.in_flight < *capacity;
-        if admitted {
-            let age = ledger.advance(scale, scale.grains(now));
-            ledger.enter(age);
-        } else {
-            ledger.count(Total::Rejected);
+    inline_on_hosts! {
+        fn admit_under(&mut self, limit: u32, now: u64) -> bool {
+            let Self { settings: Settings { scale, capacity, .. }, ledger, .. } = self;
+            let admitted = ledger.live < limit && ledger.in_flight < *capacity;
+            if admitted {
+                let age = ledger.advance(scale, scale.grains(now));
+                ledger.enter(age);
+            } else {
+                ledger.count(Total::Rejected);
+            }
+            admitted
         }
-        admitted
     }
 
     /// [`admit`](Self::admit) for a request of class `priority`. Class 0 is the highest and is shed
@@ -142,16 +144,17 @@ impl Gate {
         self.leave(admitted_at, now, false);
     }
 
-    #[inline]
-    fn leave(&mut self, admitted_at: u64, now: u64, is_served: bool) {
-        let behind = self.advance(self.settings.scale.grains(now));
-        let Self { settings, ledger, plan: Plan { marks, .. } } = self;
-        let (scale, is_late) = (&settings.scale, settings.is_late(admitted_at, now));
-        let then = scale.grains(admitted_at);
-        let is_ahead = scale.behind(then, ledger.latest) > 0;
-        let age = if is_ahead { 0 } else { scale.since(then, ledger.latest) };
-        if ledger.leave(age, marks.patience) {
-            ledger.record(marks, age.saturating_sub(behind), scale.deadline, [is_served, is_late]);
+    inline_on_hosts! {
+        fn leave(&mut self, admitted_at: u64, now: u64, is_served: bool) {
+            let behind = self.advance(self.settings.scale.grains(now));
+            let Self { settings, ledger, plan: Plan { marks, .. } } = self;
+            let (scale, is_late) = (&settings.scale, settings.is_late(admitted_at, now));
+            let then = scale.grains(admitted_at);
+            let is_ahead = scale.behind(then, ledger.latest) > 0;
+            let age = if is_ahead { 0 } else { scale.since(then, ledger.latest) };
+            if ledger.leave(age, marks.patience) {
+                ledger.record(marks, age.saturating_sub(behind), scale.deadline, [is_served, is_late]);
+            }
         }
     }
 
@@ -195,9 +198,10 @@ impl Gate {
         Ok(())
     }
 
-    #[inline(never)]
-    fn advance(&mut self, now: u32) -> u32 {
-        self.ledger.advance(&self.settings.scale, now)
+    inline_on_hosts! {
+        fn advance(&mut self, now: u32) -> u32 {
+            self.ledger.advance(&self.settings.scale, now)
+        }
     }
 
     /// One time far behind is a slip, and two in a row are a clock that was set back. Takes and
