@@ -10,12 +10,12 @@ type Word = MaybeUninit<u32>;
 
 #[unsafe(no_mangle)]
 #[inline(never)]
-unsafe extern "C" fn __aeabi_memcpy4(to: *mut Word, from: *const Word, bytes: usize) {
-    for word in 0..bytes / 4 {
-        unsafe { to.add(word).write_volatile(from.add(word).read()) };
+unsafe extern "C" fn __aeabi_memcpy4(mut to: *mut Word, mut from: *const Word, mut bytes: usize) {
+    while bytes >= 4 {
+        unsafe { to.write_volatile(from.read()) };
+        (to, from, bytes) = unsafe { (to.add(1), from.add(1), bytes - 4) };
     }
-    let words = bytes / 4;
-    unsafe { __aeabi_memcpy(to.add(words).cast(), from.add(words).cast(), bytes % 4) }
+    unsafe { __aeabi_memcpy(to.cast(), from.cast(), bytes) }
 }
 
 /// Code that is optimized for size calls this one, even for words.
@@ -38,11 +38,12 @@ unsafe extern "C" fn __aeabi_memcpy8(to: *mut Word, from: *const Word, bytes: us
 
 #[unsafe(no_mangle)]
 #[inline(never)]
-unsafe extern "C" fn __aeabi_memclr4(to: *mut u32, bytes: usize) {
-    for word in 0..bytes / 4 {
-        unsafe { to.add(word).write_volatile(0) };
+unsafe extern "C" fn __aeabi_memclr4(mut to: *mut u32, mut bytes: usize) {
+    while bytes >= 4 {
+        unsafe { to.write_volatile(0) };
+        (to, bytes) = (unsafe { to.add(1) }, bytes - 4);
     }
-    for byte in bytes & !3..bytes {
+    for byte in (0..bytes).rev() {
         unsafe { to.cast::<u8>().add(byte).write_volatile(0) };
     }
 }
