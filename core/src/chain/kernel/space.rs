@@ -109,6 +109,7 @@ impl<'a, T: Real, R: Fn(usize) -> (T, T)> Layout<'a, '_, T, R> {
         let mut row = zero;
         for (up, down) in L::arrays_mut(space.up).iter_mut().zip(L::arrays_mut(space.down)) {
             let (mut births, mut deaths) = (L::Array::default(), L::Array::default());
+            #[expect(clippy::needless_range_loop, reason = "the lane indexes three arrays")]
             for lane in 0..L::WIDTH {
                 births.as_mut()[lane] = (part.rates)(states[lane] as usize).0;
                 states[lane] = (states[lane] + 1).min(end);
