@@ -2,6 +2,7 @@
 
 use crate::backend::Discipline;
 use crate::contest::{Entrant, marks};
+use crate::draw;
 use crate::scenario::{DEADLINE, Scenario};
 use crate::traffic::Traffic;
 
@@ -34,6 +35,9 @@ fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
         ),
         ("shared processor", Scenario { discipline: Discipline::SharedProcessor, ..base() }),
         ("retries", Scenario { retries: 3, ..base() }),
+        ("a last-come line that never drains", draw::scenario(&kinds, 111)),
+        ("a slowdown in which every client leaves", draw::scenario(&kinds, 350)),
+        ("clients that leave, and slow requests", draw::scenario(&kinds, 254)),
     ];
     let mut failed = false;
     for (name, scenario) in cases {

@@ -3,6 +3,7 @@
 use super::clock::Scale;
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_CLASSES, UNBOUNDED, check_room};
+use crate::math::Float;
 
 /// The promise that a gate keeps, and what is known of its backend. Time is in the caller's ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -48,7 +49,7 @@ impl Settings {
         ensure(deadline > 0, Error::NoDeadline)?;
         let on_time = if on_time.to_bits() == 0 { 0.99 } else { on_time };
         let capacity = if capacity == 0 { UNBOUNDED } else { capacity };
-        ensure(on_time > 0.0 && on_time < 1.0, Error::OnTime)?;
+        ensure(on_time.is_under(1.0), Error::OnTime)?;
         check_room(servers.max(1), capacity)?;
         ensure(classes <= MAX_CLASSES, Error::GateClasses)?;
         ensure(matches!(clock_bits, 0 | 8..=64), Error::ClockBits)?;

@@ -4,20 +4,24 @@ use super::window::{Sample, Window};
 use super::{MOSTLY, SAMPLE, SLACK, STANDARD_ERRORS, max, min, sqrt, within};
 
 /// A fall of the number in flight to this share, with no fall of the response, shows that nothing waits.
-const PLATEAU: f32 = 0.625;
+const PLATEAU: f32 = 0.59375;
+/// Responses within this share of each other have not fallen.
+const LEVEL: f32 = 0.359375;
+/// Lateness under this many budgets lets the estimate creep back up to the least response seen.
+const CLEAN: f32 = 0.625;
 /// The most that one plateau raises the estimate by, since another gate's line can look like one.
-const MOST_RISE: f32 = 3.75;
+const MOST_RISE: f32 = 3.0;
 /// An epoch's response is not this share of the idle one by chance.
-const LEAP: f32 = 0.375;
+const LEAP: f32 = 0.453125;
 /// The fewest requests in an epoch, for when the answer is urgent.
 const FEWEST: f32 = 18.0;
 /// A late share that slow requests alone rarely reach.
-const GROSS: f32 = 0.171875;
+const GROSS: f32 = 0.125;
 
 /// Only responses that take this much of the deadline are often late with no line. If they scatter,
 /// divide it by 1 and the second times their squared variation.
-const HOPELESS: f32 = 1.375;
-const SPREAD: f32 = 6.0;
+const HOPELESS: f32 = 1.3125;
+const SPREAD: f32 = 5.5;
 
 /// What an epoch is judged against.
 pub(super) struct Context<'a> {
@@ -60,25 +64,18 @@ impl Idle {
     #[inline(always)]
     pub(super) fn floor(&self, horizon: f32) -> f32 {
         let idle = self.response;
-        idle + SLACK * within(1.5 * (horizon - idle), SLACK * idle, idle)
+        idle + SLACK * within(horizon - idle, SLACK * idle, idle)
     }
 
-    /// A dip has shown a line where there seemed to be none.
     #[inline(always)]
-    pub(super) fn doubt(&mut self) {
-        (self.response, self.is_proven) = (self.response * (1.0 - SLACK), 0);
-    }
-
-    /// Gives true if it finds that the gate has been starving the backend.
-    #[inline(always)]
-    pub(super) fn learn(&mut self, window: &Window, context: &Context) -> bool {
+    pub(super) fn learn(&mut self, window: &Window, context: &Context) {
         self.epoch.add(&window.sample);
         self.occupancy += window.live * window.sample.time();
         let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), self.least == 0.0);
         let is_far_over = response > (1.0 + SLACK) * context.target;
         let enough = if is_first | is_far_over { FEWEST } else { SAMPLE };
         if epoch.ended() < enough || epoch.time() < 2.0 * response {
-            return false;
+            return;
         }
         let in_flight = core::mem::take(&mut self.occupancy) / epoch.time();
         let spread = min(1.0 + SPREAD * context.variation * context.variation, 4.0);
@@ -92,23 +89,22 @@ impl Idle {
         let bound = max(seen.response() * (1.0 + error), response);
         self.epoch = Sample::default();
 
-        let is_clean = context.lateness < SLACK && !is_gross;
+        let is_clean = context.lateness < CLEAN && !is_gross;
         if is_first {
             // A start in overload sees only responses that waited.
             (self.least, self.response) = (bound, max(context.first_guess, bound / MOST_RISE));
         } else if is_clean || self.is_proven != 0 {
             self.response *= 1.0 + SLACK * SLACK;
         } else if is_gross && context.is_at_floor && !is_far_over {
-            self.doubt();
+            // So many are late at the floor that it must hide a line.
+            (self.response, self.is_proven) = (self.response * (1.0 - 0.5 * SLACK), 0);
         }
 
-        let is_over =
-            response > (1.0 - SLACK * SLACK) * context.target && window.live <= context.limit + 1.0;
+        let is_over = response > (1.0 - SLACK * SLACK) * context.target;
         self.run = if is_telling && is_over { self.run.wrapping_add(1) } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
-        let is_level =
-            self.run > 2 && (response - was).abs() < (SLACK * MOSTLY) * was && in_flight <= were;
+        let is_level = self.run > 2 && (response - was).abs() < LEVEL * was && in_flight <= were;
         if !is_level {
             self.from = [response, in_flight];
         }
@@ -116,7 +112,7 @@ impl Idle {
         // A limit of 1 or 2 has no room to fall, and one made of headroom has stopped falling. If
         // requests are late, other gates could be the cause.
         let is_stuck = self.run > 3 && context.limit <= 2.0 && context.lateness <= 1.0 && !is_gross
-            || self.run > 6 && context.limit <= 1.0 + 5.0 * self.noise && level > hopeless;
+            || self.run > 6 && context.limit <= 1.0 + 6.0 * self.noise && level > hopeless;
         let is_plateau = is_level && in_flight < PLATEAU * were || is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {
@@ -129,6 +125,5 @@ impl Idle {
         if self.least <= hopeless {
             (self.noise, self.is_proven) = (0.0, 0);
         }
-        is_plateau
     }
 }

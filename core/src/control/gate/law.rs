@@ -1,5 +1,6 @@
 //! From what the gate has learned to a limit, by Little's law: throughput times a target for the mean response.
 
+use super::growth::{self, Crowd};
 use super::idle::{Context, Idle};
 use super::margin::Margin;
 use super::probe::{Probe, Signs};
@@ -9,24 +10,28 @@ use super::window::{Sample, Window};
 use super::{MOSTLY, SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 
 /// The most of the deadline that the mean response may take.
-const MOST_TARGET: f32 = 0.75;
+const MOST_TARGET: f32 = 0.65625;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
 /// shrinks by the first each deadline, to the second, but not below the third in idle responses.
-const TRIM: [f32; 3] = [0.078125, 0.3125, 4.0];
+const TRIM: [f32; 3] = [0.078125, 0.296875, 2.75];
 /// A line counts as drained when this share of the limit is in use.
-const DRAINED: f32 = 0.5625;
-/// While nothing waits and nothing is late, the limit grows by at least this in each response time.
-const GROWTH: f32 = 0.625;
+const DRAINED: f32 = 0.328125;
 /// The places added at light load, in deviations of a Poisson number in flight.
 const HEADROOM: f32 = 1.25;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
-const ROUNDING: [f32; 2] = [0.1875, 0.625];
+const ROUNDING: [f32; 2] = [0.1171875, 0.625];
 /// An idle response is a service and the way to it, so it may exceed what a hint implies by this factor.
-const HINT_MARGIN: f32 = 1.375;
+const HINT_MARGIN: f32 = 1.5625;
+/// The most that slow requests may add to the mean response, unless an idle one is longer.
+const MOST_HELD: f32 = 0.171875;
+/// A gate that starts in overload knows little, and trims its line as if that had stood for this long.
+const COLD_LINE: f32 = 3.875;
+/// A line has stood once it has not drained for this many deadlines.
+const STANDING: f32 = 0.6875;
 /// The deadlines that the arrival rate is taken over, if they hold a sample.
 const ARRIVAL_MEMORY: f32 = 10.0;
 /// The most deadlines for which late requests are put down to one slowdown.
-const MOST_EXCUSED: f32 = 6.0;
+const MOST_EXCUSED: f32 = 4.5;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -51,8 +56,6 @@ pub(super) struct Law {
     pub recent: Sample,
     /// Only for the snapshot.
     pub arrivals: Rate,
-    /// The limit that the deadline allows.
-    allowed: f32,
     /// Above 0, how much longer late requests are the fault of a slowdown. Below 0, how long a line has stood.
     timer: f32,
     /// The least limit that leaves room beside the stragglers.
@@ -63,7 +66,7 @@ impl Law {
     /// Makes a law of zeros ready for its first window.
     #[inline(always)]
     pub(super) fn start(&mut self) {
-        self.throughput.dispersion = 1.0;
+        (self.throughput.dispersion, self.timer) = (1.0, -COLD_LINE);
         self.margin.start();
         self.probe.start();
     }
@@ -87,30 +90,27 @@ impl Law {
         let waiting = max(mean - idle, 0.0) * dispersion / self.throughput.value();
         let (pressure, deviations) = self.margin.deviations(terms.budget, shed, lateness);
         let safe = mean / (mean + deviations * sqrt(variance + waiting));
-        let trimmed = max(MOST_TARGET + TRIM[0] * self.timer, max(TRIM[1], TRIM[2] * idle));
-        let wanted = horizon * min(safe, min(trimmed, MOST_TARGET));
+        let least = max(TRIM[1], TRIM[2] * idle);
+        let trimmed = within(MOST_TARGET + TRIM[0] * self.timer, least, MOST_TARGET);
+        let wanted = horizon * min(safe, trimmed);
         let floor = self.idle.floor(horizon);
         let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
 
-        // A backend that is not full finishes only what it is given, so its throughput is a lower bound.
-        let is_unfilled = response <= idle + SLACK * (floor - idle) && self.timer <= 0.0;
-        let is_binding = min(self.allowed, self.probe.knee) < terms.limit + 1.0;
-        if is_unfilled && is_binding && is_shedding && sample.rejected() > 0.0 {
-            let (least, most) = if lateness < SLACK || self.idle.is_proven != 0 {
-                (GROWTH, 1.0)
-            } else {
-                (0.0, GROWTH)
-            };
-            let room = if self.probe.knee < self.allowed { 0.0 } else { target / response - 1.0 };
-            let rounds =
-                min(min(sample.time() / min(response, 1.0), sample.ended() / terms.limit), 1.0);
-            self.throughput.raise(1.0 + rounds * within(room, least, most));
+        // Slow requests hold their places too.
+        let history = &self.margin.history;
+        let all = (history.prompt_time() + history.slow_time()) / (history.ended() + 1.0);
+        let held = within(all - history.response(), 0.0, max(MOST_HELD, idle));
+        let crowd = Crowd::of(window, &self.recent, response + held);
+
+        let variation = sqrt(variance) / mean;
+        let is_starved = is_shedding && growth::is_unfilled(response, variation, idle, floor);
+        if is_starved && !crowd.hides_a_line() && sample.rejected() > 0.0 {
+            let room = target / response - 1.0;
+            let is_safe = lateness < SLACK || self.idle.is_proven != 0;
+            self.throughput.raise(growth::factor(sample, response, terms.limit, room, is_safe));
         }
 
-        // Slow requests hold their places too.
-        let (rate, history) = (self.throughput.value(), &self.margin.history);
-        let all = (history.prompt_time() + history.slow_time()) / (history.ended() + 1.0);
-        let held = within(all - history.response(), 0.0, max(SLACK, idle));
+        let rate = self.throughput.value();
         let rounding = max(1.0 - ROUNDING[0] - rate * (target - wanted), 1.0 - ROUNDING[1]);
         let headroom = max(1.0 - pressure, self.idle.noise) * HEADROOM * sqrt(rate * response);
         let mut allowed = rate * (target + held) + rounding + headroom;
@@ -118,37 +118,41 @@ impl Law {
         if self.margin.ended < 0.5 * SAMPLE && history.missed() == 0.0 {
             allowed = max(allowed, terms.cold_limit);
         }
-        self.allowed = allowed;
+        if is_starved && crowd.allows_slow_start(history) {
+            let doubled = growth::slow_start(sample, terms.limit);
+            if doubled > allowed {
+                // Until the idle response is known, the target is too low to tell a throughput by.
+                if idle > 0.0 {
+                    self.throughput.raise(doubled / allowed);
+                }
+                allowed = doubled;
+            }
+        }
         if sample.prompt() > 0.0 {
-            self.least = stragglers::room(window, &self.recent, idle);
+            self.least = stragglers::room(window, &self.recent, response, idle);
         }
 
-        let (variation, limit) = (sqrt(variance) / mean, terms.limit);
         let first_guess = min(terms.hint / rate * HINT_MARGIN, MOSTLY);
         let context = Context {
             history,
             variation,
             target,
             is_at_floor,
-            limit,
+            limit: terms.limit,
             horizon,
             lateness,
             first_guess,
         };
-        if self.idle.learn(window, &context) {
-            self.throughput.raise(1.0 + GROWTH);
-        }
+        self.idle.learn(window, &context);
         let signs = Signs {
             beat: terms.beat,
             allowed,
-            dispersion,
-            may_dip: self.timer < -2.0 && is_shedding && allowed >= 2.0 && response < 1.0,
-            has_line: response > (1.0 + 2.0 * SLACK) * idle,
-            is_late: is_at_floor && lateness > 1.0,
+            may_dip: self.timer < -STANDING && is_shedding,
+            is_in_doubt: (response > (1.0 + 2.0 * SLACK) * idle) | (is_at_floor & (lateness > 1.0)),
+            hides_a_line: crowd.hides_a_line(),
+            missed: history.missed() / (history.ended() + 1.0),
         };
-        if self.probe.learn(window, &signs) {
-            self.idle.doubt();
-        }
+        self.probe.learn(window, &signs);
         (
             max(self.least, within(self.probe.knee, rate * floor, allowed) * self.probe.dip()),
             pressure,

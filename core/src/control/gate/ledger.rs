@@ -99,9 +99,12 @@ impl Ledger {
     /// Moves the clock on to `now`. Gives how far `now` is behind it.
     #[inline(always)]
     pub(super) fn advance(&mut self, scale: &Scale, now: u32) -> u32 {
+        // The clock starts at the first time, which may be any number.
+        if self.total(Total::Clock) | self.latest | self.in_flight == 0 {
+            self.latest = now;
+        }
         let behind = scale.behind(self.latest, now);
-        // The first time may be any number.
-        if behind > 0 && self.total(Total::Clock) | self.latest != 0 {
+        if behind > 0 {
             increase(&mut self.stale, (behind > scale.moment()).into());
             return behind;
         }

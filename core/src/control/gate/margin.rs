@@ -5,11 +5,13 @@ use super::{SAMPLE, SHEDDING, max, min, within};
 use crate::math::Float;
 
 /// The history holds this many budgets' worth of late requests, and at most this many deadlines.
-const HISTORY: (f32, f32) = (1.375, 60.0);
+const HISTORY: (f32, f32) = (1.6875, 64.0);
 /// The budget is kept over a run with this many budgets' worth of late requests.
-const LONG_RUN: f32 = 24.0;
+const LONG_RUN: f32 = 32.0;
+/// The most budgets that the long run is taken to have spent.
+const MOST_DEBT: f32 = 1.5625;
 /// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
-const DEVIATIONS: f32 = 0.40625;
+const DEVIATIONS: f32 = 0.3125;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -43,7 +45,7 @@ impl Margin {
         self.ended += sample.ended();
         let run = min(3.0 + budget * self.ended, LONG_RUN) + budget * sample.ended();
         let surplus = sample.missed() * self.curable() - self.spent * budget * sample.ended();
-        self.spent = min(self.spent + surplus / run, 2.0);
+        self.spent = min(self.spent + surplus / run, MOST_DEBT);
     }
 
     /// The share of the misses that waiting explains. Waiting that makes some requests late makes
@@ -64,7 +66,7 @@ impl Margin {
         let prompt = self.history.prompt() + 0.02;
         (
             (self.history.prompt_time() + 0.01) / prompt,
-            (self.history.scatter() + 0.01) / (prompt + 0.5),
+            (self.history.scatter() + 0.03125) / (prompt + 0.5),
         )
     }
 
@@ -72,8 +74,8 @@ impl Margin {
     /// At light load the last places are too rarely taken to need any.
     pub(super) fn deviations(&self, budget: f32, shed: f32, lateness: f32) -> (f32, f32) {
         // Once nothing is late, a tighter limit repays no debt.
-        let debt = min(self.spent, 0.625 + lateness);
-        let pressure = within(max(shed, self.history.shed()) / SHEDDING, debt - 0.75, 1.0);
-        (pressure, pressure * DEVIATIONS * (1.0 / budget).log2_below() * (1.0 + debt * debt))
+        let debt = min(self.spent, 0.5625 + lateness);
+        let pressure = within(max(shed, self.history.shed()) / SHEDDING, debt - 0.625, 1.0);
+        (pressure, pressure * DEVIATIONS * (1.0 / budget).log2_below() * (1.25 + debt * debt))
     }
 }

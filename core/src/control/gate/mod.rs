@@ -2,6 +2,7 @@
 
 mod clock;
 mod config;
+mod growth;
 mod idle;
 mod law;
 mod ledger;
@@ -33,7 +34,7 @@ const SLACK: f32 = 0.25;
 /// A share that stands for nearly all.
 const MOSTLY: f32 = 0.8;
 /// A gate that turns away this share is under full pressure.
-const SHEDDING: f32 = 0.15;
+const SHEDDING: f32 = 0.1875;
 /// An estimate must be this far from another to count as different.
 const STANDARD_ERRORS: f32 = 2.0;
 

@@ -5,7 +5,7 @@ use super::config::Settings;
 use super::law::{Law, Terms};
 use super::ledger::{Ledger, Marks, TOTALS, Total};
 use super::window::Window;
-use super::{SLACK, max, min, within};
+use super::{MOSTLY, SLACK, max, min, within};
 use crate::math::Float;
 
 /// A request in flight for this many deadlines, and as many typical responses, may be lost.
@@ -13,7 +13,7 @@ const PATIENCE: u32 = 8;
 /// A gate with no evidence admits this many, and twice its hint. Many gates may start at once.
 const COLD_LIMIT: u32 = 6;
 /// The share of the late budget that the law spends. The rest is for slowdowns, which it cannot foresee.
-const AIM: f32 = 0.875;
+const AIM: f32 = 0.9375;
 /// The most servers whose busy time over several deadlines fits in 32 bits.
 const MOST_SERVERS: u32 = 1 << 18;
 
@@ -74,7 +74,7 @@ impl Plan {
         let usual = if self.law.idle.is_proven != 0 || response > 1.0 { response } else { idle };
         self.marks = Marks {
             ordinary: ((1.0 - SLACK) * grains * response).to_u32(),
-            near: ((1.0 - SLACK) * grains * self.law.margin.horizon).to_u32(),
+            near: (MOSTLY * grains * self.law.margin.horizon).to_u32(),
             prompt: (grains * max(3.0 * usual, 1.0)).to_u32(),
             patience: (PATIENCE as f32 * grains * slowness).to_u32(),
         };

@@ -1,12 +1,14 @@
 //! The backend's death rate when it is full: what it finishes in a deadline of being busy.
 
 use super::window::Window;
-use super::{SAMPLE, SLACK, max, min, within};
+use super::{SAMPLE, max, min, within};
 
 /// The completions that the estimate rests on, for an error of about 3%.
-const MEMORY: f32 = 1500.0;
+const MEMORY: f32 = 896.0;
 /// A run of windows shows a change once it is off by this many completions, times their dispersion.
-const ALARM: f32 = 8.0;
+const ALARM: f32 = 21.0;
+/// A run scores only for what it is off by beyond this share of its expected and actual completions.
+const TOLERATED: f32 = 0.0625;
 /// The range of the dispersion: from near-constant services to heavy-tailed ones.
 const DISPERSION: [f32; 2] = [0.25, 6.0];
 
@@ -58,7 +60,9 @@ impl Throughput {
     /// Page's cumulative sums find a change, and the estimate then starts again from the windows that showed it.
     /// Gives 1 if the backend has slowed, -1 if it has sped up, and otherwise 0.
     pub(super) fn learn(&mut self, window: &Window, servers: f32) -> f32 {
-        let (served, busy, before) = (window.sample.served(), window.busy, self.value());
+        // A request that timed out leaves too, and the backend may well have done its work.
+        let (sample, busy, before) = (&window.sample, window.busy, self.value());
+        let served = min(sample.served() + sample.missed(), sample.ended());
         let (miss, size) = (busy * before - served, 0.5 * (busy * before + served));
         let square = miss * miss;
         // About fifty windows, or fifty completions if those take longer.
@@ -78,7 +82,7 @@ impl Throughput {
             suspect.add(f32::MAX, served, busy);
             let expected = suspect.busy * before;
             let score =
-                sign * (expected - suspect.served) - SLACK * 0.5 * (expected + suspect.served);
+                sign * (expected - suspect.served) - TOLERATED * (expected + suspect.served);
             if score > alarm {
                 // These windows were picked for being extreme, so they get little weight.
                 (self.rate, change) = (*suspect, sign);

@@ -79,8 +79,6 @@ impl Window {
     /// What the ledger has added since its totals were last `seen`. A deadline is this many `grains`.
     #[inline(always)]
     pub(super) fn close(seen: &mut [u32; TOTALS], ledger: &Ledger, grains: f32) -> Self {
-        // The first window reaches back to a time of 0, when there was no gate.
-        let most_idle = if seen[Total::Clock as usize] == 0 { 0.5 } else { f32::MAX };
         let mut sample = Sample::default();
         for (n, sum) in sample.0.iter_mut().enumerate() {
             *sum = growth(seen, ledger, n + 1, grains);
@@ -89,7 +87,6 @@ impl Window {
             [Total::MissedAge, Total::Busy].map(|n| growth(seen, ledger, n as usize, grains));
         let at = |total: Total| total as usize - 1;
         sample.0[at(Total::Abandoned)] += sample.served();
-        sample.0[at(Total::Clock)] = min(sample.time(), busy + most_idle);
         sample.0[at(Total::Scatter)] = sample.scatter() * (SCATTER_UNIT / 2) as f32 / grains;
         Self { sample, busy: busy / ledger.servers as f32, missed_age, live: ledger.live as f32 }
     }

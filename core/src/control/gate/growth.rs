@@ -1,0 +1,68 @@
+//! How the limit climbs before a backend that is not full. Such a backend finishes only what it is
+//! given, so its throughput is a lower bound.
+
+use super::window::{Sample, Window};
+use super::{SLACK, min, within};
+
+/// While nothing waits and nothing is late, the limit grows by at least this in each response time.
+const GROWTH: f32 = 0.421875;
+/// A response within this share of the way from the idle one to the floor shows no line.
+const NO_LINE: f32 = 0.1328125;
+/// Before the idle response is known, responses show no line if they vary by less than this share.
+const STEADY: f32 = 0.4375;
+/// The response of a backend that is far away, but within reach, is near this.
+const FAR: f32 = 0.5625;
+/// The requests in flight that chance may add.
+const CHANCE: f32 = 3.875;
+/// A [`Crowd`] over the first hides a line. One that doubles in each response time stays under the second.
+const CROWDS: [f32; 2] = [1.5, 4.25];
+
+/// The requests in flight, over the number that recent responses explain by Little's law.
+/// A last-come line answers most requests at once, and shows only here.
+#[derive(Clone, Copy)]
+pub(super) struct Crowd(f32);
+
+impl Crowd {
+    /// `response` takes in what slow requests add to the mean.
+    #[inline(always)]
+    pub(super) fn of(window: &Window, recent: &Sample, response: f32) -> Self {
+        let explained = recent.ended() / recent.time() * response;
+        Self((window.live - CHANCE) / explained)
+    }
+
+    #[inline(always)]
+    pub(super) fn hides_a_line(self) -> bool {
+        self.0 > CROWDS[0]
+    }
+
+    /// A slow start ends with the first request that is late, or nearly.
+    #[inline(always)]
+    pub(super) fn allows_slow_start(self, history: &Sample) -> bool {
+        (self.0 < CROWDS[1]) & (history.near() + history.missed() < 0.5)
+    }
+}
+
+/// `idle` is 0 until it is known.
+#[inline(always)]
+pub(super) fn is_unfilled(response: f32, variation: f32, idle: f32, floor: f32) -> bool {
+    if idle == 0.0 {
+        // A quick backend needs no help: its throughput times the target is already a far higher limit.
+        (variation < STEADY) & ((response - FAR).abs() < SLACK)
+    } else {
+        response <= idle + NO_LINE * (floor - idle)
+    }
+}
+
+/// The factor on the throughput after this `sample`, if responses have `room` to grow by that share.
+#[inline(always)]
+pub(super) fn factor(sample: &Sample, response: f32, limit: f32, room: f32, is_safe: bool) -> f32 {
+    let (least, most) = if is_safe { (GROWTH, 1.0) } else { (0.0, GROWTH) };
+    let rounds = min(min(sample.time() / min(response, 1.0), sample.ended() / limit), 1.0);
+    1.0 + rounds * within(room, least, most)
+}
+
+/// As in TCP, each prompt answer adds a place, if a request was turned away for want of it.
+#[inline(always)]
+pub(super) fn slow_start(sample: &Sample, limit: f32) -> f32 {
+    limit + min(sample.prompt(), sample.rejected())
+}
