@@ -115,9 +115,12 @@ impl<'a, T: Real, R: Fn(usize) -> (T, T)> Layout<'a, '_, T, R> {
                 states[lane] = (states[lane] + 1).min(end);
                 deaths.as_mut()[lane] = (part.rates)(states[lane] as usize).1;
             }
-            let each = l.select(l.less(row, after), each, zero);
-            l.store(up, kept(l, l.mul(l.load(&births), each)));
-            l.store(down, l.sub(zero, kept(l, l.mul(l.load(&deaths), each))));
+            // A rate that leads out of the chain may be any value, even an infinity.
+            let has_link = l.less(row, after);
+            let births = l.select(has_link, l.load(&births), zero);
+            let deaths = l.select(has_link, l.load(&deaths), zero);
+            l.store(up, kept(l, l.mul(births, each)));
+            l.store(down, l.sub(zero, kept(l, l.mul(deaths, each))));
             row = l.add(row, l.splat(T::ONE));
         }
         row = zero;

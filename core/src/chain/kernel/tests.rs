@@ -13,7 +13,7 @@ fn lay_out<'a, T: Real>(
     work: &'a mut Vec<T>,
 ) -> Space<'a, T> {
     work.resize(crate::transient_work_len(p.len()).max(LEAST_WORK), T::INFINITY);
-    let link = |n: usize| links.get(n).copied().unwrap_or((T::ONE, T::ONE));
+    let link = |n: usize| links.get(n).copied().unwrap_or((T::INFINITY, T::INFINITY));
     let rates = |n: usize| (link(n).0, link(n.wrapping_sub(1)).1);
     let part = &Part { rates: &rates, first: 0, last: p.len() - 1 };
     T::dispatch_up_to(cap, Layout { part, rate: T::ONE, p, work, most_rows }).unwrap()
