@@ -19,11 +19,14 @@ def response(status: int = 200, header: str = "", length: int = 2) -> bytes:
     return f"HTTP/1.1 {status} -\r\n{header}Content-Length: {length}\r\n\r\n".encode()
 
 
+HINTS = b"HTTP/1.1 103 -\r\nLink: </style.css>; rel=preload\r\n\r\n"
 ANSWERS = {
     "ok": response() + b"ok",
     "404": response(404) + b"no",
     "429": response(429) + b"no",
     "500": response(500) + b"no",
+    "hints-ok": HINTS + response() + b"ok",
+    "hints-500": HINTS + response(500) + b"no",
     "empty": response(204, length=0),
     "close": b"",
     "truncate": response(length=100) + b"short",

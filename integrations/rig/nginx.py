@@ -1,7 +1,9 @@
 """nginx, with the module loaded."""
 
 import os
+import re
 import signal
+import subprocess
 from pathlib import Path
 
 from .proxy import Proxy
@@ -15,6 +17,11 @@ FIELDS = (
 )
 # `return` answers before the gate is asked, so a location with this only reads it.
 SNAPSHOT = 'return 200 "' + " ".join(f"$bdq_gate_{field}" for field in FIELDS) + '";'
+
+
+def version() -> tuple[int, ...]:
+    banner = subprocess.run([NGINX, "-v"], capture_output=True, text=True, check=True).stderr
+    return tuple(map(int, re.findall(r"\d+", banner)[:3]))
 
 
 class Nginx(Proxy):

@@ -1,6 +1,7 @@
 """The gate under open-loop load. The backend has 4 servers."""
 
 import asyncio
+from statistics import median
 
 from nginx_case import GATED, Case
 from rig.load import drive, score, traffic
@@ -27,16 +28,25 @@ class Load(Case):
             if (await self.nginx.snapshot())["arrival_rate"] < rate / 2:
                 break
 
+    async def typical_snapshot(self, start: float, seconds: int) -> dict[str, float]:
+        """The gate dips its limit now and then, so one snapshot says little."""
+        await asyncio.sleep(start - asyncio.get_running_loop().time())
+        snapshots = []
+        for _ in range(4 * seconds):
+            await asyncio.sleep(0.25)
+            snapshots.append(await self.nginx.snapshot())
+        return {field: median(each[field] for each in snapshots) for field in snapshots[0]}
+
     async def test_overload_with_a_backend_that_slows(self) -> None:
         await self.nginx.start(GATED, ZONE)
-        self.backend.servers.slow_from = asyncio.get_running_loop().time() + 6
-        load = asyncio.create_task(drive(self.nginx, traffic(2 * CAPACITY, 16, WORK), give_up=20))
-        await asyncio.sleep(5)
-        fast = await self.nginx.snapshot()
+        began = asyncio.get_running_loop().time()
+        self.backend.servers.slow_from = began + 6
+        load = asyncio.create_task(drive(self.nginx, traffic(2 * CAPACITY, 20, WORK), give_up=20))
+        fast = await self.typical_snapshot(began + 1, 4)
+        slow = await self.typical_snapshot(began + 11, 8)
         outcomes = await load
-        slow = await self.nginx.snapshot()
 
-        for start, end, capacity in ((1, 5, CAPACITY), (11, 16, CAPACITY / 3)):
+        for start, end, capacity in ((1, 5, CAPACITY), (11, 20, CAPACITY / 3)):
             on_time, late = score([o for o in outcomes if start <= o.job.at < end], DEADLINE)
             self.assertGreater(on_time, 0.6 * capacity * (end - start))
             self.assertLess(late, 0.2)

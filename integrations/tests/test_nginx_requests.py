@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 
 from nginx_case import GATED, PROXY, Case, zone
-from rig.nginx import SNAPSHOT
+from rig.nginx import SNAPSHOT, version
 
 API = "bdq_gate zone=api;"
 LOCATIONS = f"""{GATED}
@@ -72,6 +72,14 @@ class Endings(Case):
             counts[verdict] += 1
             snapshot = await self.nginx.snapshot()
             self.assertEqual(snapshot, snapshot | counts | {"in_flight": 1}, target)
+
+    async def test_the_status_after_early_hints_is_the_one_that_counts(self) -> None:
+        if version() < (1, 29):
+            self.skipTest("this nginx takes a 103 for the whole response")
+        for action, status, verdict in (("ok", 200, "COMPLETED"), ("500", 500, "ABANDONED")):
+            self.assertEqual(await self.status(f"/?do=hints-{action}"), status)
+            await self.logged(f"/?do=hints-{action} {status} {verdict}")
+        await self.expect(completed=1, abandoned=1, in_flight=1)
 
     async def test_head(self) -> None:
         self.assertEqual((await self.nginx.get("/", "HEAD")).status, 200)
