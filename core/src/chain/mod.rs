@@ -24,6 +24,7 @@ pub use varying::rk4_varying;
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
+use crate::math::lanes::inline_on_hosts;
 use running_product::RunningProduct;
 
 /// Six numbers for an implicit step; for a polynomial, five arrays and room to align them.
@@ -186,11 +187,11 @@ struct Part<'a, R> {
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn rates(&self, n: usize) -> (T, T) {
-        let (birth, death) = (self.rates)(n);
-        (if n < self.last { birth } else { T::ZERO }, if n > self.first { death } else { T::ZERO })
+    inline_on_hosts! {
+        fn rates(&self, n: usize) -> (T, T) {
+            let (birth, death) = (self.rates)(n);
+            (if n < self.last { birth } else { T::ZERO }, if n > self.first { death } else { T::ZERO })
+        }
     }
 
     /// The rates of state `n` along a walk and against it.

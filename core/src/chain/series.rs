@@ -6,7 +6,7 @@
 
 use super::Part;
 use super::bound::log_above;
-use super::kernel::{Layout, Series, floor};
+use super::kernel::{Layout, MOST_IN_ROWS, Series, floor};
 use super::solve::affordable;
 use crate::math::Real;
 
@@ -25,7 +25,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         // Clenshaw's terms have norms that sum to at most `mean` + 2 times that of the start.
         let rounding = T::of(16.0) * T::EPSILON * (mean + T::of(2.0));
         let largest = tolerance * T::of(0.875) / rounding;
-        if mean < T::of(32.0) || largest < T::ONE {
+        if mean < T::of(32.0) || largest < T::ONE || (T::SINGLE && p.len() > MOST_IN_ROWS) {
             return None;
         }
         let norm = self.norm(rate, p, largest)?;

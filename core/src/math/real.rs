@@ -184,7 +184,7 @@ macro_rules! real {
     };
 }
 
-/// libm's `exp2` takes half the time of its `exp`, by a table that a chip has no flash for.
+/// libm's `exp2` is faster than its `exp`, by a table that a chip has no flash for.
 #[inline(always)]
 fn exp(x: f64) -> f64 {
     use core::f64::consts::{LN_2, LOG2_E};

@@ -48,7 +48,7 @@ impl<T: Real, const CHEBYSHEV: bool> Series<'_, T, CHEBYSHEV> {
         })
     }
 
-    /// By the three diagonals of P, or of 2 P. They round more than flows do, and take half the time.
+    /// By the three diagonals of P, or of 2 P. They round more than flows do, but take fewer operations.
     #[inline(always)]
     fn in_registers<L: Lanes<T>, const V: usize>(&mut self, l: L) -> Option<()> {
         let (zero, gain) = (l.splat(T::ZERO), l.splat(T::of(if CHEBYSHEV { 2.0 } else { 1.0 })));

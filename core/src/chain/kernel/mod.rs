@@ -12,7 +12,7 @@ mod tests;
 
 pub use clenshaw::Series;
 use space::Space;
-pub(super) use space::{LEAST_WORK, Layout};
+pub(super) use space::{LEAST_WORK, Layout, MOST_IN_ROWS};
 
 use super::probability::normalize;
 use super::weights::Weights;

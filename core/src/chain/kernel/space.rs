@@ -6,22 +6,26 @@ use crate::math::Real;
 use crate::math::lanes::{HOST, Kernel, Lanes, Scalar, inlined};
 use crate::math::sum::Sum;
 use core::array::from_fn;
+use core::hint::select_unpredictable;
 
 /// A work buffer of this length holds the rows of any chain too short for its own to hold them.
 pub const LEAST_WORK: usize = 96;
 
-/// The most rows that are kept in registers.
-const REGISTERS: usize = 10;
+/// The numbers of rows that are kept in registers. Fewer are rounded up to one of these.
+pub(super) const UNROLLED: [usize; 4] = [2, 4, 7, 10];
+
+/// The most states in rows. Their masks count states in reals, and `f32` counts no further.
+pub(in crate::chain) const MOST_IN_ROWS: usize = 1 << 24;
 
 /// Evaluates `$few` with the constant `$V` as the number of rows, if a loop over them is unrolled.
 macro_rules! by_rows {
     ($rows:expr, |$V:ident| $few:expr, else $many:expr) => {
-        by_rows!(@ $rows, $V, $few, $many, 2 4 7 10)
+        by_rows!(@ $rows, $V, $few, $many, 0 1 2 3)
     };
-    (@ $rows:expr, $V:ident, $few:expr, $many:expr, $($count:literal)*) => {
+    (@ $rows:expr, $V:ident, $few:expr, $many:expr, $($index:literal)*) => {
         match $rows {
-            $($count => {
-                const $V: usize = $count;
+            $(rows if rows == super::space::UNROLLED[$index] => {
+                const $V: usize = super::space::UNROLLED[$index];
                 $few
             })*
             _ => $many,
@@ -95,10 +99,10 @@ impl<'a, T: Real, R: Fn(usize) -> (T, T)> Layout<'a, '_, T, R> {
     fn in_rows<L: Lanes<T>>(self, l: L) -> Option<Space<'a, T>> {
         let Self { part, rate, p, work, .. } = self;
         let (rows, last) = (p.len().div_ceil(L::WIDTH), p.len().checked_sub(1)?);
-        // Few rows are rounded up to a count that `by_rows` knows.
-        let rows = rows.max([2, 2, 2, 4, 4, 7, 7, 7, REGISTERS][rows.min(8)]);
+        let unrolled = UNROLLED.iter().rfold(0, |fit, &n| select_unpredictable(rows <= n, n, fit));
+        let rows = rows.max(unrolled);
         let len = rows * L::WIDTH;
-        let space = Space::new(len, [if rows > REGISTERS { len } else { 0 }; 2], true, work)?;
+        let space = Space::new(len, [if unrolled == 0 { len } else { 0 }; 2], true, work)?;
         let (zero, each) = (l.splat(T::ZERO), l.splat(T::ONE / rate));
         // A lane past the end reads the last state, and is then masked.
         let (first, end) = (part.first as u32, (part.first + last) as u32);
