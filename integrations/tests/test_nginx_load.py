@@ -50,7 +50,8 @@ class Load(Case):
             on_time, late = score([o for o in outcomes if start <= o.job.at < end], DEADLINE)
             self.assertGreater(on_time, 0.6 * capacity * (end - start))
             self.assertLess(late, 0.2)
-        self.assertLess(slow["limit"], 0.7 * fast["limit"])
+        # By Little's law, a longer line would leave the slow backend no margin before the deadline.
+        self.assertLess(slow["limit"], 0.8 * DEADLINE * CAPACITY / 3)
         self.assertAlmostEqual(fast["arrival_rate"], 2 * CAPACITY, delta=CAPACITY)
         self.assertAlmostEqual(fast["service_rate"], 1 / WORK, delta=0.5 / WORK)
         self.assertAlmostEqual(slow["service_rate"], 1 / (3 * WORK), delta=0.5 / (3 * WORK))

@@ -38,6 +38,7 @@ fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
         ("a last-come line that never drains", draw::scenario(&kinds, 111)),
         ("a slowdown in which every client leaves", draw::scenario(&kinds, 350)),
         ("clients that leave, and slow requests", draw::scenario(&kinds, 254)),
+        ("light load on a distant backend that has slowed", draw::scenario(&kinds, 465)),
     ];
     let mut failed = false;
     for (name, scenario) in cases {
@@ -47,4 +48,13 @@ fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
         }
     }
     assert!(!failed);
+}
+
+#[test]
+fn many_gates_do_not_hold_a_thrashing_backend_down() {
+    let kinds = Traffic::synthetic().unwrap();
+    // 28 gates, each of which takes the line of the others for the backend's idle response.
+    let scenario = draw::scenario(&kinds, 381);
+    let mark = marks(&scenario, &[Entrant::Gate(0.0)])[0];
+    assert!(scenario.limiters == 28 && mark.work > 0.75, "{mark:?}");
 }

@@ -2,20 +2,18 @@
 //! given, so its throughput is a lower bound.
 
 use super::window::{Sample, Window};
-use super::{SLACK, min, within};
+use super::{min, within};
 
 /// While nothing waits and nothing is late, the limit grows by at least this in each response time.
-const GROWTH: f32 = 0.421875;
+const GROWTH: f32 = 0.453125;
 /// A response within this share of the way from the idle one to the floor shows no line.
-const NO_LINE: f32 = 0.1328125;
+const NO_LINE: f32 = 0.125;
 /// Before the idle response is known, responses show no line if they vary by less than this share.
-const STEADY: f32 = 0.4375;
-/// The response of a backend that is far away, but within reach, is near this.
-const FAR: f32 = 0.5625;
+const STEADY: f32 = 0.484375;
 /// The requests in flight that chance may add.
-const CHANCE: f32 = 3.875;
+const CHANCE: f32 = 4.75;
 /// A [`Crowd`] over the first hides a line. One that doubles in each response time stays under the second.
-const CROWDS: [f32; 2] = [1.5, 4.25];
+const CROWDS: [f32; 2] = [1.375, 3.875];
 
 /// The requests in flight, over the number that recent responses explain by Little's law.
 /// A last-come line answers most requests at once, and shows only here.
@@ -44,10 +42,16 @@ impl Crowd {
 
 /// `idle` is 0 until it is known.
 #[inline(always)]
-pub(super) fn is_unfilled(response: f32, variation: f32, idle: f32, floor: f32) -> bool {
+pub(super) fn is_unfilled(
+    sample: &Sample,
+    response: f32,
+    variation: f32,
+    idle: f32,
+    floor: f32,
+) -> bool {
     if idle == 0.0 {
-        // A quick backend needs no help: its throughput times the target is already a far higher limit.
-        (variation < STEADY) & ((response - FAR).abs() < SLACK)
+        // A line makes responses steady too, but while it grows they rise.
+        variation < STEADY && sample.response() < (1.0 + NO_LINE) * response
     } else {
         response <= idle + NO_LINE * (floor - idle)
     }

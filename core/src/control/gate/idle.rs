@@ -1,27 +1,33 @@
 //! The response of an idle backend. No limit can bring a response below it, so the gate never aims there.
 
-use super::window::{Sample, Window};
+use super::window::Sample;
 use super::{MOSTLY, SAMPLE, SLACK, STANDARD_ERRORS, max, min, sqrt, within};
 
 /// A fall of the number in flight to this share, with no fall of the response, shows that nothing waits.
-const PLATEAU: f32 = 0.59375;
+const PLATEAU: f32 = 0.625;
 /// Responses within this share of each other have not fallen.
-const LEVEL: f32 = 0.359375;
+const LEVEL: f32 = 0.1875;
 /// Lateness under this many budgets lets the estimate creep back up to the least response seen.
-const CLEAN: f32 = 0.625;
+const CLEAN: f32 = 0.46875;
 /// The most that one plateau raises the estimate by, since another gate's line can look like one.
-const MOST_RISE: f32 = 3.0;
+const MOST_RISE: f32 = 3.125;
+/// The factor by which a slowdown lets the estimate rise.
+const SLOWDOWN: f32 = 1.5;
 /// An epoch's response is not this share of the idle one by chance.
-const LEAP: f32 = 0.453125;
+const LEAP: f32 = 0.59375;
 /// The fewest requests in an epoch, for when the answer is urgent.
-const FEWEST: f32 = 18.0;
+const FEWEST: f32 = 15.0;
+/// The places, for each unit of noise, that a limit keeps however low its target.
+const LOWEST: f32 = 2.75;
+/// After this many epochs at the lowest limit, or fewer long ones, a line that others made would have drained.
+const PATIENCE: f32 = 8.5;
 /// A late share that slow requests alone rarely reach.
 const GROSS: f32 = 0.125;
 
 /// Only responses that take this much of the deadline are often late with no line. If they scatter,
 /// divide it by 1 and the second times their squared variation.
-const HOPELESS: f32 = 1.3125;
-const SPREAD: f32 = 5.5;
+const HOPELESS: f32 = 1.125;
+const SPREAD: f32 = 5.0;
 
 /// What an epoch is judged against.
 pub(super) struct Context<'a> {
@@ -44,13 +50,12 @@ pub(super) struct Context<'a> {
 pub(super) struct Idle {
     /// 0 until the first epoch ends.
     pub response: f32,
-    /// The lowest response seen at the present speed. `response` is below it while it is in doubt.
+    /// The lowest response seen, allowing for slowdowns since. `response` is below it while it is in doubt.
     least: f32,
-    /// The variation of the responses, if it puts the deadline out of reach; otherwise 0.
+    /// The variation of the responses, once the deadline is proven out of reach; otherwise 0.
     pub noise: f32,
-    /// The windows since the last judgement, and their integral of requests in flight.
+    /// The windows since the last judgement.
     epoch: Sample,
-    occupancy: f32,
     /// The response and the number in flight from which the present descent is measured.
     from: [f32; 2],
     /// The epochs in a row whose response was over the target.
@@ -67,17 +72,24 @@ impl Idle {
         idle + SLACK * within(horizon - idle, SLACK * idle, idle)
     }
 
+    /// A slower backend may have a longer idle response than any seen so far.
     #[inline(always)]
-    pub(super) fn learn(&mut self, window: &Window, context: &Context) {
-        self.epoch.add(&window.sample);
-        self.occupancy += window.live * window.sample.time();
+    pub(super) fn allow_for_slowdown(&mut self) {
+        self.least *= SLOWDOWN;
+    }
+
+    #[inline(always)]
+    pub(super) fn learn(&mut self, sample: &Sample, context: &Context) {
+        self.epoch.add(sample);
         let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), self.least == 0.0);
         let is_far_over = response > (1.0 + SLACK) * context.target;
         let enough = if is_first | is_far_over { FEWEST } else { SAMPLE };
         if epoch.ended() < enough || epoch.time() < 2.0 * response {
             return;
         }
-        let in_flight = core::mem::take(&mut self.occupancy) / epoch.time();
+        // Little's law gives the number that these requests met. The number in flight now is ahead of
+        // their responses, so while it falls, a line would pass for a plateau.
+        let in_flight = response * epoch.ended() / epoch.time();
         let spread = min(1.0 + SPREAD * context.variation * context.variation, 4.0);
         let is_gross = epoch.missed() > GROSS * spread * epoch.ended() + 3.0;
         // Abandoned work may still be in the backend, where the number in flight does not show it.
@@ -95,13 +107,13 @@ impl Idle {
             (self.least, self.response) = (bound, max(context.first_guess, bound / MOST_RISE));
         } else if is_clean || self.is_proven != 0 {
             self.response *= 1.0 + SLACK * SLACK;
-        } else if is_gross && context.is_at_floor && !is_far_over {
+        } else if is_gross && context.is_at_floor {
             // So many are late at the floor that it must hide a line.
             (self.response, self.is_proven) = (self.response * (1.0 - 0.5 * SLACK), 0);
         }
 
         let is_over = response > (1.0 - SLACK * SLACK) * context.target;
-        self.run = if is_telling && is_over { self.run.wrapping_add(1) } else { 0 };
+        self.run = if is_telling & is_over { self.run.wrapping_add(1) } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
         let is_level = self.run > 2 && (response - was).abs() < LEVEL * was && in_flight <= were;
@@ -109,11 +121,11 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        // A limit of 1 or 2 has no room to fall, and one made of headroom has stopped falling. If
-        // requests are late, other gates could be the cause.
-        let is_stuck = self.run > 3 && context.limit <= 2.0 && context.lateness <= 1.0 && !is_gross
-            || self.run > 6 && context.limit <= 1.0 + 6.0 * self.noise && level > hopeless;
-        let is_plateau = is_level && in_flight < PLATEAU * were || is_stuck;
+        // A limit of 1 has no room to fall, and one made of headroom has stopped falling.
+        let is_lowest = context.limit <= 1.0 + LOWEST * self.noise;
+        let is_stuck =
+            f32::from(self.run) * max(level, 1.0) > PATIENCE && (is_lowest & (level > hopeless));
+        let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {
             self.response = min(level, MOST_RISE * self.response);
@@ -121,9 +133,7 @@ impl Idle {
             (self.run, self.is_proven) = (0, 1);
         }
         self.response = min(self.response, self.least);
-        self.noise = context.variation;
-        if self.least <= hopeless {
-            (self.noise, self.is_proven) = (0.0, 0);
-        }
+        self.is_proven &= u16::from(self.least > hopeless);
+        self.noise = context.variation * f32::from(self.is_proven);
     }
 }

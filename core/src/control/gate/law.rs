@@ -7,31 +7,33 @@ use super::probe::{Probe, Signs};
 use super::stragglers;
 use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
-use super::{MOSTLY, SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
+use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 
 /// The most of the deadline that the mean response may take.
-const MOST_TARGET: f32 = 0.65625;
+const MOST_TARGET: f32 = 0.6875;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
 /// shrinks by the first each deadline, to the second, but not below the third in idle responses.
-const TRIM: [f32; 3] = [0.078125, 0.296875, 2.75];
+const TRIM: [f32; 3] = [0.09375, 0.296875, 2.5];
+/// The deadlines for which a line may stand before that. One that a burst made soon drains, and does add throughput.
+const BURST: f32 = 2.0;
 /// A line counts as drained when this share of the limit is in use.
-const DRAINED: f32 = 0.328125;
+const DRAINED: f32 = 0.421875;
 /// The places added at light load, in deviations of a Poisson number in flight.
-const HEADROOM: f32 = 1.25;
+const HEADROOM: f32 = 1.5;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
-const ROUNDING: [f32; 2] = [0.1171875, 0.625];
+const ROUNDING: [f32; 2] = [0.0625, 0.3125];
 /// An idle response is a service and the way to it, so it may exceed what a hint implies by this factor.
-const HINT_MARGIN: f32 = 1.5625;
+const HINT_MARGIN: f32 = 1.25;
+/// The most that the idle response is taken to be, until it has been seen.
+const MOST_GUESS: f32 = 0.84375;
 /// The most that slow requests may add to the mean response, unless an idle one is longer.
-const MOST_HELD: f32 = 0.171875;
+const MOST_HELD: f32 = 0.09375;
 /// A gate that starts in overload knows little, and trims its line as if that had stood for this long.
-const COLD_LINE: f32 = 3.875;
-/// A line has stood once it has not drained for this many deadlines.
-const STANDING: f32 = 0.6875;
+const COLD_LINE: f32 = 8.5;
 /// The deadlines that the arrival rate is taken over, if they hold a sample.
 const ARRIVAL_MEMORY: f32 = 10.0;
 /// The most deadlines for which late requests are put down to one slowdown.
-const MOST_EXCUSED: f32 = 4.5;
+const MOST_EXCUSED: f32 = 3.875;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -91,7 +93,7 @@ impl Law {
         let (pressure, deviations) = self.margin.deviations(terms.budget, shed, lateness);
         let safe = mean / (mean + deviations * sqrt(variance + waiting));
         let least = max(TRIM[1], TRIM[2] * idle);
-        let trimmed = within(MOST_TARGET + TRIM[0] * self.timer, least, MOST_TARGET);
+        let trimmed = within(MOST_TARGET + TRIM[0] * (self.timer + BURST), least, MOST_TARGET);
         let wanted = horizon * min(safe, trimmed);
         let floor = self.idle.floor(horizon);
         let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
@@ -103,8 +105,13 @@ impl Law {
         let crowd = Crowd::of(window, &self.recent, response + held);
 
         let variation = sqrt(variance) / mean;
-        let is_starved = is_shedding && growth::is_unfilled(response, variation, idle, floor);
-        if is_starved && !crowd.hides_a_line() && sample.rejected() > 0.0 {
+        let is_starved =
+            is_shedding && growth::is_unfilled(sample, response, variation, idle, floor);
+        if is_starved
+            && !self.probe.holds(terms.limit)
+            && !crowd.hides_a_line()
+            && sample.rejected() > 0.0
+        {
             let room = target / response - 1.0;
             let is_safe = lateness < SLACK || self.idle.is_proven != 0;
             self.throughput.raise(growth::factor(sample, response, terms.limit, room, is_safe));
@@ -132,7 +139,7 @@ impl Law {
             self.least = stragglers::room(window, &self.recent, response, idle);
         }
 
-        let first_guess = min(terms.hint / rate * HINT_MARGIN, MOSTLY);
+        let first_guess = min(terms.hint / rate * HINT_MARGIN, MOST_GUESS);
         let context = Context {
             history,
             variation,
@@ -143,20 +150,19 @@ impl Law {
             lateness,
             first_guess,
         };
-        self.idle.learn(window, &context);
+        self.idle.learn(sample, &context);
         let signs = Signs {
             beat: terms.beat,
             allowed,
-            may_dip: self.timer < -STANDING && is_shedding,
+            is_shedding,
             is_in_doubt: (response > (1.0 + 2.0 * SLACK) * idle) | (is_at_floor & (lateness > 1.0)),
-            hides_a_line: crowd.hides_a_line(),
+            // The start of a burst looks like a crowd too.
+            hides_a_line: crowd.hides_a_line() & (self.timer < -BURST),
+            is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };
         self.probe.learn(window, &signs);
-        (
-            max(self.least, within(self.probe.knee, rate * floor, allowed) * self.probe.dip()),
-            pressure,
-        )
+        (max(self.least, min(self.probe.knee, allowed) * self.probe.dip()), pressure)
     }
 
     #[inline(never)]
@@ -171,6 +177,7 @@ impl Law {
             self.margin.history.forget(SAMPLE);
         }
         if slowing > 0.0 {
+            self.idle.allow_for_slowdown();
             self.timer = min(window.live / self.throughput.value(), MOST_EXCUSED) + SLACK;
         }
         self.recent.forget(SAMPLE);

@@ -5,13 +5,13 @@ use super::{SAMPLE, SHEDDING, max, min, within};
 use crate::math::Float;
 
 /// The history holds this many budgets' worth of late requests, and at most this many deadlines.
-const HISTORY: (f32, f32) = (1.6875, 64.0);
+const HISTORY: (f32, f32) = (2.0, 44.0);
 /// The budget is kept over a run with this many budgets' worth of late requests.
 const LONG_RUN: f32 = 32.0;
 /// The most budgets that the long run is taken to have spent.
-const MOST_DEBT: f32 = 1.5625;
+const MOST_DEBT: f32 = 1.4375;
 /// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
-const DEVIATIONS: f32 = 0.3125;
+const DEVIATIONS: f32 = 0.265625;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]

@@ -70,7 +70,8 @@ impl GateMetrics {
         let seen = if is_full { plan.servers } else { plan.limit };
         // A long idle response may be mostly waiting, and then it does not show that a hint is too low.
         let fewest = if law.idle.response > SLACK { 0 } else { plan.servers / 4 };
-        let is_borne_out = (hint > fewest) & (hint / 2 <= seen);
+        // After a slowdown the idle response is out of date, and too few servers are seen.
+        let is_borne_out = (hint > fewest) & (hint / 4 <= seen);
         let servers = if is_borne_out { hint.min(plan.limit) } else { seen };
         let service_rate = if is_full { throughput / servers as f32 } else { 1.0 / response };
         let (p_block, in_line) =

@@ -13,7 +13,9 @@ const PATIENCE: u32 = 8;
 /// A gate with no evidence admits this many, and twice its hint. Many gates may start at once.
 const COLD_LIMIT: u32 = 6;
 /// The share of the late budget that the law spends. The rest is for slowdowns, which it cannot foresee.
-const AIM: f32 = 0.9375;
+const AIM: f32 = 0.875;
+/// A response that takes this much of the deadline is nearly late, however far away the backend is.
+const NEAREST: f32 = 0.90625;
 /// The most servers whose busy time over several deadlines fits in 32 bits.
 const MOST_SERVERS: u32 = 1 << 18;
 
@@ -72,9 +74,12 @@ impl Plan {
 
         let (response, idle) = (self.law.recent.response(), self.law.idle.response);
         let usual = if self.law.idle.is_proven != 0 || response > 1.0 { response } else { idle };
+        // Before a distant backend, even a request that did not wait takes most of the deadline.
+        let horizon = self.law.margin.horizon;
+        let near = within(0.5 * (idle + horizon), MOSTLY * horizon, NEAREST * horizon);
         self.marks = Marks {
             ordinary: ((1.0 - SLACK) * grains * response).to_u32(),
-            near: (MOSTLY * grains * self.law.margin.horizon).to_u32(),
+            near: (grains * near).to_u32(),
             prompt: (grains * max(3.0 * usual, 1.0)).to_u32(),
             patience: (PATIENCE as f32 * grains * slowness).to_u32(),
         };

@@ -5,33 +5,37 @@
 
 use super::throughput::Rate;
 use super::window::Window;
-use super::{SLACK, within};
+use super::{SLACK, max, within};
 use crate::math::Float;
 
 /// The beats at the start of each half in which the backend is still settling.
 const SETTLING: u16 = 3;
 /// The knee moves by this multiple of the relative gain in throughput, and within `STEPS`.
-const GAIN: f32 = 3.25;
-const STEPS: [f32; 2] = [0.75, 1.4375];
+const GAIN: f32 = 2.875;
+const STEPS: [f32; 2] = [0.6875, 1.4375];
 /// A cycle with this many completions gets half of that gain.
-const EVIDENCE: f32 = 448.0;
+const EVIDENCE: f32 = 704.0;
+/// A gate with late requests has less to lose, so its evidence counts for more: by this times their share.
+const URGENCY: f32 = 31.0;
+/// The knee rises by this share in each cycle, so that it is forgotten unless dips confirm it.
+const DRIFT: f32 = 0.03125;
 /// A gain that is taken for granted, so that noise alone does not hold a limit down.
-const DRIFT: f32 = 0.025390625;
-/// The gain that the last places must buy, in shares of late requests. It is the first where
-/// they hide a line, since they then cause all of those.
-const PRICES: [f32; 2] = [19.0, 0.1015625];
+const GRANTED: f32 = 0.0234375;
+/// Where the last places hide a line, they must buy this gain. Places that make no line buy 0.29.
+const PRICE: f32 = 0.125;
 
 /// What the law sees when a window closes.
 pub(super) struct Signs {
     pub beat: u16,
     /// The limit that the deadline allows.
     pub allowed: f32,
-    /// Whether a line has stood for a while, and requests are being turned away.
-    pub may_dip: bool,
+    pub is_shedding: bool,
     /// Whether requests seem to wait, or are late though they seem not to.
     pub is_in_doubt: bool,
     /// Whether far more requests are in flight than their responses explain.
     pub hides_a_line: bool,
+    /// Whether requests are turned away though nothing waits.
+    pub is_starved: bool,
     /// The share that is late.
     pub missed: f32,
 }
@@ -56,6 +60,12 @@ impl Probe {
         (self.knee, self.sureness) = (f32::MAX, 0.5 * SLACK);
     }
 
+    /// Whether this `limit` is at the knee, or dips below it.
+    #[inline(always)]
+    pub(super) fn holds(&self, limit: f32) -> bool {
+        self.knee < (1.0 + 2.0 * SLACK) * limit
+    }
+
     /// The factor on the limit now.
     #[inline(always)]
     pub(super) fn dip(&self) -> f32 {
@@ -66,27 +76,30 @@ impl Probe {
     pub(super) fn learn(&mut self, window: &Window, signs: &Signs) {
         let (last, sample) = (core::mem::replace(&mut self.beat, signs.beat), &window.sample);
         if last & 7 >= SETTLING {
-            self.halves[usize::from(last >> 3 & 1)].add(f32::MAX, sample.served(), window.busy);
+            // A late answer is worth little, but if all are late, more of them is still better.
+            let worth = max(sample.served() - (1.0 - SLACK) * sample.missed(), 0.0);
+            self.halves[usize::from(last >> 3 & 1)].add(f32::MAX, worth, window.busy);
         }
-        self.is_dipping &= u16::from(signs.may_dip);
+        self.is_dipping &= u16::from(signs.is_shedding);
         if last >> 4 == signs.beat >> 4 {
             return;
         }
-        let ([high, low], is_held) = (core::mem::take(&mut self.halves), self.knee < signs.allowed);
+        let [high, low] = core::mem::take(&mut self.halves);
         if self.is_dipping != 0 && high.served * low.served > 0.0 {
             let (count, high, low) = (high.served + low.served, high.value(), low.value());
             let gain = 2.0 * (high - low) / (high + low);
-            let price = signs.missed * if signs.hides_a_line { PRICES[0] } else { PRICES[1] };
-            let step = GAIN * (DRIFT + (gain - price) * count / (count + EVIDENCE));
+            let price = if signs.hides_a_line { PRICE } else { -GRANTED };
+            let evidence = count * (1.0 + URGENCY * signs.missed);
+            let step = DRIFT + GAIN * (gain - price) * evidence / (evidence + EVIDENCE);
             self.move_knee(step, signs.allowed);
-        } else if is_held && sample.rejected() > 0.0 {
-            self.knee *= 1.0 + GAIN * DRIFT;
+        } else if self.knee < signs.allowed && sample.rejected() > 0.0 {
+            self.knee *= 1.0 + if signs.is_starved { SLACK } else { DRIFT };
         }
         // The surer the answer, the rarer the dip: down to one cycle in 8.
         let rarity = (u32::from(signs.beat >> 4) | 8).trailing_zeros();
         let is_due = rarity >= (self.sureness * 3.75).to_u32();
         let is_in_doubt = signs.is_in_doubt | signs.hides_a_line;
-        self.is_dipping = (signs.may_dip & is_in_doubt & is_due).into();
+        self.is_dipping = (signs.is_shedding & is_in_doubt & is_due).into();
     }
 
     #[inline(always)]

@@ -5,12 +5,12 @@ use super::window::{Sample, Window};
 use super::{SLACK, sqrt};
 
 /// So many times the number in flight that prompt requests explain does not come by chance.
-const CROWD: f32 = 3.75;
+const CROWD: f32 = 5.5;
 /// If a smaller share of the admitted is prompt, or many are turned away, the stragglers may be
 /// starving at the back of a last-come line.
-const MAJORITY: f32 = 0.6875;
+const MAJORITY: f32 = 0.78125;
 /// The spare places, in deviations of a Poisson number in flight.
-const SPARE: f32 = 2.25;
+const SPARE: f32 = 3.125;
 
 /// The least limit that lets prompt requests pass the stragglers, or 0 if there are none.
 /// Only a window in which a prompt request ended can tell.

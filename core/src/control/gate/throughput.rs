@@ -4,11 +4,11 @@ use super::window::Window;
 use super::{SAMPLE, max, min, within};
 
 /// The completions that the estimate rests on, for an error of about 3%.
-const MEMORY: f32 = 896.0;
+const MEMORY: f32 = 768.0;
 /// A run of windows shows a change once it is off by this many completions, times their dispersion.
-const ALARM: f32 = 21.0;
+const ALARM: f32 = 25.0;
 /// A run scores only for what it is off by beyond this share of its expected and actual completions.
-const TOLERATED: f32 = 0.0625;
+const TOLERATED: f32 = 0.046875;
 /// The range of the dispersion: from near-constant services to heavy-tailed ones.
 const DISPERSION: [f32; 2] = [0.25, 6.0];
 
