@@ -25,7 +25,7 @@ use std::ops::Range;
 use traffic::Traffic;
 
 /// The law is tuned on seeds 1 to 900. After a change to it, report on a range that is new.
-const SEEDS: Range<u64> = 40_001..40_241;
+const SEEDS: Range<u64> = 50_001..50_241;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {

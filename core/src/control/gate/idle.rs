@@ -17,8 +17,6 @@ const SLOWDOWN: f32 = 1.5;
 const LEAP: f32 = 0.59375;
 /// The fewest requests in an epoch, for when the answer is urgent.
 const FEWEST: f32 = 15.0;
-/// The places, for each unit of noise, that a limit keeps however low its target.
-const LOWEST: f32 = 2.75;
 /// After this many epochs at the lowest limit, or fewer long ones, a line that others made would have drained.
 const PATIENCE: f32 = 8.5;
 /// A late share that slow requests alone rarely reach.
@@ -122,7 +120,7 @@ impl Idle {
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
         // A limit of 1 has no room to fall, and one made of headroom has stopped falling.
-        let is_lowest = context.limit <= 1.0 + LOWEST * self.noise;
+        let is_lowest = context.limit <= 1.0 + self.noise;
         let is_stuck =
             f32::from(self.run) * max(level, 1.0) > PATIENCE && (is_lowest & (level > hopeless));
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;

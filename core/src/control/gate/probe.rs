@@ -93,13 +93,13 @@ impl Probe {
             let step = DRIFT + GAIN * (gain - price) * evidence / (evidence + EVIDENCE);
             self.move_knee(step, signs.allowed);
         } else if self.knee < signs.allowed && sample.rejected() > 0.0 {
-            self.knee *= 1.0 + if signs.is_starved { SLACK } else { DRIFT };
+            self.knee += self.knee * if signs.is_starved { SLACK } else { DRIFT };
         }
         // The surer the answer, the rarer the dip: down to one cycle in 8.
         let rarity = (u32::from(signs.beat >> 4) | 8).trailing_zeros();
         let is_due = rarity >= (self.sureness * 3.75).to_u32();
         let is_in_doubt = signs.is_in_doubt | signs.hides_a_line;
-        self.is_dipping = (signs.is_shedding & is_in_doubt & is_due).into();
+        self.is_dipping = (signs.is_shedding && is_in_doubt && is_due).into();
     }
 
     #[inline(always)]
@@ -107,7 +107,8 @@ impl Probe {
         let (factor, is_held) = (within(1.0 + step, STEPS[0], STEPS[1]), self.knee < allowed);
         let share = factor * if is_held { self.knee / allowed } else { 1.0 + self.sureness };
         if share < 1.0 {
-            self.knee = share * allowed;
+            // A knee under 1 would change no limit, so no dip could stop its fall.
+            self.knee = if share * allowed < 1.0 { 1.0 } else { share * allowed };
         } else if is_held {
             self.knee = f32::MAX;
         }
