@@ -119,7 +119,7 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        // A limit of 1 has no room to fall, and one made of headroom has stopped falling.
+        // A limit of 1 has no room to fall. If the noise is 1 or more, a higher one counts as lowest too.
         let is_lowest = context.limit <= 1.0 + self.noise;
         let is_stuck =
             f32::from(self.run) * max(level, 1.0) > PATIENCE && (is_lowest & (level > hopeless));

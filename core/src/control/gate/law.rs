@@ -14,7 +14,7 @@ const MOST_TARGET: f32 = 0.6875;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
 /// shrinks by the first each deadline, to the second, but not below the third in idle responses.
 const TRIM: [f32; 3] = [0.09375, 0.296875, 2.5];
-/// The deadlines for which a line may stand before that. One that a burst made soon drains, and does add throughput.
+/// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
 /// A line counts as drained when this share of the limit is in use.
 const DRAINED: f32 = 0.421875;
