@@ -4,6 +4,9 @@
 
 #include <bdq.h>
 
+/* A proxy may load all its modules into one namespace. And a hidden function is called directly. */
+#pragma GCC visibility push(hidden)
+
 /* A gate's ticks are microseconds of the monotonic clock. */
 #define GLUE_TICKS_PER_MS 1000
 #define GLUE_TICKS_PER_SECOND 1000000
@@ -105,5 +108,7 @@ bool glue_gate_release(glue_gate *gate, uint64_t admitted_at, bool served);
 bdq_gate_metrics glue_gate_snapshot(glue_gate *gate);
 /* The text for every open gate, for the caller to free; NULL if memory ran out. */
 char *glue_gate_prometheus(size_t *len);
+
+#pragma GCC visibility pop
 
 #endif

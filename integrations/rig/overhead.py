@@ -11,6 +11,7 @@ from pathlib import Path
 from .envoy import Envoy
 from .nginx import Nginx
 from .proxy import Proxy
+from .tower import Tower
 
 # Two copies of one proxy can differ by 3% for as long as they run, so each is started many times.
 LAUNCHES = 15
@@ -59,6 +60,8 @@ async def report(kind: type[Proxy]) -> None:
         controls = {"The gate": proxy.gated(SETTINGS)}
         if isinstance(proxy, Envoy):
             controls["A module that does nothing"] = proxy.gated(f"{SETTINGS} cluster=unused")
+        elif isinstance(proxy, Tower):
+            controls["A layer that does nothing"] = "rival=none"
     first, *others = sorted(os.sched_getaffinity(0))
     os.sched_setaffinity(0, others or [first])
     with Nginx() as backend:

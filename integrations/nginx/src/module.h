@@ -80,6 +80,8 @@ extern ngx_module_t ngx_http_bdq_gate_module;
 
 static inline glue_text ngx_bdq_text(ngx_str_t text) { return (glue_text){(const char *)text.data, text.len}; }
 
+#pragma GCC visibility push(hidden)
+
 /* backends.c */
 char *ngx_bdq_find_backends(ngx_conf_t *cf, void *main_conf);
 ngx_bdq_backend_t *ngx_bdq_backend_of(ngx_bdq_main_conf_t *conf, ngx_http_handler_pt handler);
@@ -95,12 +97,17 @@ uint64_t ngx_bdq_zone_retry_after_seconds(ngx_bdq_zone_t *zone);
 
 /* ticket.c */
 ngx_bdq_visit_t *ngx_bdq_visit(ngx_http_request_t *r);
-ngx_bdq_visit_t *ngx_bdq_own_visit(ngx_http_request_t *r);
-ngx_bdq_ticket_t *ngx_bdq_latest_ticket(const ngx_bdq_visit_t *visit);
 ngx_bdq_visit_t *ngx_bdq_start_visit(ngx_http_request_t *r);
 ngx_int_t ngx_bdq_ask(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_http_upstream_t *upstream);
 void ngx_bdq_release(ngx_http_request_t *r, ngx_bdq_ticket_t *ticket, bool is_whole);
 ngx_table_elt_t *ngx_bdq_find_header(ngx_list_t *headers, ngx_str_t name);
+
+/* A subrequest shares its parent's pool, and has no visit of its own. */
+static inline ngx_bdq_visit_t *ngx_bdq_own_visit(ngx_http_request_t *r) { return r == r->main ? ngx_bdq_visit(r) : NULL; }
+
+static inline ngx_bdq_ticket_t *ngx_bdq_latest_ticket(const ngx_bdq_visit_t *visit) {
+    return visit != NULL ? visit->ticket : NULL;
+}
 
 /* request.c */
 ngx_int_t ngx_bdq_add_phases(ngx_conf_t *cf);
@@ -115,5 +122,7 @@ ngx_int_t ngx_bdq_add_variables(ngx_conf_t *cf);
 
 /* status.c */
 ngx_int_t ngx_bdq_send_metrics(ngx_http_request_t *r);
+
+#pragma GCC visibility pop
 
 #endif

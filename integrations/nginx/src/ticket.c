@@ -48,11 +48,6 @@ ngx_bdq_visit_t *ngx_bdq_visit(ngx_http_request_t *r) {
     return NULL;
 }
 
-/* A subrequest shares its parent's pool, and has no visit of its own. */
-ngx_bdq_visit_t *ngx_bdq_own_visit(ngx_http_request_t *r) { return r == r->main ? ngx_bdq_visit(r) : NULL; }
-
-ngx_bdq_ticket_t *ngx_bdq_latest_ticket(const ngx_bdq_visit_t *visit) { return visit != NULL ? visit->ticket : NULL; }
-
 ngx_bdq_visit_t *ngx_bdq_start_visit(ngx_http_request_t *r) {
     ngx_pool_cleanup_t *cleanup = ngx_pool_cleanup_add(r->pool, sizeof(ngx_bdq_visit_t));
     if (cleanup == NULL) return NULL;

@@ -16,6 +16,7 @@ use tower_resilience_adaptive::{AdaptiveLimiterLayer, Aimd};
 pub fn limit(app: Router, settings: &Settings) -> Result<Router> {
     let deadline = deadline(settings)?;
     Ok(match settings["rival"].as_str() {
+        "none" => app.layer(tower::layer::util::Identity::new()),
         "fixed" => shed(ConcurrencyLimitLayer::new(settings["limit"].parse()?).layer(app)),
         "vegas" => shed(tower_acc::ConcurrencyLimit::new(app, tower_acc::Vegas::builder().build())),
         "aimd" => {
