@@ -15,17 +15,18 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod call;
 mod response;
 mod verdict;
 
 pub use bdq_sync::{Builder, Error, GateMetrics, SharedGate};
 pub use response::{ResponseBody, ResponseFuture};
 
+use call::Call;
 use http::{Method, Request, Response, StatusCode, request::Parts};
 use std::fmt;
 use std::sync::Arc;
 use std::task::{Context, Poll};
-use tower::util::Oneshot;
 use tower::{Layer, Service};
 
 type Priority = dyn Fn(&Parts) -> u32 + Send + Sync;
@@ -94,7 +95,7 @@ where
 {
     type Response = Response<ResponseBody<Out>>;
     type Error = S::Error;
-    type Future = ResponseFuture<Oneshot<S, Request<In>>>;
+    type Future = ResponseFuture<S, Request<In>>;
 
     fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
         Poll::Ready(Ok(()))
@@ -108,7 +109,7 @@ where
             return ResponseFuture::rejected(*status, gate.retry_after());
         }
         let wants_no_body = matches!(parts.method, Method::HEAD | Method::CONNECT);
-        let inner = Oneshot::new(self.inner.clone(), Request::from_parts(parts, body));
+        let inner = Call::new(&mut self.inner, Request::from_parts(parts, body));
         ResponseFuture::called(inner, permit, wants_no_body)
     }
 }

@@ -1,5 +1,6 @@
 //! The future and the body that carry a permit until the response has ended.
 
+use crate::call::Call;
 use crate::verdict::{is_grpc_failure, is_served};
 use bdq_sync::Permit;
 use bytes::Buf;
@@ -7,41 +8,47 @@ use http::header::{CONTENT_LENGTH, RETRY_AFTER};
 use http::{Response, StatusCode};
 use http_body::{Body, Frame, SizeHint};
 use pin_project_lite::pin_project;
+use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
+use tower::Service;
 
 pin_project! {
     /// The response of a [`GateService`](crate::GateService). Dropping it frees the request's slot.
-    #[derive(Debug)]
-    pub struct ResponseFuture<F> {
+    pub struct ResponseFuture<S: Service<R>, R> {
         #[pin]
-        state: State<F>,
+        state: State<Call<S, R>>,
     }
 }
 
 pin_project! {
     #[project = Projected]
-    #[derive(Debug)]
     enum State<F> {
         Rejected { status: StatusCode, seconds: u64 },
         Called { #[pin] inner: F, permit: Option<Permit>, wants_no_body: bool },
     }
 }
 
-impl<F> ResponseFuture<F> {
+impl<S: Service<R>, R> fmt::Debug for ResponseFuture<S, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ResponseFuture").finish_non_exhaustive()
+    }
+}
+
+impl<S: Service<R>, R> ResponseFuture<S, R> {
     pub(crate) fn rejected(status: StatusCode, retry_after: Duration) -> Self {
         let seconds = retry_after.as_secs() + u64::from(retry_after.subsec_nanos() > 0);
         Self { state: State::Rejected { status, seconds } }
     }
 
-    pub(crate) fn called(inner: F, permit: Option<Permit>, wants_no_body: bool) -> Self {
+    pub(crate) fn called(inner: Call<S, R>, permit: Option<Permit>, wants_no_body: bool) -> Self {
         Self { state: State::Called { inner, permit, wants_no_body } }
     }
 }
 
-impl<F: Future<Output = Result<Response<B>, E>>, B: Body, E> Future for ResponseFuture<F> {
-    type Output = Result<Response<ResponseBody<B>>, E>;
+impl<S: Service<R, Response = Response<B>>, R, B: Body> Future for ResponseFuture<S, R> {
+    type Output = Result<Response<ResponseBody<B>>, S::Error>;
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         Poll::Ready(match self.project().state.project() {

@@ -5,8 +5,10 @@ use bytes::Bytes;
 use http::{HeaderMap, Request, Response};
 use http_body_util::{BodyExt, Full};
 use std::convert::Infallible;
-use std::future::{pending, ready};
+use std::future::{Ready, pending, ready};
+use std::task::{Context, Poll};
 use std::time::Duration;
+use tower::limit::ConcurrencyLimit;
 use tower::{Layer, Service, ServiceExt, service_fn};
 
 fn gate() -> SharedGate {
@@ -56,4 +58,47 @@ async fn a_body_holds_the_slot_and_its_trailers_give_the_verdict() {
         service.call(Request::new(code)).await.unwrap().collect().await.unwrap();
         assert_eq!(counts(&gate), expected);
     }
+}
+
+#[tokio::test]
+async fn requests_wait_with_their_slots_for_a_service_that_is_not_ready() {
+    let gate = SharedGate::new(Duration::from_secs(3600)).unwrap();
+    let empty = service_fn(|_| ready(Ok::<_, Infallible>(Response::new(String::new()))));
+    let mut service = GateLayer::new(gate.clone()).layer(ConcurrencyLimit::new(empty, 1));
+    let [first, second, third] = [(); 3].map(|()| service.call(Request::new(())));
+    let third = tokio::spawn(third);
+    tokio::task::yield_now().await;
+    assert_eq!((third.is_finished(), counts(&gate)), (false, (3, 0, 0)));
+
+    // Neither a request that left the line nor the idle service may keep the turn.
+    drop(second);
+    first.await.unwrap();
+    let patience = Duration::from_secs(60);
+    tokio::time::timeout(patience, third).await.unwrap().unwrap().unwrap();
+    tokio::time::timeout(patience, service.call(Request::new(()))).await.unwrap().unwrap();
+    assert_eq!(counts(&gate), (0, 3, 1));
+}
+
+#[derive(Clone)]
+struct Broken;
+
+impl Service<Request<()>> for Broken {
+    type Response = Response<String>;
+    type Error = &'static str;
+    type Future = Ready<Result<Self::Response, Self::Error>>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Self::Error>> {
+        Poll::Ready(Err("broken"))
+    }
+
+    fn call(&mut self, _: Request<()>) -> Self::Future {
+        ready(Err("called while broken"))
+    }
+}
+
+#[tokio::test]
+async fn a_service_that_cannot_get_ready_gives_its_error() {
+    let gate = gate();
+    let result = GateLayer::new(gate.clone()).layer(Broken).oneshot(Request::new(())).await;
+    assert_eq!((result.unwrap_err(), counts(&gate)), ("broken", (0, 0, 1)));
 }
