@@ -36,9 +36,10 @@ impl Scale {
         }
     }
 
+    /// At least 1.
     #[inline(always)]
     pub(super) fn ticks(&self, grains: u32) -> u64 {
-        u64::from(grains.wrapping_shr(self.up)).wrapping_shl(self.down)
+        u64::from(grains.wrapping_shr(self.up).max(1)).wrapping_shl(self.down)
     }
 
     /// The ticks in a deadline, as the grains count it.

@@ -55,7 +55,7 @@ impl Settings {
         ensure(matches!(clock_bits, 0 | 8..=64), Error::ClockBits)?;
         ensure(reserved.iter().all(|&word| word == 0), Error::Reserved)?;
         let mask = u64::MAX >> (clock_bits.wrapping_neg() % 64);
-        ensure(deadline <= 1 << 56 && deadline <= mask / 4, Error::DeadlineTooLong)?;
+        ensure(deadline <= 1 << 56 && deadline << 2 <= mask, Error::DeadlineTooLong)?;
         Ok(Self {
             scale: Scale::new(deadline, mask),
             deadline,

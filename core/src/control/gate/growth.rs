@@ -12,8 +12,8 @@ const NO_LINE: f32 = 0.125;
 const STEADY: f32 = 0.484375;
 /// The requests in flight that chance may add.
 const CHANCE: f32 = 4.75;
-/// A [`Crowd`] over the first hides a line. One that doubles in each response time stays under the second.
-const CROWDS: [f32; 2] = [1.375, 3.875];
+/// A [`Crowd`] over the first hides a line. A slow start stays under the second.
+const CROWDS: [f32; 2] = [1.375, 2.5];
 
 /// The requests in flight, over the number that recent responses explain by Little's law.
 /// A last-come line answers most requests at once, and shows only here.
@@ -24,8 +24,7 @@ impl Crowd {
     /// `response` takes in what slow requests add to the mean.
     #[inline(always)]
     pub(super) fn of(window: &Window, recent: &Sample, response: f32) -> Self {
-        let explained = recent.ended() / recent.time() * response;
-        Self((window.live - CHANCE) / explained)
+        Self((window.live - CHANCE) / recent.in_flight(response))
     }
 
     #[inline(always)]

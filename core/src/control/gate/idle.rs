@@ -50,8 +50,6 @@ pub(super) struct Idle {
     pub response: f32,
     /// The lowest response seen, allowing for slowdowns since. `response` is below it while it is in doubt.
     least: f32,
-    /// The variation of the responses, once the deadline is proven out of reach; otherwise 0.
-    pub noise: f32,
     /// The windows since the last judgement.
     epoch: Sample,
     /// The response and the number in flight from which the present descent is measured.
@@ -81,7 +79,7 @@ impl Idle {
         self.epoch.add(sample);
         let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), self.least == 0.0);
         let is_far_over = response > (1.0 + SLACK) * context.target;
-        let enough = if is_first | is_far_over { FEWEST } else { SAMPLE };
+        let enough = if is_first || is_far_over { FEWEST } else { SAMPLE };
         if epoch.ended() < enough || epoch.time() < 2.0 * response {
             return;
         }
@@ -111,7 +109,7 @@ impl Idle {
         }
 
         let is_over = response > (1.0 - SLACK * SLACK) * context.target;
-        self.run = if is_telling & is_over { self.run.wrapping_add(1) } else { 0 };
+        self.run = if is_telling && is_over { self.run.wrapping_add(1) } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
         let is_level = self.run > 2 && (response - was).abs() < LEVEL * was && in_flight <= were;
@@ -119,10 +117,10 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        // A limit of 1 has no room to fall. If the noise is 1 or more, a higher one counts as lowest too.
-        let is_lowest = context.limit <= 1.0 + self.noise;
+        // A limit of 1 has no room to fall.
+        let is_lowest = context.limit <= 1.0;
         let is_stuck =
-            f32::from(self.run) * max(level, 1.0) > PATIENCE && (is_lowest & (level > hopeless));
+            f32::from(self.run) * max(level, 1.0) > PATIENCE && (is_lowest && (level > hopeless));
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {
@@ -132,6 +130,5 @@ impl Idle {
         }
         self.response = min(self.response, self.least);
         self.is_proven &= u16::from(self.least > hopeless);
-        self.noise = context.variation * f32::from(self.is_proven);
     }
 }

@@ -4,7 +4,7 @@ use super::growth::{self, Crowd};
 use super::idle::{Context, Idle};
 use super::margin::Margin;
 use super::probe::{Probe, Signs};
-use super::stragglers;
+use super::stragglers::Stragglers;
 use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
 use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
@@ -34,6 +34,8 @@ const COLD_LINE: f32 = 8.5;
 const ARRIVAL_MEMORY: f32 = 10.0;
 /// The most deadlines for which late requests are put down to one slowdown.
 const MOST_EXCUSED: f32 = 3.875;
+/// Once a smaller share of recent requests is late, the history's lateness is no reason to probe.
+const STILL_LATE: f32 = 0.0625;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -47,21 +49,21 @@ pub(super) struct Terms {
 }
 
 /// Time is in deadlines.
+// The fields that do not start at 0 lie together, so that a chip clears the rest in few calls.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Law {
-    pub throughput: Throughput,
-    pub margin: Margin,
-    pub idle: Idle,
     probe: Probe,
+    pub idle: Idle,
     /// The last few tens of requests.
     pub recent: Sample,
     /// Only for the snapshot.
     pub arrivals: Rate,
+    stragglers: Stragglers,
+    pub margin: Margin,
     /// Above 0, how much longer late requests are the fault of a slowdown. Below 0, how long a line has stood.
     timer: f32,
-    /// The least limit that leaves room beside the stragglers.
-    least: f32,
+    pub throughput: Throughput,
 }
 
 impl Law {
@@ -105,38 +107,34 @@ impl Law {
         let crowd = Crowd::of(window, &self.recent, response + held);
 
         let variation = sqrt(variance) / mean;
-        let is_starved =
+        let is_unfilled =
             is_shedding && growth::is_unfilled(sample, response, variation, idle, floor);
-        if is_starved
-            && !self.probe.holds(terms.limit)
-            && !crowd.hides_a_line()
-            && sample.rejected() > 0.0
-        {
-            let room = target / response - 1.0;
+        let is_starved = is_unfilled & !crowd.hides_a_line();
+        if is_starved && !self.probe.holds(terms.limit) && sample.rejected() > 0.0 {
+            let spare = target / response - 1.0;
             let is_safe = lateness < SLACK || self.idle.is_proven != 0;
-            self.throughput.raise(growth::factor(sample, response, terms.limit, room, is_safe));
+            self.throughput.raise(growth::factor(sample, response, terms.limit, spare, is_safe));
         }
 
         let rate = self.throughput.value();
         let rounding = max(1.0 - ROUNDING[0] - rate * (target - wanted), 1.0 - ROUNDING[1]);
-        let headroom = max(1.0 - pressure, self.idle.noise) * HEADROOM * sqrt(rate * response);
+        // With the deadline out of reach, a line costs little, and scattered responses need one.
+        let noise = if self.idle.is_proven != 0 { variation } else { 0.0 };
+        let headroom = max(1.0 - pressure, noise) * HEADROOM * sqrt(rate * response);
         let mut allowed = rate * (target + held) + rounding + headroom;
         // A handful of requests can be slow by chance, and must not lower the limit.
         if self.margin.ended < 0.5 * SAMPLE && history.missed() == 0.0 {
             allowed = max(allowed, terms.cold_limit);
         }
-        if is_starved && crowd.allows_slow_start(history) {
+        if is_unfilled && crowd.allows_slow_start(history) {
             let doubled = growth::slow_start(sample, terms.limit);
             if doubled > allowed {
-                // Until the idle response is known, the target is too low to tell a throughput by.
-                if idle > 0.0 {
-                    self.throughput.raise(doubled / allowed);
-                }
+                self.throughput.raise(doubled / allowed);
                 allowed = doubled;
             }
         }
         if sample.prompt() > 0.0 {
-            self.least = stragglers::room(window, &self.recent, response, idle);
+            self.stragglers.learn(window, &self.recent, [response, held, idle]);
         }
 
         let first_guess = min(terms.hint / rate * HINT_MARGIN, MOST_GUESS);
@@ -151,18 +149,18 @@ impl Law {
             first_guess,
         };
         self.idle.learn(sample, &context);
+        let is_late = lateness > 1.0 && (self.recent.missed() > STILL_LATE * self.recent.ended());
         let signs = Signs {
             beat: terms.beat,
             allowed,
             is_shedding,
-            is_in_doubt: (response > (1.0 + 2.0 * SLACK) * idle) | (is_at_floor & (lateness > 1.0)),
+            is_in_doubt: (response > (1.0 + 2.0 * SLACK) * idle) || is_late,
             // The start of a burst looks like a crowd too.
-            hides_a_line: crowd.hides_a_line() & (self.timer < -BURST),
+            hides_a_line: crowd.hides_a_line() && (self.timer < -BURST),
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };
-        self.probe.learn(window, &signs);
-        (max(self.least, min(self.probe.knee, allowed) * self.probe.dip()), pressure)
+        (max(self.stragglers.room, self.probe.limit(window, &signs)), pressure)
     }
 
     #[inline(never)]

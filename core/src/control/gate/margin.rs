@@ -18,12 +18,12 @@ const DEVIATIONS: f32 = 0.265625;
 pub(super) struct Margin {
     /// The last few hundred requests, less those that a slowdown caught in flight.
     pub history: Sample,
+    /// All the requests that it has learned from.
+    pub ended: f32,
     /// The age at which requests miss: the deadline, or less if clients give up sooner.
     pub horizon: f32,
     /// The long run's late share, in budgets.
     spent: f32,
-    /// All the requests that it has learned from.
-    pub ended: f32,
 }
 
 impl Margin {

@@ -58,7 +58,6 @@ impl GateMetrics {
     #[inline(always)]
     pub(super) fn of(settings: &Settings, ledger: &Ledger, plan: &Plan) -> Self {
         let (law, deadline) = (&plan.law, settings.scale.deadline_ticks());
-        let [late, admitted, rejected, completed, abandoned] = ledger.counts();
         let (history, throughput) = (&law.margin.history, law.throughput.value());
         let arrival_rate = law.arrivals.served / max(law.arrivals.busy, 1e-3);
         // A backend that was never full shows only that it has at least so many servers.
@@ -71,7 +70,7 @@ impl GateMetrics {
         // A long idle response may be mostly waiting, and then it does not show that a hint is too low.
         let fewest = if law.idle.response > SLACK { 0 } else { plan.servers / 4 };
         // After a slowdown the idle response is out of date, and too few servers are seen.
-        let is_borne_out = (hint > fewest) & (hint / 4 <= seen);
+        let is_borne_out = (hint > fewest) && (hint / 4 <= seen);
         let servers = if is_borne_out { hint.min(plan.limit) } else { seen };
         let service_rate = if is_full { throughput / servers as f32 } else { 1.0 / response };
         let (p_block, in_line) =
@@ -84,16 +83,14 @@ impl GateMetrics {
         let is_incurable = (response <= (1.0 + SLACK) * floor)
             | (law.idle.is_proven != 0)
             | (law.margin.lateness(settings.budget) < 1.0);
+        let [late, admitted, rejected, completed, abandoned] = ledger.counts();
         Self {
             admitted,
             rejected,
             completed,
             abandoned,
             late,
-            retry_after: settings
-                .scale
-                .ticks((drained * settings.scale.deadline as f32).to_u32())
-                .max(1),
+            retry_after: settings.scale.ticks((drained * settings.scale.deadline as f32).to_u32()),
             limit: plan.limit,
             in_flight: ledger.in_flight,
             lost: ledger.lost.min(ledger.in_flight),

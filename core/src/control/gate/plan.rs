@@ -22,6 +22,8 @@ const MOST_SERVERS: u32 = 1 << 18;
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Plan {
+    /// The ledger's totals at the last refresh.
+    seen: [u32; TOTALS],
     /// The most live requests, for the highest class.
     pub limit: u32,
     /// How many fewer each class gets than the one above it.
@@ -31,7 +33,6 @@ pub(super) struct Plan {
     pub servers: u32,
     /// How many refreshes in a row had a time far behind the clock.
     pub behind: u32,
-    seen: [u32; TOTALS],
     pub law: Law,
 }
 

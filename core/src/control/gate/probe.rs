@@ -5,7 +5,7 @@
 
 use super::throughput::Rate;
 use super::window::Window;
-use super::{SLACK, max, within};
+use super::{SLACK, max, min, within};
 use crate::math::Float;
 
 /// The beats at the start of each half in which the backend is still settling.
@@ -19,6 +19,8 @@ const EVIDENCE: f32 = 704.0;
 const URGENCY: f32 = 31.0;
 /// The knee rises by this share in each cycle, so that it is forgotten unless dips confirm it.
 const DRIFT: f32 = 0.03125;
+/// In each cycle that requests are turned away while nothing waits, it rises by this share more.
+const RELEASE: f32 = 0.125;
 /// A gain that is taken for granted, so that noise alone does not hold a limit down.
 const GRANTED: f32 = 0.0234375;
 /// Where the last places hide a line, they must buy this gain. Places that make no line buy 0.29.
@@ -66,24 +68,26 @@ impl Probe {
         self.knee < (1.0 + 2.0 * SLACK) * limit
     }
 
-    /// The factor on the limit now.
+    /// Learns from the window, and gives the limit: the allowed one, held to the knee and dipped.
     #[inline(always)]
-    pub(super) fn dip(&self) -> f32 {
-        if self.is_dipping != 0 && self.beat & 8 != 0 { 1.0 - SLACK } else { 1.0 }
-    }
-
-    #[inline(always)]
-    pub(super) fn learn(&mut self, window: &Window, signs: &Signs) {
+    pub(super) fn limit(&mut self, window: &Window, signs: &Signs) -> f32 {
         let (last, sample) = (core::mem::replace(&mut self.beat, signs.beat), &window.sample);
         if last & 7 >= SETTLING {
             // A late answer is worth little, but if all are late, more of them is still better.
             let worth = max(sample.served() - (1.0 - SLACK) * sample.missed(), 0.0);
             self.halves[usize::from(last >> 3 & 1)].add(f32::MAX, worth, window.busy);
         }
-        self.is_dipping &= u16::from(signs.is_shedding);
-        if last >> 4 == signs.beat >> 4 {
-            return;
+        if last >> 4 != signs.beat >> 4 {
+            self.end_cycle(signs, sample.rejected() > 0.0);
         }
+        let limit = min(self.knee, signs.allowed);
+        // A limit of 1 cannot dip, so chance alone would move its knee.
+        self.is_dipping &= u16::from(signs.is_shedding & (limit >= 2.0));
+        if self.is_dipping != 0 && self.beat & 8 != 0 { (1.0 - SLACK) * limit } else { limit }
+    }
+
+    #[inline(always)]
+    fn end_cycle(&mut self, signs: &Signs, is_rejecting: bool) {
         let [high, low] = core::mem::take(&mut self.halves);
         if self.is_dipping != 0 && high.served * low.served > 0.0 {
             let (count, high, low) = (high.served + low.served, high.value(), low.value());
@@ -92,14 +96,16 @@ impl Probe {
             let evidence = count * (1.0 + URGENCY * signs.missed);
             let step = DRIFT + GAIN * (gain - price) * evidence / (evidence + EVIDENCE);
             self.move_knee(step, signs.allowed);
-        } else if self.knee < signs.allowed && sample.rejected() > 0.0 {
-            self.knee += self.knee * if signs.is_starved { SLACK } else { DRIFT };
+        } else if self.knee < signs.allowed && is_rejecting {
+            // A knee that was found in a stall may be far too low, so its rise gathers speed.
+            self.sureness =
+                if signs.is_starved { min(self.sureness + RELEASE, 1.0) } else { DRIFT };
+            self.knee += self.knee * self.sureness;
         }
         // The surer the answer, the rarer the dip: down to one cycle in 8.
         let rarity = (u32::from(signs.beat >> 4) | 8).trailing_zeros();
         let is_due = rarity >= (self.sureness * 3.75).to_u32();
-        let is_in_doubt = signs.is_in_doubt | signs.hides_a_line;
-        self.is_dipping = (signs.is_shedding && is_in_doubt && is_due).into();
+        self.is_dipping = (is_due & (signs.is_in_doubt | signs.hides_a_line)).into();
     }
 
     #[inline(always)]
@@ -107,8 +113,7 @@ impl Probe {
         let (factor, is_held) = (within(1.0 + step, STEPS[0], STEPS[1]), self.knee < allowed);
         let share = factor * if is_held { self.knee / allowed } else { 1.0 + self.sureness };
         if share < 1.0 {
-            // A knee under 1 would change no limit, so no dip could stop its fall.
-            self.knee = if share * allowed < 1.0 { 1.0 } else { share * allowed };
+            self.knee = share * allowed;
         } else if is_held {
             self.knee = f32::MAX;
         }

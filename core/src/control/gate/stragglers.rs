@@ -2,30 +2,48 @@
 //! streams. When they fill the limit nothing ends, and a quiet backend would pass for a stalled one.
 
 use super::window::{Sample, Window};
-use super::{SLACK, sqrt};
+use super::{SLACK, min, sqrt};
 
-/// So many times the number in flight that prompt requests explain does not come by chance.
-const CROWD: f32 = 5.5;
-/// If a smaller share of the admitted is prompt, or many are turned away, the stragglers may be
-/// starving at the back of a last-come line.
-const MAJORITY: f32 = 0.78125;
+/// So many times the number in flight that the limit allows for does not come by chance.
+const CROWD: f32 = 1.5;
+/// If more than a quarter of the recent requests stay, and this many more, they are starving at the
+/// back of a last-come line. Such a line would take all the room that it was given.
+const STUCK: f32 = 8.0;
+/// The deadlines for which a backend that has shown such a line gets no room.
+const DISTRUST: f32 = 192.0;
 /// The spare places, in deviations of a Poisson number in flight.
 const SPARE: f32 = 3.125;
 
-/// The least limit that lets prompt requests pass the stragglers, or 0 if there are none.
-/// Only a window in which a prompt request ended can tell.
-#[inline(always)]
-pub(super) fn room(window: &Window, recent: &Sample, response: f32, idle: f32) -> f32 {
-    let sample = &window.sample;
-    let is_passing = (sample.prompt_time() < SLACK * sample.prompt())
-        & ((idle == 0.0) | (response < 2.0 * idle))
-        & (recent.prompt() > MAJORITY * recent.admitted() + recent.rejected());
-    let explained = response * recent.admitted() / recent.time();
-    // At the start of an overload, the requests in flight are many but new.
-    let old = window.live + sample.ended() - sample.admitted();
-    if is_passing & (old > CROWD * explained) {
-        window.live + SPARE * sqrt(window.live) + 1.0
-    } else {
-        0.0
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Stragglers {
+    /// The least limit that lets prompt requests pass them. Below 0, how much longer they get no room.
+    pub room: f32,
+}
+
+impl Stragglers {
+    /// Only a window in which a prompt request ended can tell. `held` is what the limit allows for
+    /// slow requests to add to the mean `response`.
+    #[inline(always)]
+    pub(super) fn learn(
+        &mut self,
+        window: &Window,
+        recent: &Sample,
+        [response, held, idle]: [f32; 3],
+    ) {
+        let sample = &window.sample;
+        let is_passing = response < SLACK && (idle == 0.0 || response < 2.0 * idle);
+        let are_stuck = recent.prompt() + STUCK <= (1.0 - SLACK) * recent.admitted();
+        // At the start of an overload, the requests in flight are many but new.
+        let old = window.live + sample.ended() - sample.admitted();
+        self.room = if self.room < 0.0 {
+            min(self.room + sample.time(), 0.0)
+        } else if is_passing && are_stuck && self.room > 0.0 {
+            -DISTRUST
+        } else if is_passing && !are_stuck && old > CROWD * recent.in_flight(response + held) {
+            window.live + SPARE * sqrt(window.live) + 1.0
+        } else {
+            0.0
+        };
     }
 }

@@ -2,6 +2,7 @@
 
 use super::window::Window;
 use super::{SAMPLE, max, min, within};
+use crate::math::Float;
 
 /// The completions that the estimate rests on, for an error of about 3%.
 const MEMORY: f32 = 768.0;
@@ -36,11 +37,11 @@ impl Rate {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Throughput {
+    /// The variance of a count of completions over its mean: 1 if services are exponential.
+    pub dispersion: f32,
     rate: Rate,
     /// The run of windows that best suggests a slower backend, and a faster one.
     suspects: [Rate; 2],
-    /// The variance of a count of completions over its mean: 1 if services are exponential.
-    pub dispersion: f32,
 }
 
 impl Throughput {
@@ -88,7 +89,7 @@ impl Throughput {
                 (self.rate, change) = (*suspect, sign);
                 self.rate.add(SAMPLE, 1.0, 1.0 / before);
             }
-            if !(score > 0.0 && score <= alarm) {
+            if !score.is_under(alarm) {
                 *suspect = Rate::default();
             }
         }

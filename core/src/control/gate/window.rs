@@ -1,7 +1,8 @@
 //! What happened between two refreshes, as reals, with time in deadlines.
 
 use super::ledger::{Ledger, SCATTER_UNIT, TOTALS, Total};
-use super::{max, min};
+use super::min;
+use core::mem::replace;
 
 /// Sums over some stretch of time: the growth of the totals from `Admitted` to `Scatter`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,10 +60,16 @@ impl Sample {
         }
     }
 
+    /// By Little's law, the number in flight if the admitted requests each take this `response`.
+    #[inline(always)]
+    pub(super) fn in_flight(&self, response: f32) -> f32 {
+        self.admitted() / self.time() * response
+    }
+
     /// The share that was turned away.
     #[inline(never)]
     pub(super) fn shed(&self) -> f32 {
-        self.rejected() / max(self.rejected() + self.admitted(), 1.0)
+        self.rejected() / (self.rejected() + self.admitted() + 0.125)
     }
 }
 
@@ -79,23 +86,18 @@ impl Window {
     /// What the ledger has added since its totals were last `seen`. A deadline is this many `grains`.
     #[inline(always)]
     pub(super) fn close(seen: &mut [u32; TOTALS], ledger: &Ledger, grains: f32) -> Self {
-        let mut sample = Sample::default();
-        for (n, sum) in sample.0.iter_mut().enumerate() {
-            *sum = growth(seen, ledger, n + 1, grains);
+        let mut sums = [0.0; TOTALS - 1];
+        for n in 1..TOTALS {
+            // A total that a refreshed copy took ahead of its gate can seem to shrink.
+            let total = ledger.totals[n];
+            let growth = total.wrapping_sub(replace(&mut seen[n], total)).cast_signed().max(0);
+            sums[n - 1] = growth as f32 / if n < Total::Clock as usize { 1.0 } else { grains };
         }
-        let [missed_age, busy] =
-            [Total::MissedAge, Total::Busy].map(|n| growth(seen, ledger, n as usize, grains));
+        let [sample @ .., missed_age, busy] = sums;
+        let mut sample = Sample(sample);
         let at = |total: Total| total as usize - 1;
         sample.0[at(Total::Abandoned)] += sample.served();
         sample.0[at(Total::Scatter)] = sample.scatter() * (SCATTER_UNIT / 2) as f32 / grains;
         Self { sample, busy: busy / ledger.servers as f32, missed_age, live: ledger.live as f32 }
     }
-}
-
-#[inline(always)]
-fn growth(seen: &mut [u32; TOTALS], ledger: &Ledger, n: usize, grains: f32) -> f32 {
-    let (Some(seen), Some(&total)) = (seen.get_mut(n), ledger.totals.get(n)) else { return 0.0 };
-    // A total that a refreshed copy took ahead of its gate can seem to shrink.
-    let growth = total.wrapping_sub(core::mem::replace(seen, total)).cast_signed().max(0) as f32;
-    if n < Total::Clock as usize { growth } else { growth / grains }
 }
