@@ -51,6 +51,21 @@ fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
 }
 
 #[test]
+fn a_backend_whose_clients_all_time_out_does_not_pass_for_an_idle_one() {
+    let kinds = Traffic::synthetic().unwrap();
+    let mark = marks(&draw::scenario(&kinds, 686), &[Entrant::Gate(0.0)])[0];
+    assert!(mark.work > 0.9, "{mark:?}");
+}
+
+#[test]
+fn a_knee_that_has_fallen_to_1_rises_again() {
+    let kinds = Traffic::synthetic().unwrap();
+    // The backend thrashes, and its clients leave. At a limit of 1, it does a third of the work.
+    let mark = marks(&draw::scenario(&kinds, 934), &[Entrant::Gate(0.0)])[0];
+    assert!(mark.work > 0.6, "{mark:?}");
+}
+
+#[test]
 fn many_gates_do_not_hold_a_thrashing_backend_down() {
     let kinds = Traffic::synthetic().unwrap();
     // 28 gates, each of which takes the line of the others for the backend's idle response.

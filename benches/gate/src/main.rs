@@ -24,8 +24,8 @@ use standings::Standings;
 use std::ops::Range;
 use traffic::Traffic;
 
-/// The law is tuned on seeds 1 to 900. After a change to it, report on a range that is new.
-const SEEDS: Range<u64> = 50_001..50_241;
+/// The law is tuned on seeds 1 to 2,400. After a change to it, report on a range that is new.
+const SEEDS: Range<u64> = 60_001..60_401;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {

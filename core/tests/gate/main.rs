@@ -1,6 +1,7 @@
 //! The gate's behaviour. `make bench-gate` measures it against rivals.
 
 mod rig;
+mod starvation;
 mod troubles;
 
 use bdq::{Error, Gate, GateConfig, Queue, QueueParams};

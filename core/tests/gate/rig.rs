@@ -10,6 +10,10 @@ pub fn config(servers: u32) -> GateConfig {
     GateConfig { deadline: DEADLINE, on_time: 0.99, servers, capacity: 5000, ..Default::default() }
 }
 
+pub fn told_only_the_deadline(servers: usize) -> Rig {
+    Rig::new(GateConfig { deadline: DEADLINE, ..Default::default() }, servers)
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Counts {
     pub offered: [f64; 4],
@@ -47,8 +51,8 @@ pub struct Rig {
     pub twice: f64,
     pub never: f64,
     pub stale: f64,
+    pub rng: fastrand::Rng,
     servers: usize,
-    rng: fastrand::Rng,
     /// Each request's true time of admission, and the tick that the gate was told.
     line: VecDeque<(u64, u64)>,
     running: BinaryHeap<Reverse<(u64, (u64, u64))>>,

@@ -35,7 +35,7 @@ impl Crowd {
     /// A slow start ends with the first request that is late, or nearly.
     #[inline(always)]
     pub(super) fn allows_slow_start(self, history: &Sample) -> bool {
-        (self.0 < CROWDS[1]) & (history.near() + history.missed() < 0.5)
+        self.0 < CROWDS[1] && history.near() + history.missed() < 0.5
     }
 }
 

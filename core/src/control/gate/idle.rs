@@ -25,7 +25,7 @@ const GROSS: f32 = 0.125;
 /// Only responses that take this much of the deadline are often late with no line. If they scatter,
 /// divide it by 1 and the second times their squared variation.
 const HOPELESS: f32 = 1.125;
-const SPREAD: f32 = 5.0;
+const SPREAD: f32 = 5.5;
 
 /// What an epoch is judged against.
 pub(super) struct Context<'a> {
@@ -109,7 +109,7 @@ impl Idle {
         }
 
         let is_over = response > (1.0 - SLACK * SLACK) * context.target;
-        self.run = if is_telling && is_over { self.run.wrapping_add(1) } else { 0 };
+        self.run = if is_telling & is_over { self.run.wrapping_add(1) } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
         let is_level = self.run > 2 && (response - was).abs() < LEVEL * was && in_flight <= were;
@@ -117,14 +117,15 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        // A limit of 1 has no room to fall.
-        let is_lowest = context.limit <= 1.0;
+        // Rounding and headroom can keep a limit from falling below 2.
+        let is_lowest = context.limit <= 2.0;
         let is_stuck =
-            f32::from(self.run) * max(level, 1.0) > PATIENCE && (is_lowest && (level > hopeless));
+            is_lowest & (level > hopeless) & (f32::from(self.run) * max(level, 1.0) > PATIENCE);
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {
-            self.response = min(level, MOST_RISE * self.response);
+            // At the lowest limit epochs are long, and a rise in steps would starve the backend meanwhile.
+            self.response = if is_lowest { level } else { min(level, MOST_RISE * self.response) };
             self.least = max(self.least, self.response);
             (self.run, self.is_proven) = (0, 1);
         }

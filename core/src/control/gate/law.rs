@@ -13,17 +13,17 @@ use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 const MOST_TARGET: f32 = 0.6875;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
 /// shrinks by the first each deadline, to the second, but not below the third in idle responses.
-const TRIM: [f32; 3] = [0.09375, 0.296875, 2.5];
+const TRIM: [f32; 3] = [0.09375, 0.3125, 2.75];
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
 /// A line counts as drained when this share of the limit is in use.
 const DRAINED: f32 = 0.421875;
 /// The places added at light load, in deviations of a Poisson number in flight.
-const HEADROOM: f32 = 1.5;
+const HEADROOM: f32 = 1.625;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
 const ROUNDING: [f32; 2] = [0.0625, 0.3125];
 /// An idle response is a service and the way to it, so it may exceed what a hint implies by this factor.
-const HINT_MARGIN: f32 = 1.25;
+const HINT_MARGIN: f32 = 1.125;
 /// The most that the idle response is taken to be, until it has been seen.
 const MOST_GUESS: f32 = 0.84375;
 /// The most that slow requests may add to the mean response, unless an idle one is longer.
@@ -35,7 +35,7 @@ const ARRIVAL_MEMORY: f32 = 10.0;
 /// The most deadlines for which late requests are put down to one slowdown.
 const MOST_EXCUSED: f32 = 3.875;
 /// Once a smaller share of recent requests is late, the history's lateness is no reason to probe.
-const STILL_LATE: f32 = 0.0625;
+const STILL_LATE: f32 = 0.0703125;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -149,14 +149,14 @@ impl Law {
             first_guess,
         };
         self.idle.learn(sample, &context);
-        let is_late = lateness > 1.0 && (self.recent.missed() > STILL_LATE * self.recent.ended());
+        let is_late = (lateness > 1.0) & (self.recent.missed() > STILL_LATE * self.recent.ended());
         let signs = Signs {
             beat: terms.beat,
             allowed,
             is_shedding,
-            is_in_doubt: (response > (1.0 + 2.0 * SLACK) * idle) || is_late,
+            is_in_doubt: response > (1.0 + 2.0 * SLACK) * idle || is_late,
             // The start of a burst looks like a crowd too.
-            hides_a_line: crowd.hides_a_line() && (self.timer < -BURST),
+            hides_a_line: crowd.hides_a_line() && self.timer < -BURST,
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };

@@ -9,7 +9,7 @@ const HISTORY: (f32, f32) = (2.0, 44.0);
 /// The budget is kept over a run with this many budgets' worth of late requests.
 const LONG_RUN: f32 = 32.0;
 /// The most budgets that the long run is taken to have spent.
-const MOST_DEBT: f32 = 1.4375;
+const MOST_DEBT: f32 = 1.3125;
 /// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
 const DEVIATIONS: f32 = 0.265625;
 

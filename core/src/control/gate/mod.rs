@@ -104,31 +104,26 @@ impl Gate {
     #[inline(always)]
     #[must_use]
     pub fn admit(&mut self, now: u64) -> bool {
-        self.admit_under(self.plan.limit, now)
-    }
-
-    inline_on_hosts! {
-        fn admit_under(&mut self, limit: u32, now: u64) -> bool {
-            let Self { settings: Settings { scale, capacity, .. }, ledger, .. } = self;
-            let admitted = ledger.live < limit && ledger.in_flight < *capacity;
-            if admitted {
-                let age = ledger.advance(scale, scale.grains(now));
-                ledger.enter(age);
-            } else {
-                ledger.count(Total::Rejected);
-            }
-            admitted
-        }
+        self.admit_class(0, now)
     }
 
     /// [`admit`](Self::admit) for a request of class `priority`. Class 0 is the highest and is shed
     /// last; any number past the last class means the last.
-    #[inline(always)]
     #[must_use]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
-        let below = priority.min(self.settings.classes.wrapping_sub(1));
-        let reserved = below.wrapping_mul(self.plan.class_step);
-        self.admit_under(self.plan.limit.saturating_sub(reserved).max(1), now)
+        let Self { settings: Settings { scale, capacity, classes, .. }, ledger, plan } = self;
+        let reserved = priority.min(classes.wrapping_sub(1)).wrapping_mul(plan.class_step);
+        let limit = plan.limit.saturating_sub(reserved).max(1);
+        let admitted = ledger.live < limit && ledger.in_flight < *capacity;
+        if admitted {
+            let age = ledger.advance(scale, scale.grains(now));
+            ledger.enter(age);
+        } else {
+            ledger.count(Total::Rejected);
+        }
+        admitted
     }
 
     /// Ends a request that the backend served. Constant time, integers only.

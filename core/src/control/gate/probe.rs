@@ -11,7 +11,7 @@ use crate::math::Float;
 /// The beats at the start of each half in which the backend is still settling.
 const SETTLING: u16 = 3;
 /// The knee moves by this multiple of the relative gain in throughput, and within `STEPS`.
-const GAIN: f32 = 2.875;
+const GAIN: f32 = 2.625;
 const STEPS: [f32; 2] = [0.6875, 1.4375];
 /// A cycle with this many completions gets half of that gain.
 const EVIDENCE: f32 = 704.0;

@@ -6,6 +6,9 @@ use super::{SLACK, min, sqrt};
 
 /// So many times the number in flight that the limit allows for does not come by chance.
 const CROWD: f32 = 1.5;
+/// What each window in a row that shows them adds to a room under 1. The start of an overload
+/// looks the same, until its responses rise.
+const SIGHTING: f32 = 0.1875;
 /// If more than a quarter of the recent requests stay, and this many more, they are starving at the
 /// back of a last-come line. Such a line would take all the room that it was given.
 const STUCK: f32 = 8.0;
@@ -41,7 +44,11 @@ impl Stragglers {
         } else if is_passing && are_stuck && self.room > 0.0 {
             -DISTRUST
         } else if is_passing && !are_stuck && old > CROWD * recent.in_flight(response + held) {
-            window.live + SPARE * sqrt(window.live) + 1.0
+            if self.room < 1.0 {
+                self.room + SIGHTING
+            } else {
+                window.live + SPARE * sqrt(window.live)
+            }
         } else {
             0.0
         };

@@ -1,0 +1,89 @@
+//! Lateness that no limit would cure. Each test draws many backends, since one seed can be lucky.
+//! `make bench-gate` shows what they print.
+
+use crate::rig::{DEADLINE, told_only_the_deadline};
+use fastrand::Rng;
+use std::collections::BTreeSet;
+
+/// The law was not tuned on these.
+const SEEDS: std::ops::Range<u64> = 1000..1200;
+
+/// With each order of magnitude equally likely.
+fn spread(rng: &mut Rng, low: f64, high: f64) -> f64 {
+    low * (high / low).powf(rng.f64())
+}
+
+fn share(outcomes: &[f64], holds: impl Fn(f64) -> bool) -> f64 {
+    outcomes.iter().filter(|&&outcome| holds(outcome)).count() as f64 / outcomes.len() as f64
+}
+
+/// The share turned away from a backend that has a server for every request. Times are in deadlines.
+fn rejected_beside_long_requests(seed: u64) -> f64 {
+    let rng = &mut Rng::with_seed(seed);
+    let [rate, long_share, long, short] = [(3.0, 300.0), (0.005, 0.15), (2.0, 100.0), (0.01, 0.15)]
+        .map(|(low, high)| spread(rng, low, high));
+    let (mut gate, mut ends) = (told_only_the_deadline(1).gate, BTreeSet::new());
+    let (ticks, mut arrival) = (|time: f64| (time * DEADLINE as f64) as u64, 0);
+    for refresh in (0..400 * DEADLINE).step_by(DEADLINE as usize / 4) {
+        loop {
+            let (end, admitted_at) = ends.first().copied().unwrap_or((u64::MAX, 0));
+            if end.min(arrival) >= refresh {
+                break;
+            } else if end <= arrival {
+                ends.pop_first();
+                gate.complete(admitted_at, end);
+                continue;
+            }
+            let mean = if rng.f64() < long_share { long } else { short };
+            let service = ticks(mean * (0.5 + rng.f64()));
+            if gate.admit(arrival) {
+                ends.insert((arrival + service, arrival));
+            }
+            arrival += 1 + ticks(-(1.0 - rng.f64()).ln() / rate);
+        }
+        gate.refresh(refresh);
+    }
+    let metrics = gate.snapshot();
+    metrics.rejected as f64 / (metrics.rejected + metrics.admitted) as f64
+}
+
+#[test]
+fn long_requests_that_delay_no_others_do_not_shut_a_quiet_backend() {
+    let outcomes: Vec<_> = SEEDS.map(rejected_beside_long_requests).collect();
+    let spared = share(&outcomes, |rejected| rejected < 0.02);
+    println!(
+        "Beside long requests, under 2% are turned away from {:.1}% of backends.",
+        100.0 * spared
+    );
+    assert!(spared >= 0.95);
+}
+
+/// The share of the possible work that a backend is given, once its service alone is too slow.
+fn served_out_of_reach(seed: u64) -> f64 {
+    let rng = &mut Rng::with_seed(seed);
+    let [servers, service, load] =
+        [(2.0, 100.0), (0.3, 3.0), (0.3, 3.0)].map(|(low, high)| spread(rng, low, high));
+    let mut rig = told_only_the_deadline(servers as usize);
+    (rig.rng, rig.constant) = (rng.fork(), rng.u8(..3) == 0);
+    if rng.bool() {
+        rig.run(load, 100);
+    }
+    rig.service = if rig.constant { service + 0.8 } else { service };
+    let round = (100.0 * rig.service.max(1.0)) as u64;
+    rig.run(load, round);
+    let counts = rig.run(load, 4 * round);
+    counts.served / (load.min(1.0) * counts.possible)
+}
+
+#[test]
+fn a_backend_that_cannot_meet_the_deadline_is_given_most_of_its_work() {
+    let outcomes: Vec<_> = SEEDS.map(served_out_of_reach).collect();
+    let mean = outcomes.iter().sum::<f64>() / outcomes.len() as f64;
+    let starved = share(&outcomes, |served| served < 0.5);
+    println!(
+        "Out of reach, a backend gets {:.0}% of its work on average, and {:.1}% of backends get under half.",
+        100.0 * mean,
+        100.0 * starved
+    );
+    assert!(mean >= 0.8 && starved <= 0.1);
+}
