@@ -70,7 +70,7 @@ impl GateMetrics {
         // A long idle response may be mostly waiting, and then it does not show that a hint is too low.
         let fewest = if law.idle.response > SLACK { 0 } else { plan.servers / 4 };
         // After a slowdown the idle response is out of date, and too few servers are seen.
-        let is_borne_out = (hint > fewest) && (hint / 4 <= seen);
+        let is_borne_out = hint > fewest && hint / 4 <= seen;
         let servers = if is_borne_out { hint.min(plan.limit) } else { seen };
         let service_rate = if is_full { throughput / servers as f32 } else { 1.0 / response };
         let (p_block, in_line) =

@@ -46,7 +46,7 @@ pub(super) struct Signs {
 #[repr(C)]
 pub(super) struct Probe {
     /// The number in flight past which throughput falls.
-    pub knee: f32,
+    knee: f32,
     /// How sure the gate is that there is no knee below its limit, from 0 to 1.
     sureness: f32,
     halves: [Rate; 2],
