@@ -15,7 +15,7 @@ const STUCK: f32 = 8.0;
 /// The deadlines for which a backend that has shown such a line gets no room.
 const DISTRUST: f32 = 192.0;
 /// The spare places, in deviations of a Poisson number in flight.
-const SPARE: f32 = 3.125;
+const SPARE: f32 = 2.875;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
