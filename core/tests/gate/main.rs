@@ -1,5 +1,7 @@
 //! The gate's behaviour. `make bench-gate` measures it against rivals.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod rig;
 mod starvation;
 mod troubles;

@@ -1,17 +1,13 @@
 //! Lateness that no limit would cure. Each test draws many backends, since one seed can be lucky.
 //! `make bench-gate` shows what they print.
 
+use crate::common::spread;
 use crate::rig::{DEADLINE, told_only_the_deadline};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
 /// The law was not tuned on these.
 const SEEDS: std::ops::Range<u64> = 1000..1200;
-
-/// With each order of magnitude equally likely.
-fn spread(rng: &mut Rng, low: f64, high: f64) -> f64 {
-    low * (high / low).powf(rng.f64())
-}
 
 fn share(outcomes: &[f64], holds: impl Fn(f64) -> bool) -> f64 {
     outcomes.iter().filter(|&&outcome| holds(outcome)).count() as f64 / outcomes.len() as f64
@@ -48,7 +44,7 @@ fn rejected_beside_long_requests(seed: u64) -> f64 {
 }
 
 #[test]
-fn long_requests_that_delay_no_others_do_not_shut_a_quiet_backend() {
+fn long_requests_leave_room_on_nearly_every_drawn_backend() {
     let outcomes: Vec<_> = SEEDS.map(rejected_beside_long_requests).collect();
     let spared = share(&outcomes, |rejected| rejected < 0.02);
     println!(

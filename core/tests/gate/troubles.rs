@@ -63,6 +63,34 @@ fn a_stale_time_is_counted_and_turns_no_light_load_away() {
 }
 
 #[test]
+fn long_requests_that_delay_no_others_do_not_shut_a_quiet_backend() {
+    // Requests a deadline, the share of them that is long, and how many deadlines those take.
+    for (rate, share, long) in [(6.0, 0.1, 15), (60.0, 0.05, 25), (20.0, 0.02, 100), (30.0, 0.1, 3)]
+    {
+        let (mut gate, mut rng) = (told_only_the_deadline(1).gate, fastrand::Rng::with_seed(3));
+        let mut ends = std::collections::BTreeSet::new();
+        for now in (0..300 * DEADLINE).step_by(100) {
+            if now % (DEADLINE / 4) == 0 {
+                gate.refresh(now);
+            }
+            while let Some(&(end, admitted_at)) = ends.first()
+                && end <= now
+            {
+                ends.pop_first();
+                gate.complete(admitted_at, now);
+            }
+            if rng.f64() < rate * 100.0 / DEADLINE as f64 && gate.admit(now) {
+                let time =
+                    if rng.f64() < share { long * DEADLINE } else { rng.u64(..DEADLINE / 10) };
+                ends.insert((now + time, now));
+            }
+        }
+        let metrics = gate.snapshot();
+        assert!(metrics.rejected < metrics.admitted / 50, "{rate} {share}: {metrics:?}");
+    }
+}
+
+#[test]
 fn the_time_before_the_first_call_is_not_taken_for_idleness() {
     let mut rig = told_only_the_deadline(8);
     rig.clock = Box::new(|now| now + 123_456 * DEADLINE);

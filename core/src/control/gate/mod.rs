@@ -107,23 +107,23 @@ impl Gate {
         self.admit_class(0, now)
     }
 
-    /// [`admit`](Self::admit) for a request of class `priority`. Class 0 is the highest and is shed
-    /// last; any number past the last class means the last.
-    #[must_use]
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
-        let Self { settings: Settings { scale, capacity, classes, .. }, ledger, plan } = self;
-        let reserved = priority.min(classes.wrapping_sub(1)).wrapping_mul(plan.class_step);
-        let limit = plan.limit.saturating_sub(reserved).max(1);
-        let admitted = ledger.live < limit && ledger.in_flight < *capacity;
-        if admitted {
-            let age = ledger.advance(scale, scale.grains(now));
-            ledger.enter(age);
-        } else {
-            ledger.count(Total::Rejected);
+    inline_on_hosts! {
+        /// [`admit`](Self::admit) for a request of class `priority`. Class 0 is the highest and is shed
+        /// last; any number past the last class means the last.
+        #[must_use]
+        pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
+            let Self { settings: Settings { scale, capacity, classes, .. }, ledger, plan } = self;
+            let reserved = priority.min(classes.wrapping_sub(1)).wrapping_mul(plan.class_step);
+            let limit = plan.limit.saturating_sub(reserved).max(1);
+            let admitted = ledger.live < limit && ledger.in_flight < *capacity;
+            if admitted {
+                let age = ledger.advance(scale, scale.grains(now));
+                ledger.enter(age);
+            } else {
+                ledger.count(Total::Rejected);
+            }
+            admitted
         }
-        admitted
     }
 
     /// Ends a request that the backend served. Constant time, integers only.

@@ -20,7 +20,8 @@ const SPARE: f32 = 2.875;
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Stragglers {
-    /// The least limit that lets prompt requests pass them. Below 0, how much longer they get no room.
+    /// The least limit that lets prompt requests pass them. From 0 to 1 it only counts sightings, and
+    /// below 0 it is how much longer they get no room.
     pub room: f32,
 }
 
