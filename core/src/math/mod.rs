@@ -8,6 +8,7 @@ pub(crate) mod negative_binomial;
 pub(crate) mod polynomial;
 pub(crate) mod quadrature;
 mod real;
+mod root;
 pub(crate) mod rough;
 pub(crate) mod search;
 pub(crate) mod sum;

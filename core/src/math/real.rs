@@ -1,8 +1,9 @@
 //! The one trait over `f32` and `f64`.
 
+use super::root::{sqrt, sqrtf};
 use core::fmt::Debug;
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
-use libm::{expf, sqrt};
+use libm::expf;
 
 /// `f32` or `f64`. Every algorithm is written once for both, and the `f32` one does no `f64`
 /// arithmetic. The trait is sealed.
@@ -202,24 +203,6 @@ fn exp(x: f64) -> f64 {
     let lost = (head(x) * head(LOG2_E) - power) + ((x - head(x)) * head(LOG2_E) + x * TAIL);
     let near = libm::exp2(power);
     near + near * (lost * LN_2)
-}
-
-#[cfg(not(all(target_arch = "arm", target_abi = "eabihf")))]
-use libm::sqrtf;
-
-/// The same correctly rounded root as libm's, without its 480 bytes of flash.
-#[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
-#[expect(unsafe_code, reason = "`core` has no stable square root")]
-#[inline(always)]
-fn sqrtf(mut x: f32) -> f32 {
-    // SAFETY: this ABI needs an FPU, and only the declared registers change.
-    unsafe {
-        core::arch::asm!(
-            "vmov s0, {0}", "vsqrt.f32 s0, s0", "vmov {0}, s0",
-            inout(reg) x, out("s0") _, options(pure, nomem, nostack, preserves_flags),
-        );
-    }
-    x
 }
 
 real!(f32, true, sqrtf, expf, expm1f, logf, log1pf);
