@@ -5,8 +5,8 @@ CXX_TESTS := $(patsubst ffi/tests/c/%.cpp,build/tests/%,$(wildcard ffi/tests/c/*
 TEST_PROGRAMS := $(C_TESTS) $(C_TESTS:=_f32) $(CXX_TESTS) build/tests/gate_cpp17
 TEST_INPUTS := $(wildcard ffi/tests/c/*.h) include/bdq.h
 
-.PHONY: test test-rust test-header test-sealed test-c
-test: test-rust test-header test-sealed test-c
+.PHONY: test test-rust test-header test-sealed test-encodings test-c
+test: test-rust test-header test-sealed test-encodings test-c
 
 test-rust:
 	$(CARGO) test --workspace
@@ -21,6 +21,9 @@ test-header: build/libbdq.so
 test-sealed: build/libbdq.a
 	scripts/check-sealed $<
 	ffi/tests/seal/run
+
+test-encodings: build/libbdq.a
+	scripts/check-encodings $<
 
 test-c: $(TEST_PROGRAMS:build/tests/%=run-test-%)
 .SECONDARY: $(TEST_PROGRAMS)

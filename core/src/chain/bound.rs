@@ -34,10 +34,16 @@ pub fn root_above<T: Real>(x: T) -> T {
     }
 }
 
-/// A Poisson count with this mean is larger with a chance under exp(-`depth`), for a `depth` from 3.4.
-/// This is Bernstein's inequality, with the factor of at least e^1.5 that Mills' ratio adds to it.
+/// The depth that an exponential bound on a tail must reach, for the tail itself to be under
+/// exp(-`depth`). From a `depth` of 3.4, Mills' ratio adds a factor of at least e^1.5.
+#[inline(always)]
+pub fn sharpened<T: Real>(depth: T) -> T {
+    depth - T::of(1.5)
+}
+
+/// A Poisson count with this mean is larger with a chance under exp(-`depth`): Bernstein's inequality.
 #[cfg_attr(target_os = "none", inline(never))]
 pub fn most_events<T: Real>(mean: T, depth: T) -> u32 {
-    let depth = depth - T::of(1.5);
+    let depth = sharpened(depth);
     (mean + depth * T::of(1.0 / 3.0) + root_above((mean + mean) * depth)).to_u32()
 }

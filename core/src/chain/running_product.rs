@@ -4,7 +4,6 @@
 use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes, each_distance};
 use core::mem::replace;
-use core::ops::Range;
 
 /// Nothing may be written until every rate is checked. This many vectors of weights wait on the
 /// stack meanwhile, so that their rates are read only once.
@@ -12,30 +11,34 @@ const HELD: usize = 64;
 
 /// The rates of the moves up and down between each state and the next.
 pub(super) trait Links<T: Real>: Copy {
-    /// These whole vectors of links.
+    /// This many whole vectors of links, from link `first` on.
     fn vectors<L: Lanes<T>>(
         self,
-        range: Range<usize>,
+        first: usize,
+        count: usize,
     ) -> impl Iterator<Item = (L::Array, L::Array)>;
 
-    /// The links from `first` to `last`, with the last repeated to fill a vector.
-    fn tail<L: Lanes<T>>(self, l: L, first: usize, last: usize) -> Option<(L::Vector, L::Vector)>;
+    /// The first `count` links, with the last repeated to fill a vector.
+    fn leading<L: Lanes<T>>(self, l: L, count: usize) -> Option<(L::Vector, L::Vector)>;
 }
 
 impl<T: Real> Links<T> for (&[T], &[T]) {
     #[inline(always)]
     fn vectors<L: Lanes<T>>(
         self,
-        range: Range<usize>,
+        first: usize,
+        count: usize,
     ) -> impl Iterator<Item = (L::Array, L::Array)> {
-        let ups = L::arrays(self.0).get(range.clone()).unwrap_or_default();
-        let downs = L::arrays(self.1).get(range).unwrap_or_default();
+        let ups =
+            L::arrays(self.0.get(first..).unwrap_or_default()).get(..count).unwrap_or_default();
+        let downs =
+            L::arrays(self.1.get(first..).unwrap_or_default()).get(..count).unwrap_or_default();
         ups.iter().copied().zip(downs.iter().copied())
     }
 
     #[inline(always)]
-    fn tail<L: Lanes<T>>(self, l: L, first: usize, last: usize) -> Option<(L::Vector, L::Vector)> {
-        Some((l.load_some(self.0.get(first..last + 1)?), l.load_some(self.1.get(first..last + 1)?)))
+    fn leading<L: Lanes<T>>(self, l: L, count: usize) -> Option<(L::Vector, L::Vector)> {
+        Some((l.load_some(self.0.get(..count)?), l.load_some(self.1.get(..count)?)))
     }
 }
 
@@ -43,14 +46,15 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Links<T> for &R {
     #[inline(always)]
     fn vectors<L: Lanes<T>>(
         self,
-        range: Range<usize>,
+        first: usize,
+        count: usize,
     ) -> impl Iterator<Item = (L::Array, L::Array)> {
-        range.map(move |vector| arrays::<T, L>(self, vector * L::WIDTH, usize::MAX))
+        (0..count).map(move |vector| arrays::<T, L>(self, first + vector * L::WIDTH, usize::MAX))
     }
 
     #[inline(always)]
-    fn tail<L: Lanes<T>>(self, l: L, first: usize, last: usize) -> Option<(L::Vector, L::Vector)> {
-        let (ups, downs) = arrays::<T, L>(self, first, last);
+    fn leading<L: Lanes<T>>(self, l: L, count: usize) -> Option<(L::Vector, L::Vector)> {
+        let (ups, downs) = arrays::<T, L>(self, 0, count.checked_sub(1)?);
         Some((l.load(&ups), l.load(&downs)))
     }
 }
@@ -78,26 +82,20 @@ impl<T: Real, R: Links<T>> Kernel<T> for RunningProduct<'_, T, R> {
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> Option<()> {
         let (links, (first, p)) = (self.0, self.1.split_first_mut()?);
-        // The last vector, which may be short, stays in a register.
-        let last = p.len().checked_sub(1)?;
-        let (count, zero, one) = (last / L::WIDTH, l.splat(T::ZERO), l.splat(T::ONE));
-        let (body, tail) = p.split_at_mut_checked(count * L::WIDTH)?;
-        let ((up, down), body) = (links.tail(l, body.len(), last)?, L::arrays_mut(body));
-
-        let (head, rest) = body.split_at_mut_checked(count.min(HELD))?;
-
-        let mut weights =
-            Weights { windows: [one; 4], last: one, least: l.min(one, down), total: zero };
+        let (lead, body) = p.split_at_mut_checked(leading_len::<T, L>(p.len())?)?;
+        let count = (body.len() / L::WIDTH).min(HELD);
+        let (head, rest) = L::arrays_mut(body).split_at_mut_checked(count)?;
+        let mut weights = Weights::new(l, links.leading(l, lead.len())?, lead.len());
+        let leading = weights.last;
         let mut held = heapless::Vec::<_, HELD>::new();
-        for (up, down) in links.vectors::<L>(0..head.len()) {
+        for (up, down) in links.vectors::<L>(lead.len(), head.len()) {
             _ = held.push(weights.next(l, l.load(&up), l.load(&down)));
         }
-        let mut lost = zero;
         if !rest.is_empty() {
             // The sum shows an infinity or a NaN.
-            let (mut least, mut sum) =
-                (l.min(weights.least, up), l.add(weights.total, l.add(up, down)));
-            for (up, down) in links.vectors::<L>(HELD..count) {
+            let (mut least, mut sum) = (weights.least, weights.total);
+            let (from, mut lost) = (lead.len() + HELD * L::WIDTH, l.splat(T::ZERO));
+            for (up, down) in links.vectors::<L>(from, rest.len()) {
                 let (up, down) = (l.load(&up), l.load(&down));
                 (least, sum) = (l.min(least, l.min(up, down)), l.add(sum, l.add(up, down)));
             }
@@ -105,46 +103,63 @@ impl<T: Real, R: Links<T>> Kernel<T> for RunningProduct<'_, T, R> {
                 return None;
             }
             // A plain sum would drop a long run of small weights.
-            for (slot, (up, down)) in rest.iter_mut().zip(links.vectors::<L>(HELD..count)) {
+            for ((up, down), slot) in links.vectors::<L>(from, rest.len()).zip(rest.iter_mut()) {
                 let before = weights.total;
                 let next = weights.next(l, l.load(&up), l.load(&down));
                 lost = l.add(lost, l.add(l.sub(before, weights.total), next));
                 l.store(slot, next);
             }
+            weights.total = l.add(weights.total, lost);
         }
 
-        let (inside, before) = (l.leading(tail.len()), l.add(weights.total, lost));
-        let ending = weights.next(l, l.select(inside, up, down), down);
-        let scale = T::ONE / (T::ONE + l.sum(l.add(before, l.select(inside, ending, zero))));
         // A bad rate shows in a weight or in its sign. Every partial product is one weight over
         // another, so this also shows that none left the range.
-        (l.least(weights.least) * scale.abs() >= T::MIN_POSITIVE).then_some(())?;
-        *first = scale;
+        let total = T::ONE + l.sum(weights.total);
+        (l.least(weights.least) >= total.abs() * T::MIN_POSITIVE).then_some(())?;
+        *first = T::ONE / total;
+        let scale = l.splat(*first);
+        l.store_some(lead, l.mul(leading, scale));
         for (slot, &weights) in head.iter_mut().zip(&held) {
-            l.store(slot, l.mul(weights, l.splat(scale)));
+            l.store(slot, l.mul(weights, scale));
         }
         for slot in rest {
-            l.store(slot, l.mul(l.load(slot), l.splat(scale)));
+            l.store(slot, l.mul(l.load(slot), scale));
         }
-        l.store_some(tail, l.mul(ending, l.splat(scale)));
         Some(())
     }
 }
 
-/// The weights so far.
-struct Weights<V> {
+/// The links in the first vector. It is the one that may be short, so that nothing waits for it at the end.
+#[inline(always)]
+pub(super) fn leading_len<T: Real, L: Lanes<T>>(links: usize) -> Option<usize> {
+    Some(links.checked_sub(1)? % L::WIDTH + 1)
+}
+
+/// The weights so far, of the states after the first, whose own is 1.
+pub(super) struct Weights<V> {
     /// For the last vector, the products of the 1, 2, 4 and 8 ratios that end in each lane.
     windows: [V; 4],
-    last: V,
+    pub last: V,
     /// The least weight, or a rate of death that is less.
-    least: V,
-    total: V,
+    pub least: V,
+    pub total: V,
 }
 
 impl<V: Copy> Weights<V> {
+    /// Starts with a vector of `count` links. Their weights are then `last`.
+    #[inline(always)]
+    pub fn new<T: Real, L: Lanes<T, Vector = V>>(l: L, (up, down): (V, V), count: usize) -> Self {
+        let inside = l.leading(count);
+        let (zero, one) = (l.splat(T::ZERO), l.splat(T::ONE));
+        let mut weights = Self { windows: [one; 4], last: one, least: one, total: zero };
+        let leading = weights.next(l, l.select(inside, up, down), down);
+        weights.total = l.select(inside, leading, zero);
+        weights
+    }
+
     /// Each weight is the one a vector before it, times the ratios between them.
     #[inline(always)]
-    fn next<T: Real, L: Lanes<T, Vector = V>>(&mut self, l: L, up: V, down: V) -> V {
+    pub fn next<T: Real, L: Lanes<T, Vector = V>>(&mut self, l: L, up: V, down: V) -> V {
         let mut window = l.div(up, down);
         each_distance!(L, |distance| {
             let before = replace(&mut self.windows[distance.ilog2() as usize], window);

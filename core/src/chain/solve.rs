@@ -1,7 +1,7 @@
 //! Plans a transient call: which states, which method, and whether it may be done at all.
 
 use super::bound::{depth, log_above, most_events, root_above};
-use super::kernel::{Job, LEAST_WORK, Layout, Plan, Series};
+use super::kernel::{Job, LEAST_WORK, Layout, Plan, Series, most_rows};
 use super::probability::{checked, negligible};
 use super::weights::Weights;
 use super::{Chain, Part, rk4_varying};
@@ -12,6 +12,12 @@ use crate::math::lanes::HOST;
 /// The largest step times total rate for which RK4 is stable on every chain: the disc that holds
 /// the generator's eigenvalues then lies within RK4's region of stability.
 pub const STABLE_STEP: f64 = 1.39;
+
+/// The shares of the tolerance: for rounding, for each tail of the weights, and for the chance of
+/// passing each end of the states that are kept. The last two cost twice their mass.
+pub const ROUNDING: f64 = 0.875;
+const TAIL: f64 = 1.0 / 36.0;
+const ESCAPE: f64 = 1.0 / 512.0;
 
 /// The most products of a call that is planned from the whole chain's fastest rate alone.
 const BRIEF: u32 = 64;
@@ -75,6 +81,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
             Method::Rk4(steps) => (T::of(if T::SINGLE { 9e-4 } else { 9e-7 }), steps),
             Method::Within(tolerance) => (tolerance, 0),
         };
+        let is_exact = matches!(method, Method::Within(_));
         ensure(tolerance.is_positive(), Error::Tolerance)?;
         ensure(tolerance >= T::of(32.0) * T::EPSILON, Error::ToleranceTooTight)?;
         if t == T::ZERO {
@@ -88,9 +95,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         // Such long steps have negative weights. They are taken one by one, and as they are not
         // moves of a chain, only their stencil bounds their reach.
         let singly = steps > 0 && step * fastest > T::ONE;
-        // Each tail of the weights may hold 1/32 of the tolerance, and costs twice its mass.
-        let tail_depth = log_above(T::of(32.0) / tolerance.min(T::ONE));
-        let depth = if matches!(method, Method::Within(_)) { tail_depth } else { depth() };
+        let tail_depth = log_above(T::of(1.0 / TAIL) / tolerance.min(T::ONE));
+        let depth = if is_exact { tail_depth } else { depth() };
         // A product reaches one state further. With few of them, a closer look costs more than it saves.
         let events = most_events(fastest * t, depth);
         let brief = events <= BRIEF && tolerance >= T::from_u32(BRIEF) * T::EPSILON;
@@ -105,8 +111,10 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
             self.part(low.saturating_sub(down), (high + up).min(whole.last))
         } else {
             let mut ends = [low, high];
+            let escape =
+                if is_exact { tolerance.min(T::ONE) * T::of(ESCAPE) } else { negligible() };
             for (end, upward) in ends.iter_mut().zip([false, true]) {
-                *end = whole.reach(*end, upward, t);
+                *end = whole.reach(*end, upward, t, escape);
             }
             self.part(ends[0], ends[1])
         };
@@ -120,10 +128,11 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
             let free = HOST && steps == 0;
             let series = |p: &mut [T], work: &mut [T]| {
                 HOST && !brief
-                    && matches!(method, Method::Within(_))
+                    && is_exact
                     && part.by_series(rate, mean, tolerance, p, work).is_some()
             };
             let implicit = |p: &mut [T], work: &mut [T]| {
+                let tolerance = tolerance * T::of(1.0 - 4.0 * ESCAPE);
                 part.by_implicit_steps(rate, t, tolerance, low..high + 1, p, work)
             };
             // The cheapest method goes first. One that declines leaves `p` to the next.
@@ -158,7 +167,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                 let affordable = countable && (fits(p.len()) || narrow());
 
                 let products = T::from_u32(products as u32);
-                let allowed = tolerance * T::of(0.875);
+                let allowed = tolerance * T::of(ROUNDING);
                 let rounding = T::EPSILON * (T::of(12.0) + T::of(3.0) * root_above(products));
                 let precise = steps > 0 || rounding <= allowed;
                 if free && !(affordable && precise) {
@@ -178,17 +187,15 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
                     )?;
                 }
                 let compensated = stalls && !singly;
-                let mut plan = Plan { weights, rounds, compensated };
-                let most_rows = plan.most_rows();
+                let most_rows = most_rows(compensated);
                 let space = T::dispatch(Layout { part: &part, rate, p, work, most_rows });
                 let space = space.ok_or(Error::ShortWork)?;
                 // Horner's weights start from 1 at the top, and would overflow for a small mean.
                 let is_loose = rounding + T::of(4.0) * T::EPSILON * products <= allowed;
-                let is_exact = matches!(method, Method::Within(_));
                 if HOST && is_exact && is_loose && mean > T::of(0.0625) && space.is_short() {
                     T::dispatch(Series::<T, false> { p, space, mean, degree: weights.last })
                 } else {
-                    T::dispatch(Job { plan: &mut plan, p, space })
+                    T::dispatch(Job { plan: &mut Plan { weights, rounds, compensated }, p, space })
                 }
                 .ok_or(Error::ShortWork)?;
             }
@@ -251,7 +258,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         for (n, &x) in (self.first..).zip(&*steady) {
             distance += x * T::from_u32(n.abs_diff(mode) as u32);
         }
-        let precise = T::of(6.0) * T::EPSILON * distance <= tolerance * T::of(0.875);
+        let precise = T::of(6.0) * T::EPSILON * distance <= tolerance * T::of(ROUNDING);
         if precise {
             p.iter_mut().zip(steady).for_each(|(p, x)| *p = *x);
         }

@@ -8,19 +8,19 @@ pub use arch::{sqrt, sqrtf};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod arch {
     use core::arch::x86_64::{
-        _mm_cvtsd_f64, _mm_cvtss_f32, _mm_set1_pd, _mm_set1_ps, _mm_sqrt_pd, _mm_sqrt_ps,
+        _mm_cvtsd_f64, _mm_cvtss_f32, _mm_set_sd, _mm_set_ss, _mm_sqrt_sd, _mm_sqrt_ss,
     };
 
     #[inline(always)]
     pub fn sqrt(x: f64) -> f64 {
         // SAFETY: the target has SSE2.
-        unsafe { _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set1_pd(x))) }
+        unsafe { _mm_cvtsd_f64(_mm_sqrt_sd(_mm_set_sd(x), _mm_set_sd(x))) }
     }
 
     #[inline(always)]
     pub fn sqrtf(x: f32) -> f32 {
         // SAFETY: the target has SSE2.
-        unsafe { _mm_cvtss_f32(_mm_sqrt_ps(_mm_set1_ps(x))) }
+        unsafe { _mm_cvtss_f32(_mm_sqrt_ss(_mm_set_ss(x))) }
     }
 }
 

@@ -34,8 +34,9 @@ fn blocking<T: Real, L: Lanes<T>>(l: L, Ramps { pool, line: more }: Ramps<T>, p_
     if margin > T::of(0.5) || !goal.is_finite() {
         return Start::at(pool.len, false);
     }
-    let (steps, inverse) = more.step_to(l, T::ONE + pool.odds_on(l), goal * (T::ONE - margin));
-    Start::at(pool.len + steps, inverse * (T::ONE - margin) >= goal)
+    let goals = [goal * (T::ONE - margin), goal * (T::ONE + margin + margin)];
+    let (steps, meets) = more.step_to(l, T::ONE + pool.odds_on(l), goals);
+    Start::at(pool.len + steps, meets)
 }
 
 impl<T: Real> Queue<T> {

@@ -94,7 +94,8 @@ fn the_cost_all_but_stops_growing_with_the_horizon() {
             (1.0, if n < 200 { 1.25 } else { 0.0 })
         };
         let mut forecast = bdq::Forecast::<f64, 201>::at(0).unwrap();
-        forecast.transient(&Chain::from_fn(201, rates).unwrap(), t, 1e-9).unwrap();
+        // At a looser tolerance the last state is out of reach by 1e7, and no step is needed.
+        forecast.transient(&Chain::from_fn(201, rates).unwrap(), t, 1e-11).unwrap();
         count.get()
     };
     let (near, far) = (calls(1e7), calls(1e19));

@@ -12,7 +12,7 @@ mod tests;
 
 pub use clenshaw::Series;
 use space::Space;
-pub(super) use space::{LEAST_WORK, Layout, MOST_IN_ROWS};
+pub(super) use space::{LEAST_WORK, Layout, MOST_IN_ROWS, kept};
 
 use super::probability::normalize;
 use super::weights::Weights;
@@ -37,13 +37,13 @@ pub struct Plan<T> {
     pub compensated: bool,
 }
 
-impl<T: Real> Plan<T> {
-    /// Rows are the faster layout, unless the chain is so long that a window on it saves more.
-    #[inline(always)]
-    pub fn most_rows(&self) -> usize {
-        if self.compensated { 0 } else { 64 }
-    }
+/// Rows are the faster layout, unless the chain is so long that a window on it saves more.
+#[inline(always)]
+pub fn most_rows(compensated: bool) -> usize {
+    if compensated { 0 } else { 64 }
+}
 
+impl<T: Real> Plan<T> {
     /// The most that the floors add to a state, over the whole mass.
     #[inline(always)]
     fn noise(&self) -> T {

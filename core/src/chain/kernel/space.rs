@@ -139,7 +139,7 @@ impl<'a, T: Real, R: Fn(usize) -> (T, T)> Layout<'a, '_, T, R> {
 
 /// Zero for a chance that moves no mass that matters, and would make subnormal products.
 #[inline(always)]
-fn kept<T: Real, L: Lanes<T>>(l: L, chance: L::Vector) -> L::Vector {
+pub(in crate::chain) fn kept<T: Real, L: Lanes<T>>(l: L, chance: L::Vector) -> L::Vector {
     l.select(l.less(chance, l.splat(floor())), l.splat(T::ZERO), chance)
 }
 

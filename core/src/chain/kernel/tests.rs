@@ -26,7 +26,7 @@ fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> 
         (0..states).map(|n| if spread || n == states / 3 { draw() } else { T::ZERO }).collect();
     normalize(&mut p, T::ZERO);
     let (links, mut work): (Vec<_>, _) = ((1..states).map(|_| (draw(), draw())).collect(), vec![]);
-    let space = lay_out(cap, &links, &p, plan.most_rows(), &mut work);
+    let space = lay_out(cap, &links, &p, super::most_rows(plan.compensated), &mut work);
     T::dispatch_up_to(cap, Job { plan, p: &mut p, space }).unwrap();
     p
 }

@@ -232,12 +232,12 @@ impl<V: Copy> Sums<V> {
     #[inline(always)]
     fn join<T: Real, L: Lanes<T, Vector = V>>(self, l: L, next: Self) -> Self {
         let both = l.mul(self.weight, self.term);
-        let across = l.mul(l.mul(self.weight, self.terms), next.weights);
+        let across = l.mul_add(self.term, next.triangle, l.mul(self.terms, next.weights));
         Self {
             weights: l.mul_add(self.weight, next.weights, self.weights),
             moment: l.mul_add(self.weight, next.moment, self.moment),
             terms: l.mul_add(self.term, next.terms, self.terms),
-            triangle: l.add(self.triangle, l.mul_add(both, next.triangle, across)),
+            triangle: l.mul_add(self.weight, across, self.triangle),
             diagonal: (
                 l.mul_add(both, next.diagonal.0, self.diagonal.0),
                 l.mul_add(both, next.diagonal.1, self.diagonal.1),

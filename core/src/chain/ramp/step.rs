@@ -14,32 +14,34 @@ impl<T: Real> Ramp<T> {
         T::ONE + self.ratio(k) * inverse
     }
 
-    /// The first state at which the inverse reaches `goal`, and the inverse there, given that of
-    /// state 0. It gives up within four states past `len`.
+    /// The first state at which the inverse reaches `goal`, given that of state 0, and whether it
+    /// reaches `beyond` there too. It gives up within four states past `len`.
     #[inline(always)]
-    pub(crate) fn step_to<L: Lanes<T>>(&self, l: L, mut inverse: T, goal: T) -> (u32, T) {
+    pub(crate) fn step_to<L: Lanes<T>>(
+        &self,
+        l: L,
+        mut inverse: T,
+        [goal, beyond]: [T; 2],
+    ) -> (u32, bool) {
         let (mut state, mut k) = (0, T::ONE);
-        // Four steps are composed first, so that the inverse waits for one product and one sum.
-        while state < self.len {
+        loop {
+            // Four steps are composed first, so that the inverse waits for one product and one sum.
             let first = l.fused(k, self.slope, self.base);
             let second = first + self.slope;
             let (third, fourth) = (second + self.slope, second + (self.slope + self.slope));
             let upper = third * fourth;
             let added = l.fused(upper, second + T::ONE, fourth + T::ONE);
             let next = l.fused(inverse, first * second * upper, added);
-            if next >= goal {
-                break;
+            if next >= goal || state >= self.len {
+                // The inverse only rises, so the steps that fall short come first.
+                let one = l.fused(first, inverse, T::ONE);
+                let two = l.fused(second, one, T::ONE);
+                let all = [inverse, one, two, l.fused(third, two, T::ONE), next];
+                let short =
+                    |goal| all.iter().map(|&inverse| u32::from(inverse < goal)).sum::<u32>();
+                return (state + short(goal), short(beyond) == short(goal) && next >= goal);
             }
             (state, k, inverse) = (state + 4, k + T::of(4.0), next);
         }
-        // The inverse only rises, so the steps that fall short come first.
-        let mut next = inverse;
-        for _ in 0..4 {
-            let short = inverse < goal;
-            next = l.fused(l.fused(k, self.slope, self.base), next, T::ONE);
-            (state, k) = (state + u32::from(short), k + T::ONE);
-            inverse = core::hint::select_unpredictable(short, next, inverse);
-        }
-        (state, inverse)
     }
 }
