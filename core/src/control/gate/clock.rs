@@ -54,11 +54,10 @@ impl Scale {
         now.wrapping_sub(then) & self.mask
     }
 
-    /// How far `now` is behind `latest`: 0 if it is not.
+    /// A time that seems this far ahead of another, or further, is behind it.
     #[inline(always)]
-    pub(super) fn behind(&self, latest: u32, now: u32) -> u32 {
-        let back = self.since(now, latest);
-        if back <= (self.mask / 2) & FARTHEST_BEHIND { back } else { 0 }
+    pub(super) fn horizon(&self) -> u32 {
+        (self.mask & !((self.mask / 2) & FARTHEST_BEHIND)) | 1
     }
 
     /// The shortest time that a refresh learns from, and the most that threads are out of step by.

@@ -79,6 +79,9 @@ impl Settings {
     #[inline(always)]
     pub(super) fn is_late(&self, admitted_at: u64, now: u64) -> bool {
         let ticks = now.wrapping_sub(admitted_at) & self.mask;
-        ticks > self.deadline && ticks < ticks ^ self.mask
+        ticks > self.deadline && {
+            super::rarely();
+            ticks < ticks ^ self.mask
+        }
     }
 }

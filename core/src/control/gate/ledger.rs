@@ -1,6 +1,7 @@
 //! The integer side of a gate: what the events add up. Time is in grains.
 
 use super::clock::Scale;
+use super::rarely;
 
 /// What a ledger counts. A total wraps, so only its growth is used, save that the first five carry.
 #[derive(Clone, Copy)]
@@ -48,16 +49,18 @@ pub(super) struct Marks {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Ledger {
+    /// The most requests that count as busy servers.
+    pub servers: u32,
     /// Admissions less ends.
     pub in_flight: u32,
     /// The requests that hold a place: all but the lost ones.
     pub live: u32,
     /// Those of them that came by `mark`.
     old: u32,
-    /// The most requests that count as busy servers.
-    pub servers: u32,
     /// The caller's latest time.
     pub latest: u32,
+    /// The scale's [`horizon`](Scale::horizon), or 0 until the clock has started.
+    horizon: u32,
     /// When, on the clock, the round began.
     mark: u32,
     pub totals: [u32; TOTALS],
@@ -80,6 +83,7 @@ impl Ledger {
     pub(super) fn count(&mut self, total: Total) {
         self.add(total, 1);
         if let (0, Some(carry)) = (self.total(total), self.carries.get_mut(total as usize)) {
+            rarely();
             increase(carry, 1);
         }
     }
@@ -99,19 +103,27 @@ impl Ledger {
     /// Moves the clock on to `now`. Gives how far `now` is behind it.
     #[inline(always)]
     pub(super) fn advance(&mut self, scale: &Scale, now: u32) -> u32 {
-        // The clock starts at the first time, which may be any number.
-        if self.total(Total::Clock) | self.latest | self.in_flight == 0 {
-            self.latest = now;
-        }
-        let behind = scale.behind(self.latest, now);
-        if behind > 0 {
+        let time = scale.since(self.latest, now);
+        if time >= self.horizon {
+            rarely();
+            // The clock starts at the first time, which may be any number.
+            if core::mem::replace(&mut self.horizon, scale.horizon()) == 0 {
+                self.latest = now;
+            }
+            let behind = scale.since(now, self.latest);
             increase(&mut self.stale, (behind > scale.moment()).into());
             return behind;
         }
-        let time = scale.since(core::mem::replace(&mut self.latest, now), now);
+        self.latest = now;
         self.add(Total::Clock, time);
         self.add(Total::Busy, time.wrapping_mul(self.live.min(self.servers)));
         0
+    }
+
+    /// How long before the clock's time `then` was; `None` if it is ahead.
+    #[inline(always)]
+    pub(super) fn age(&self, scale: &Scale, then: u32) -> Option<u32> {
+        Some(scale.since(then, self.latest)).filter(|&age| age < self.horizon)
     }
 
     #[inline(always)]
@@ -132,18 +144,23 @@ impl Ledger {
     /// Frees the place of a request that came `age` ago. Gives false if nothing is in flight.
     #[inline(always)]
     pub(super) fn leave(&mut self, age: u32, patience: u32) -> bool {
-        let (is_old, was_in_flight) = (age >= self.round(), self.in_flight | self.live != 0);
-        self.in_flight = self.in_flight.saturating_sub(1);
+        let (is_old, in_flight) = (age >= self.round(), self.in_flight);
+        self.in_flight = in_flight.saturating_sub(1);
+        if !is_old && self.old != self.live {
+            self.live = self.live.wrapping_sub(1);
+            return true;
+        }
+        rarely();
         let is_older = self.old == 0 || age.wrapping_sub(self.round()) >= patience;
         if is_old && is_older && self.lost > 0 {
             self.lost -= 1;
-        } else if self.old == if is_old { 0 } else { self.live } {
-            increase(&mut self.unmatched, 1);
+        } else if is_old && self.old > 0 {
+            (self.live, self.old) = (self.live.wrapping_sub(1), self.old - 1);
+            return true;
         } else {
-            self.live = self.live.wrapping_sub(1);
-            self.old = self.old.wrapping_sub(is_old.into());
+            increase(&mut self.unmatched, 1);
         }
-        was_in_flight
+        in_flight | self.live != 0
     }
 
     #[inline(always)]
@@ -161,13 +178,16 @@ impl Ledger {
             self.add(Total::PromptTime, response);
             self.add(Total::Prompt, 1);
         } else {
+            rarely();
             // One request that took an hour says no more than one that took a few deadlines.
             self.add(Total::SlowTime, response.min(marks.prompt << 2));
         }
         let gave_up = !is_served && response >= marks.ordinary;
-        self.add(Total::Near, (is_served && !is_late && response > marks.near).into());
         if is_late {
+            rarely();
             self.count(Total::Late);
+        } else if is_served {
+            self.add(Total::Near, (response > marks.near).into());
         }
         if is_late || gave_up {
             self.add(Total::Missed, 1);

@@ -38,6 +38,11 @@ const SHEDDING: f32 = 0.1875;
 /// An estimate must be this far from another to count as different.
 const STANDARD_ERRORS: f32 = 2.0;
 
+/// Marks a branch that few events take, so that the others run straight through.
+#[cold]
+#[inline(always)]
+fn rarely() {}
+
 // The law is made of these four. As calls they take a chip half the flash, and a refresh is rare.
 #[inline(never)]
 fn min(a: f32, b: f32) -> f32 {
@@ -112,13 +117,13 @@ impl Gate {
         /// last; any number past the last class means the last.
         #[must_use]
         pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
-            let Self { settings: Settings { scale, capacity, classes, .. }, ledger, plan } = self;
+            let Self { settings: Settings { capacity, classes, .. }, ledger, plan } = self;
             let reserved = priority.min(classes.wrapping_sub(1)).wrapping_mul(plan.class_step);
             let limit = plan.limit.saturating_sub(reserved).max(1);
             let admitted = ledger.live < limit && ledger.in_flight < *capacity;
             if admitted {
-                let age = ledger.advance(scale, scale.grains(now));
-                ledger.enter(age);
+                let age = self.advance(self.settings.scale.grains(now));
+                self.ledger.enter(age);
             } else {
                 ledger.count(Total::Rejected);
             }
@@ -144,11 +149,10 @@ impl Gate {
         fn leave(&mut self, admitted_at: u64, now: u64, is_served: bool) {
             let behind = self.advance(self.settings.scale.grains(now));
             let Self { settings, ledger, plan: Plan { marks, .. } } = self;
-            let (scale, is_late) = (&settings.scale, settings.is_late(admitted_at, now));
-            let then = scale.grains(admitted_at);
-            let is_ahead = scale.behind(then, ledger.latest) > 0;
-            let age = if is_ahead { 0 } else { scale.since(then, ledger.latest) };
+            let scale = &settings.scale;
+            let age = ledger.age(scale, scale.grains(admitted_at)).unwrap_or(0);
             if ledger.leave(age, marks.patience) {
+                let is_late = settings.is_late(admitted_at, now);
                 ledger.record(marks, age.saturating_sub(behind), scale.deadline, [is_served, is_late]);
             }
         }
@@ -183,7 +187,9 @@ impl Gate {
         ensure(self.settings.same_as(&refreshed.settings), Error::NotACopy)?;
         // The copy's time is behind this gate's by right, and is taken only if its clock was set back.
         let time = refreshed.ledger.latest;
-        if refreshed.plan.behind > 1 || self.settings.scale.behind(self.ledger.latest, time) == 0 {
+        if refreshed.plan.behind > 1
+            || refreshed.ledger.age(&self.settings.scale, self.ledger.latest).is_some()
+        {
             self.set_clock(time, 1);
         }
         self.plan = refreshed.plan;
