@@ -64,8 +64,10 @@ pub(super) fn factor(sample: &Sample, response: f32, limit: f32, room: f32, is_s
     1.0 + rounds * within(room, least, most)
 }
 
-/// As in TCP, each prompt answer adds a place, if a request was turned away for want of it.
+/// As in TCP, each prompt answer adds a place, if a request was turned away for want of it. Answers
+/// from far away are few, so each adds one more for every refresh that it took.
 #[inline(always)]
 pub(super) fn slow_start(sample: &Sample, limit: f32) -> f32 {
-    limit + min(sample.prompt(), sample.rejected())
+    const REFRESHES: f32 = 4.0;
+    limit + min(sample.prompt() + REFRESHES * sample.prompt_time(), sample.rejected())
 }

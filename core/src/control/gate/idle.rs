@@ -19,6 +19,10 @@ const LEAP: f32 = 0.59375;
 const FEWEST: f32 = 15.0;
 /// After this many epochs at the lowest limit, or fewer long ones, a line that others made would have drained.
 const PATIENCE: f32 = 8.5;
+/// With fewer in flight, requests met no line of this gate's. Its limit is no sign of that, as lost requests may still be served.
+const ALONE: f32 = 1.5;
+/// The most that the idle response is taken to be at first. It takes a plateau to show a longer one.
+const MOST_GUESS: f32 = 0.84375;
 /// A late share that slow requests alone rarely reach.
 const GROSS: f32 = 0.125;
 
@@ -35,11 +39,10 @@ pub(super) struct Context<'a> {
     /// The mean response that the limit aims at, and whether the floor set it.
     pub target: f32,
     pub is_at_floor: bool,
-    pub limit: f32,
     pub horizon: f32,
     /// The lateness that waiting explains, in budgets.
     pub lateness: f32,
-    /// The most that the idle response is taken to be, until it has been seen.
+    /// The idle response that the hint implies; huge without one.
     pub first_guess: f32,
 }
 
@@ -100,7 +103,8 @@ impl Idle {
         let is_clean = context.lateness < CLEAN && !is_gross;
         if is_first {
             // A start in overload sees only responses that waited.
-            (self.least, self.response) = (bound, max(context.first_guess, bound / MOST_RISE));
+            (self.least, self.response) =
+                (bound, within(bound / MOST_RISE, context.first_guess, MOST_GUESS));
         } else if is_clean || self.is_proven != 0 {
             self.response *= 1.0 + SLACK * SLACK;
         } else if is_gross && context.is_at_floor {
@@ -117,8 +121,7 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        // Rounding and headroom can keep a limit from falling below 2.
-        let is_lowest = context.limit <= 2.0;
+        let is_lowest = in_flight < ALONE;
         let is_stuck =
             is_lowest & (level > hopeless) & (f32::from(self.run) * max(level, 1.0) > PATIENCE);
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;

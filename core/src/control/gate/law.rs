@@ -11,6 +11,8 @@ use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 
 /// The most of the deadline that the mean response may take.
 const MOST_TARGET: f32 = 0.6875;
+/// The least. Under it, a few slow requests could fill the limit, which would then fall without end.
+const LEAST_TARGET: f32 = 0.125;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
 /// shrinks by the first each deadline, to the second, but not below the third in idle responses.
 const TRIM: [f32; 3] = [0.09375, 0.3125, 2.75];
@@ -24,8 +26,6 @@ const HEADROOM: f32 = 1.625;
 const ROUNDING: [f32; 2] = [0.0625, 0.3125];
 /// An idle response is a service and the way to it, so it may exceed what a hint implies by this factor.
 const HINT_MARGIN: f32 = 1.125;
-/// The most that the idle response is taken to be, until it has been seen.
-const MOST_GUESS: f32 = 0.84375;
 /// The most that slow requests may add to the mean response, unless an idle one is longer.
 const MOST_HELD: f32 = 0.09375;
 /// A gate that starts in overload knows little, and trims its line as if that had stood for this long.
@@ -96,7 +96,7 @@ impl Law {
         let safe = mean / (mean + deviations * sqrt(variance + waiting));
         let least = max(TRIM[1], TRIM[2] * idle);
         let trimmed = within(MOST_TARGET + TRIM[0] * (self.timer + BURST), least, MOST_TARGET);
-        let wanted = horizon * min(safe, trimmed);
+        let wanted = horizon * within(safe, LEAST_TARGET, trimmed);
         let floor = self.idle.floor(horizon);
         let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
 
@@ -137,17 +137,9 @@ impl Law {
             self.stragglers.learn(window, &self.recent, [response, held, idle]);
         }
 
-        let first_guess = min(terms.hint / rate * HINT_MARGIN, MOST_GUESS);
-        let context = Context {
-            history,
-            variation,
-            target,
-            is_at_floor,
-            limit: terms.limit,
-            horizon,
-            lateness,
-            first_guess,
-        };
+        let first_guess = terms.hint / rate * HINT_MARGIN;
+        let context =
+            Context { history, variation, target, is_at_floor, horizon, lateness, first_guess };
         self.idle.learn(sample, &context);
         let is_late = (lateness > 1.0) & (self.recent.missed() > STILL_LATE * self.recent.ended());
         let signs = Signs {

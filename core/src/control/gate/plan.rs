@@ -62,7 +62,8 @@ impl Plan {
         let terms = Terms {
             budget: AIM * settings.budget,
             limit: self.limit as f32,
-            cold_limit: cold_limit(settings) as f32,
+            // Otherwise each write-off would let in another flood.
+            cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
             hint: if settings.servers == 0 { f32::MAX } else { settings.servers as f32 },
             beat: beat(ledger.latest),
         };
