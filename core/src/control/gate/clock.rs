@@ -57,7 +57,7 @@ impl Scale {
     /// A time that seems this far ahead of another, or further, is behind it.
     #[inline(always)]
     pub(super) fn horizon(&self) -> u32 {
-        (self.mask & !((self.mask / 2) & FARTHEST_BEHIND)) | 1
+        self.mask - ((self.mask / 2) & FARTHEST_BEHIND)
     }
 
     /// The shortest time that a refresh learns from, and the most that threads are out of step by.

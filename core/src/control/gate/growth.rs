@@ -32,10 +32,9 @@ impl Crowd {
         self.0 > CROWDS[0]
     }
 
-    /// A slow start ends with the first request that is late, or nearly.
     #[inline(always)]
-    pub(super) fn allows_slow_start(self, history: &Sample) -> bool {
-        self.0 < CROWDS[1] && history.near() + history.missed() < 0.5
+    pub(super) fn allows_slow_start(self) -> bool {
+        self.0 < CROWDS[1]
     }
 }
 

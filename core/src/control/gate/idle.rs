@@ -113,7 +113,9 @@ impl Idle {
         }
 
         let is_over = response > (1.0 - SLACK * SLACK) * context.target;
-        self.run = if is_telling & is_over { self.run.wrapping_add(1) } else { 0 };
+        // Scattered responses put an epoch under the target by chance, which must not end a long run.
+        let run = if is_over { self.run.wrapping_add(1) } else { self.run.saturating_sub(1) };
+        self.run = if is_telling { run } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
         let is_level = self.run > 2 && (response - was).abs() < LEVEL * was && in_flight <= were;

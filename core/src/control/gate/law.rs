@@ -126,7 +126,11 @@ impl Law {
         if self.margin.ended < 0.5 * SAMPLE && history.missed() == 0.0 {
             allowed = max(allowed, terms.cold_limit);
         }
-        if is_unfilled && crowd.allows_slow_start(history) {
+        // A slow start ends with the first request that is late, or nearly. But late ones are no sign of
+        // a line beside stragglers, or if one server alone would finish the whole limit in good time.
+        let has_room = self.stragglers.room > 0.0 || terms.limit * response < 0.5 * horizon;
+        let late = history.near() + if has_room { 0.0 } else { history.missed() };
+        if (is_unfilled || has_room) && late < 0.5 && crowd.allows_slow_start() {
             let doubled = growth::slow_start(sample, terms.limit);
             if doubled > allowed {
                 self.throughput.raise(doubled / allowed);
@@ -155,7 +159,7 @@ impl Law {
         (max(self.stragglers.room, self.probe.limit(window, &signs)), pressure)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn learn(&mut self, window: &Window, terms: &Terms) {
         let sample = &window.sample;
         self.timer -= sample.time();
