@@ -3,7 +3,7 @@
 use crate::backend::Discipline;
 use crate::contest::{Entrant, marks};
 use crate::draw;
-use crate::scenario::{DEADLINE, Scenario};
+use crate::scenario::{DEADLINE, PHASES, Scenario};
 use crate::traffic::Traffic;
 
 #[test]
@@ -72,4 +72,30 @@ fn many_gates_do_not_hold_a_thrashing_backend_down() {
     let scenario = draw::scenario(&kinds, 381);
     let mark = marks(&scenario, &[Entrant::Gate(0.0)])[0];
     assert!(scenario.limiters == 28 && mark.work > 0.75, "{mark:?}");
+}
+
+#[test]
+fn a_backend_recovers_from_the_flood_that_a_hint_lets_in() {
+    let kinds = Traffic::synthetic().unwrap();
+    // Two thrash for a hundred deadlines or more, and one of them has 9 gates. The third has many slow requests.
+    for seed in [60_035, 60_387, 983] {
+        let scenario = draw::scenario(&kinds, seed);
+        let [flooded, plain] =
+            [50.0, 0.0].map(|hint| Entrant::Gate(hint).run(&scenario, 2)[1].on_time);
+        assert!(flooded > 0.8 * plain, "{seed}: {flooded} and {plain}");
+    }
+}
+
+#[test]
+fn a_cold_gate_fills_a_distant_backend_within_three_deadlines() {
+    let kinds = Traffic::synthetic().unwrap();
+    let plain = Scenario::plain(&kinds[1], 0, 8, 5.0);
+    let phases = [crate::scenario::Phase { load: 2.0, ..plain.phases[0] }; PHASES];
+    let far = Scenario { phases, phase_length: DEADLINE, network: DEADLINE / 2.0, ..plain };
+    let admitted = (0..50).map(|seed| {
+        let scores = Entrant::Gate(0.0).run(&Scenario { seed: seed << 50, ..far.clone() }, PHASES);
+        scores[2].admitted
+    });
+    let share = admitted.sum::<f64>() / 50.0 / far.places();
+    assert!(share > 0.75, "{share}");
 }

@@ -25,7 +25,7 @@ use std::ops::Range;
 use traffic::Traffic;
 
 /// The law is tuned on seeds 1 to 2,400. After a change to it, report on a range that is new.
-const SEEDS: Range<u64> = 60_001..60_401;
+const SEEDS: Range<u64> = 70_001..70_401;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {

@@ -32,9 +32,11 @@ impl Crowd {
         self.0 > CROWDS[0]
     }
 
+    /// A slow start ends with the first request that is nearly late. A late one ends it too, unless the
+    /// backend is known to have room.
     #[inline(always)]
-    pub(super) fn allows_slow_start(self) -> bool {
-        self.0 < CROWDS[1]
+    pub(super) fn allows_slow_start(self, history: &Sample, has_room: bool) -> bool {
+        history.near() + if has_room { 0.0 } else { history.missed() } < 0.5 && self.0 < CROWDS[1]
     }
 }
 

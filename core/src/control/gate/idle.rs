@@ -118,7 +118,8 @@ impl Idle {
         self.run = if is_telling { run } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
-        let is_level = self.run > 2 && (response - was).abs() < LEVEL * was && in_flight <= were;
+        let is_level =
+            (self.run > 2) & ((response - was).abs() < LEVEL * was) & (in_flight <= were);
         if !is_level {
             self.from = [response, in_flight];
         }

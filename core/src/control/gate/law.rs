@@ -1,5 +1,6 @@
 //! From what the gate has learned to a limit, by Little's law: throughput times a target for the mean response.
 
+use super::aim::Aim;
 use super::growth::{self, Crowd};
 use super::idle::{Context, Idle};
 use super::margin::Margin;
@@ -9,19 +10,12 @@ use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
 use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
 
-/// The most of the deadline that the mean response may take.
-const MOST_TARGET: f32 = 0.6875;
-/// The least. Under it, a few slow requests could fill the limit, which would then fall without end.
-const LEAST_TARGET: f32 = 0.125;
-/// A line that never drains adds no throughput, and is all late if the backend slows. So its target
-/// shrinks by the first each deadline, to the second, but not below the third in idle responses.
-const TRIM: [f32; 3] = [0.09375, 0.3125, 2.75];
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
 /// A line counts as drained when this share of the limit is in use.
 const DRAINED: f32 = 0.421875;
 /// The places added at light load, in deviations of a Poisson number in flight.
-const HEADROOM: f32 = 1.625;
+const HEADROOM: f32 = 1.8125;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
 const ROUNDING: [f32; 2] = [0.0625, 0.3125];
 /// An idle response is a service and the way to it, so it may exceed what a hint implies by this factor.
@@ -89,15 +83,9 @@ impl Law {
         let (response, shed) = (self.recent.response(), self.recent.shed());
         let (lateness, is_shedding) = (self.margin.lateness(terms.budget), shed > SLACK * SHEDDING);
 
-        // A response scatters by its own service, and by the completions that it waits for.
-        let ((mean, variance), dispersion) = (self.margin.moments(), self.throughput.dispersion);
-        let waiting = max(mean - idle, 0.0) * dispersion / self.throughput.value();
         let (pressure, deviations) = self.margin.deviations(terms.budget, shed, lateness);
-        let safe = mean / (mean + deviations * sqrt(variance + waiting));
-        let least = max(TRIM[1], TRIM[2] * idle);
-        let trimmed = within(MOST_TARGET + TRIM[0] * (self.timer + BURST), least, MOST_TARGET);
-        let wanted = horizon * within(safe, LEAST_TARGET, trimmed);
-        let floor = self.idle.floor(horizon);
+        let Aim { wanted, floor, variation } =
+            Aim::of(&self.margin, &self.idle, &self.throughput, deviations, -self.timer - BURST);
         let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
 
         // Slow requests hold their places too.
@@ -106,11 +94,10 @@ impl Law {
         let held = within(all - history.response(), 0.0, max(MOST_HELD, idle));
         let crowd = Crowd::of(window, &self.recent, response + held);
 
-        let variation = sqrt(variance) / mean;
         let is_unfilled =
             is_shedding && growth::is_unfilled(sample, response, variation, idle, floor);
         let is_starved = is_unfilled & !crowd.hides_a_line();
-        if is_starved && !self.probe.holds(terms.limit) && sample.rejected() > 0.0 {
+        if sample.rejected() > 0.0 && is_starved && !self.probe.holds(terms.limit) {
             let spare = target / response - 1.0;
             let is_safe = lateness < SLACK || self.idle.is_proven != 0;
             self.throughput.raise(growth::factor(sample, response, terms.limit, spare, is_safe));
@@ -126,11 +113,9 @@ impl Law {
         if self.margin.ended < 0.5 * SAMPLE && history.missed() == 0.0 {
             allowed = max(allowed, terms.cold_limit);
         }
-        // A slow start ends with the first request that is late, or nearly. But late ones are no sign of
-        // a line beside stragglers, or if one server alone would finish the whole limit in good time.
-        let has_room = self.stragglers.room > 0.0 || terms.limit * response < 0.5 * horizon;
-        let late = history.near() + if has_room { 0.0 } else { history.missed() };
-        if (is_unfilled || has_room) && late < 0.5 && crowd.allows_slow_start() {
+        // Beside stragglers, or if one server alone would finish the whole limit in good time, there is no line.
+        let has_room = terms.limit * response < 0.5 * horizon || self.stragglers.room > 1.0;
+        if (is_unfilled || has_room) && crowd.allows_slow_start(history, has_room) {
             let doubled = growth::slow_start(sample, terms.limit);
             if doubled > allowed {
                 self.throughput.raise(doubled / allowed);

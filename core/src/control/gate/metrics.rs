@@ -102,7 +102,7 @@ impl GateMetrics {
             p_late,
             unmatched: ledger.unmatched,
             stale: ledger.stale,
-            out_of_reach: (is_over && is_incurable).into(),
+            out_of_reach: (is_over & is_incurable).into(),
             servers,
             reserved: [0; 8],
         }

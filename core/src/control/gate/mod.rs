@@ -1,5 +1,6 @@
 //! The admission gate. Events keep an integer ledger; a refresh reads it and sets the limit.
 
+mod aim;
 mod clock;
 mod config;
 mod growth;

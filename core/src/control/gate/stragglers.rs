@@ -36,7 +36,7 @@ impl Stragglers {
         [response, held, idle]: [f32; 3],
     ) {
         let sample = &window.sample;
-        let is_passing = response < SLACK && (idle == 0.0 || response < 2.0 * idle);
+        let is_passing = response < SLACK && ((idle == 0.0) | (response < 2.0 * idle));
         let are_stuck = recent.prompt() + STUCK <= (1.0 - SLACK) * recent.admitted();
         // At the start of an overload, the requests in flight are many but new.
         let old = window.live + sample.ended() - sample.admitted();
