@@ -28,7 +28,11 @@ $(PROXIES:%=bench-%): bench-%: %-module
 
 nginx-module: $(NGINX_MODULE)
 
-build/nginx/objs/Makefile: integrations/nginx/config integrations/nginx/configure-debian \
+# This changes only when the tree does, which may be to one with older files.
+build/nginx-source.txt: FORCE
+	@mkdir -p $(@D) && echo '$(NGINX_SOURCE)' | cmp -s - $@ || echo '$(NGINX_SOURCE)' >$@
+
+build/nginx/objs/Makefile: integrations/nginx/config integrations/nginx/configure-debian build/nginx-source.txt \
 		$(wildcard $(NGINX_SOURCE)/src/core/nginx.h)
 	integrations/nginx/configure-debian $(NGINX_SOURCE) build/nginx
 

@@ -6,7 +6,7 @@
 
 use super::Part;
 use super::bound::{log_above, sharpened};
-use super::kernel::{Layout, MOST_IN_ROWS, Series, kept};
+use super::kernel::{Layout, Series, kept};
 use super::running_product::{Links, Weights, leading_len};
 use super::solve::{ROUNDING, affordable};
 use crate::math::Real;
@@ -27,7 +27,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         // Clenshaw's terms have norms that sum to at most `mean` + 2 times that of the start.
         let rounding = T::of(16.0) * T::EPSILON * (mean + T::of(2.0));
         let largest = tolerance * T::of(ROUNDING) / rounding;
-        if mean < T::of(32.0) || largest < T::ONE || (T::SINGLE && p.len() > MOST_IN_ROWS) {
+        if mean < T::of(32.0) || largest < T::ONE {
             return None;
         }
         let norm = T::dispatch(Norm { part: self, rate, p, largest })?;

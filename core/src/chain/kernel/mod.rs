@@ -12,7 +12,7 @@ mod tests;
 
 pub use clenshaw::Series;
 use space::Space;
-pub(super) use space::{LEAST_WORK, Layout, MOST_IN_ROWS, kept};
+pub(super) use space::{LEAST_WORK, Layout, kept};
 
 use super::probability::normalize;
 use super::weights::Weights;

@@ -15,7 +15,7 @@ pub const LEAST_WORK: usize = 96;
 pub(super) const UNROLLED: [usize; 4] = [2, 4, 7, 10];
 
 /// The most states in rows. Their masks count states in reals, and `f32` counts no further.
-pub(in crate::chain) const MOST_IN_ROWS: usize = 1 << 24;
+const MOST_IN_ROWS: usize = 1 << 24;
 
 /// Evaluates `$few` with the constant `$V` as the number of rows, if a loop over them is unrolled.
 macro_rules! by_rows {
@@ -98,6 +98,7 @@ impl<'a, T: Real, R: Fn(usize) -> (T, T)> Layout<'a, '_, T, R> {
     #[inline(always)]
     fn in_rows<L: Lanes<T>>(self, l: L) -> Option<Space<'a, T>> {
         let Self { part, rate, p, work, .. } = self;
+        (!T::SINGLE || p.len() <= MOST_IN_ROWS).then_some(())?;
         let (rows, last) = (p.len().div_ceil(L::WIDTH), p.len().checked_sub(1)?);
         let unrolled = UNROLLED.iter().rfold(0, |fit, &n| select_unpredictable(rows <= n, n, fit));
         let rows = rows.max(unrolled);

@@ -5,7 +5,7 @@
 
 use super::Ramp;
 use crate::math::Real;
-use crate::math::lanes::Lanes;
+use crate::math::lanes::{Lanes, inlined};
 
 impl<T: Real> Ramp<T> {
     /// The inverse once state `k` is added.
@@ -15,7 +15,7 @@ impl<T: Real> Ramp<T> {
     }
 
     /// The first state at which the inverse reaches `goal`, given that of state 0, and whether it
-    /// reaches `beyond` there too. It gives up within four states past `len`.
+    /// reaches `beyond` there too. It gives up within five states past `len`.
     #[inline(always)]
     pub(crate) fn step_to<L: Lanes<T>>(
         &self,
@@ -36,10 +36,16 @@ impl<T: Real> Ramp<T> {
                 // The inverse only rises, so the steps that fall short come first.
                 let one = l.fused(first, inverse, T::ONE);
                 let two = l.fused(second, one, T::ONE);
-                let all = [inverse, one, two, l.fused(third, two, T::ONE), next];
-                let short =
-                    |goal| all.iter().map(|&inverse| u32::from(inverse < goal)).sum::<u32>();
-                return (state + short(goal), short(beyond) == short(goal) && next >= goal);
+                let three = l.fused(third, two, T::ONE);
+                let mut short = inlined(
+                    #[inline(always)]
+                    |goal: T| {
+                        let is = |inverse: T| u32::from(inverse < goal);
+                        is(inverse) + is(one) + is(two) + is(three) + is(next)
+                    },
+                );
+                let (steps, more) = (short(goal), short(beyond));
+                return (state + steps, more == steps && next >= goal);
             }
             (state, k, inverse) = (state + 4, k + T::of(4.0), next);
         }
