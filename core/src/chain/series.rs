@@ -31,16 +31,22 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
             return None;
         }
         let norm = T::dispatch(Norm { part: self, rate, p, largest })?;
-        // The weights are the law of a difference of two Poisson counts, and this is Chernoff's bound
-        // on it. Beyond each tail's 1/32, a factor of 8 is for Miller's start and the final rescaling.
-        let depth = sharpened(log_above(T::of(256.0) * norm / tolerance));
-        let degree = ((mean + mean + depth * T::of(1.0 / 3.0)) * depth).sqrt();
+        // Beyond each tail's 1/32, a factor of 8 is for Miller's start and the final rescaling.
+        let degree = degree(mean, log_above(T::of(256.0) * norm / tolerance));
         if degree > mean + mean || !affordable(degree.to_u32().saturating_mul(2), p.len()) {
             return None;
         }
         let space = T::dispatch(Layout { part: self, rate, p, work, most_rows: usize::MAX })?;
         T::dispatch(Series::<T, true> { p, space, mean, degree: degree.to_u32() })
     }
+}
+
+/// The weights are the law of a difference of two Poisson counts whose means sum to `mean`. By
+/// Chernoff's bound, those above this degree sum to under exp(-`depth`).
+#[inline(always)]
+fn degree<T: Real>(mean: T, depth: T) -> T {
+    let depth = sharpened(depth);
+    ((mean + mean + depth * T::of(1.0 / 3.0)) * depth).sqrt()
 }
 
 /// The norm of `p`, if it is at most `largest` and every move has a chance that counts.
@@ -84,5 +90,25 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Kernel<T> for Norm<'_, T, R> {
         let square = total * (kept(Scalar, start) * start + l.sum(squares));
         (l.least(weights.least) > least && total < T::ONE / least && square <= limit)
             .then(|| square.sqrt())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_degree_leaves_out_no_more_than_it_may_and_little_less() {
+        for mean in [32.0, 33.3, 50.0, 90.0, 400.0, 1300.0] {
+            let mut poisson = vec![libm::exp(-mean / 2.0)];
+            for k in 1..2 * mean as usize + 200 {
+                poisson.push(poisson[k - 1] * mean / 2.0 / k as f64);
+            }
+            let at = |gap: usize| poisson.iter().zip(&poisson[gap..]).map(|(a, b)| a * b).sum();
+            let chances: Vec<f64> = (0..poisson.len()).map(at).collect();
+            let beyond = |degree: f64| chances[degree as usize + 1..].iter().sum::<f64>();
+            for depth in (30..180).map(|quarters| f64::from(quarters) / 4.0) {
+                let (degree, most) = (super::degree(mean, depth), libm::exp(-depth));
+                assert!(beyond(degree) < most && beyond(0.85 * degree) > most, "{mean}, {depth}");
+            }
+        }
     }
 }

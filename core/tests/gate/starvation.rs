@@ -51,7 +51,7 @@ fn long_requests_leave_room_on_nearly_every_drawn_backend() {
         "Beside long requests, under 2% are turned away from {:.1}% of backends.",
         100.0 * spared
     );
-    assert!(spared >= 0.95);
+    assert!(spared >= 0.98);
 }
 
 /// The share of the possible work that a backend is given, once its service alone is too slow.
@@ -81,5 +81,5 @@ fn a_backend_that_cannot_meet_the_deadline_is_given_most_of_its_work() {
         100.0 * mean,
         100.0 * starved
     );
-    assert!(mean >= 0.8 && starved <= 0.1);
+    assert!(mean >= 0.83 && starved <= 0.06);
 }

@@ -56,7 +56,7 @@ impl Scale {
 
     /// A time that seems this far ahead of another, or further, is behind it.
     #[inline(always)]
-    pub(super) fn horizon(&self) -> u32 {
+    pub(super) fn farthest_ahead(&self) -> u32 {
         self.mask - ((self.mask / 2) & FARTHEST_BEHIND)
     }
 

@@ -59,8 +59,8 @@ pub(super) struct Ledger {
     old: u32,
     /// The caller's latest time.
     pub latest: u32,
-    /// The scale's [`horizon`](Scale::horizon), or 0 until the clock has started.
-    horizon: u32,
+    /// The scale's [`farthest_ahead`](Scale::farthest_ahead), or 0 until the clock has started.
+    farthest_ahead: u32,
     /// When, on the clock, the round began.
     mark: u32,
     pub totals: [u32; TOTALS],
@@ -104,10 +104,10 @@ impl Ledger {
     #[inline(always)]
     pub(super) fn advance(&mut self, scale: &Scale, now: u32) -> u32 {
         let time = scale.since(self.latest, now);
-        if time >= self.horizon {
+        if time >= self.farthest_ahead {
             rarely();
             // The clock starts at the first time, which may be any number.
-            if core::mem::replace(&mut self.horizon, scale.horizon()) == 0 {
+            if core::mem::replace(&mut self.farthest_ahead, scale.farthest_ahead()) == 0 {
                 self.latest = now;
             }
             let behind = scale.since(now, self.latest);
@@ -123,7 +123,7 @@ impl Ledger {
     /// How long before the clock's time `then` was; `None` if it is ahead.
     #[inline(always)]
     pub(super) fn age(&self, scale: &Scale, then: u32) -> Option<u32> {
-        Some(scale.since(then, self.latest)).filter(|&age| age < self.horizon)
+        Some(scale.since(then, self.latest)).filter(|&age| age < self.farthest_ahead)
     }
 
     #[inline(always)]
