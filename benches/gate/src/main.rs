@@ -24,7 +24,7 @@ use standings::Standings;
 use std::ops::Range;
 use traffic::Traffic;
 
-/// The law is tuned on seeds 1 to 2,400. After a change to it, report on a range that is new.
+/// The law is tuned on seeds below these. After a change to it, report on a range that is new.
 const SEEDS: Range<u64> = 70_001..70_401;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
