@@ -87,15 +87,16 @@ fn a_backend_recovers_from_the_flood_that_a_hint_lets_in() {
 }
 
 #[test]
-fn a_cold_gate_fills_a_distant_backend_within_three_deadlines() {
+fn a_cold_gate_gives_a_distant_backend_most_of_its_work_in_the_first_three_deadlines() {
     let kinds = Traffic::synthetic().unwrap();
     let plain = Scenario::plain(&kinds[1], 0, 8, 5.0);
     let phases = [crate::scenario::Phase { load: 2.0, ..plain.phases[0] }; PHASES];
     let far = Scenario { phases, phase_length: DEADLINE, network: DEADLINE / 2.0, ..plain };
-    let admitted = (0..50).map(|seed| {
+    let on_time = (0..50).map(|seed| {
         let scores = Entrant::Gate(0.0).run(&Scenario { seed: seed << 50, ..far.clone() }, PHASES);
-        scores[2].admitted
+        scores[..3].iter().map(|score| score.on_time).sum::<f64>()
     });
-    let share = admitted.sum::<f64>() / 50.0 / far.places();
-    assert!(share > 0.75, "{share}");
+    let share = on_time.sum::<f64>() / 50.0 / (3.0 * far.places());
+    // A limit that only doubles with each round trip gives under half.
+    assert!(share > 0.6, "{share}");
 }
