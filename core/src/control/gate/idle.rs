@@ -17,9 +17,10 @@ const SLOWDOWN: f32 = 1.5;
 const LEAP: f32 = 0.59375;
 /// The fewest requests in an epoch, for when the answer is urgent.
 const FEWEST: f32 = 15.0;
-/// After this many epochs at the lowest limit, or fewer long ones, a line that others made would have drained.
+/// After this many epochs of requests that came alone, or fewer long ones, a line that others made would have drained.
 const PATIENCE: f32 = 8.5;
-/// With fewer in flight, requests met no line of this gate's. Its limit is no sign of that, as lost requests may still be served.
+/// With fewer in flight, requests met no line of this gate's. A low limit does not show that, since
+/// the backend may still hold requests that were written off.
 const ALONE: f32 = 1.5;
 /// The most that the idle response is taken to be at first. It takes a plateau to show a longer one.
 const MOST_GUESS: f32 = 0.84375;
@@ -124,14 +125,14 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        let is_lowest = in_flight < ALONE;
+        let is_alone = in_flight < ALONE;
         let is_stuck =
-            is_lowest & (level > hopeless) & (f32::from(self.run) * max(level, 1.0) > PATIENCE);
+            is_alone & (level > hopeless) & (f32::from(self.run) * max(level, 1.0) > PATIENCE);
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {
-            // At the lowest limit epochs are long, and a rise in steps would starve the backend meanwhile.
-            self.response = if is_lowest { level } else { min(level, MOST_RISE * self.response) };
+            // With one request in flight epochs are long, and a rise in steps would starve the backend meanwhile.
+            self.response = if is_alone { level } else { min(level, MOST_RISE * self.response) };
             self.least = max(self.least, self.response);
             (self.run, self.is_proven) = (0, 1);
         }

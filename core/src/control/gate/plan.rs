@@ -62,7 +62,7 @@ impl Plan {
         let terms = Terms {
             budget: AIM * settings.budget,
             limit: self.limit as f32,
-            // Otherwise each write-off would let in another flood.
+            // A write-off frees every place, so a limit that stayed this high would let in another flood.
             cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
             hint: if settings.servers == 0 { f32::MAX } else { settings.servers as f32 },
             beat: beat(ledger.latest),

@@ -26,6 +26,12 @@ pub(super) struct Stragglers {
 }
 
 impl Stragglers {
+    /// Whether they have been seen for long enough to be given room.
+    #[inline(always)]
+    pub(super) fn have_room(&self) -> bool {
+        self.room > 1.0
+    }
+
     /// Only a window in which a prompt request ended can tell. `held` is what the limit allows for
     /// slow requests to add to the mean `response`.
     #[inline(always)]
