@@ -87,9 +87,7 @@ impl<T: Real> Kernel<T> for Support<'_, T> {
             total.add(l.sum(sum));
         }
         if L::WIDTH > 1 {
-            let rest = len % L::WIDTH;
-            let tail = l.load_some(self.0.get(len.checked_sub(rest.max(1))?..)?);
-            total.add(l.sum(take(l.select(l.leading(rest), tail, zero))));
+            total.add(l.sum(take(l.load_or(self.0.get(len - len % L::WIDTH..)?, T::ZERO))));
         }
         let mut support = (first, last.min(len).wrapping_sub(1));
         if L::WIDTH > 1 {
@@ -97,7 +95,7 @@ impl<T: Real> Kernel<T> for Support<'_, T> {
             let (low, high) = (first, last.checked_sub(L::WIDTH)?);
             let mut lanes = [l.splat(T::ZERO); 2];
             for (lanes, (start, sign)) in lanes.iter_mut().zip([(low, T::ONE), (high, -T::ONE)]) {
-                let counts = l.less(threshold, l.load_some(self.0.get(start..)?));
+                let counts = l.less(threshold, l.load_or(self.0.get(start..)?, T::ZERO));
                 *lanes = l.select(counts, l.mul(l.ordinals(), l.splat(sign)), l.splat(T::MAX));
             }
             let (up, down) = (l.least(lanes[0]).to_u32(), (-l.least(lanes[1])).to_u32());

@@ -18,7 +18,7 @@ pub(super) trait Links<T: Real>: Copy {
         count: usize,
     ) -> impl Iterator<Item = (L::Array, L::Array)>;
 
-    /// The first `count` links, with the last repeated to fill a vector.
+    /// The first `count` links, and rates of 1 to fill a vector.
     fn leading<L: Lanes<T>>(self, l: L, count: usize) -> Option<(L::Vector, L::Vector)>;
 }
 
@@ -38,7 +38,7 @@ impl<T: Real> Links<T> for (&[T], &[T]) {
 
     #[inline(always)]
     fn leading<L: Lanes<T>>(self, l: L, count: usize) -> Option<(L::Vector, L::Vector)> {
-        Some((l.load_some(self.0.get(..count)?), l.load_some(self.1.get(..count)?)))
+        Some((l.load_or(self.0.get(..count)?, T::ONE), l.load_or(self.1.get(..count)?, T::ONE)))
     }
 }
 
@@ -55,7 +55,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Links<T> for &R {
     #[inline(always)]
     fn leading<L: Lanes<T>>(self, l: L, count: usize) -> Option<(L::Vector, L::Vector)> {
         let (ups, downs) = arrays::<T, L>(self, 0, count.checked_sub(1)?);
-        Some((l.load(&ups), l.load(&downs)))
+        let (inside, one) = (l.leading(count), l.splat(T::ONE));
+        Some((l.select(inside, l.load(&ups), one), l.select(inside, l.load(&downs), one)))
     }
 }
 
@@ -149,11 +150,10 @@ impl<V: Copy> Weights<V> {
     /// Starts with a vector of `count` links. Their weights are then `last`.
     #[inline(always)]
     pub fn new<T: Real, L: Lanes<T, Vector = V>>(l: L, (up, down): (V, V), count: usize) -> Self {
-        let inside = l.leading(count);
         let (zero, one) = (l.splat(T::ZERO), l.splat(T::ONE));
         let mut weights = Self { windows: [one; 4], last: one, least: one, total: zero };
-        let leading = weights.next(l, l.select(inside, up, down), down);
-        weights.total = l.select(inside, leading, zero);
+        let leading = weights.next(l, up, down);
+        weights.total = l.select(l.leading(count), leading, zero);
         weights
     }
 

@@ -71,7 +71,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Kernel<T> for Norm<'_, T, R> {
         let (&start, p) = p.split_first()?;
         let (lead, p) = p.split_at_checked(leading_len::<T, L>(p.len())?)?;
         let mut weights = Weights::new(l, chances.leading(l, lead.len())?, lead.len());
-        let held = l.select(l.leading(lead.len()), kept(l, l.load_some(lead)), l.splat(T::ZERO));
+        let held = kept(l, l.load_or(lead, T::ZERO));
         let mut squares = l.mul(l.div(held, weights.last), held);
         // Within this range of pi, no term that matters underflows.
         let (least, limit) = (T::of(if T::SINGLE { 1e-30 } else { 1e-250 }), largest * largest);

@@ -133,24 +133,24 @@ pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
     terms: impl Factors<T>,
     first_term: T,
 ) -> Sums<T> {
-    let (zero, one, two) = (l.splat(T::ZERO), l.splat(T::ONE), l.splat(T::of(2.0)));
+    let (one, two) = (l.splat(T::ONE), l.splat(T::of(2.0)));
     let (pairs, spare) = (len / (2 * L::WIDTH as u32), len % (2 * L::WIDTH as u32));
-    let (lane, spare) = (l.gather(|lane| T::of(2.0 * lane as f64)), l.splat(T::from_u32(spare)));
     // The first lanes share out the spare states, and start with them. A lone lane has at most one.
-    let (before, extra, both) = if L::WIDTH == 1 {
-        (zero, spare, l.less(one, zero))
-    } else {
-        let before = l.mul_add(lane, l.splat(T::from_u32(pairs)), l.min(lane, spare));
-        let extra = l.min(l.max(l.sub(spare, lane), zero), two);
-        (before, extra, l.less(one, extra))
-    };
-    let mut k =
-        if W::FALLING { l.sub(l.splat(T::from_u32(len)), before) } else { l.add(before, one) };
-    let masks = (l.less(zero, extra), both);
+    let firsts = l.gather(|lane| T::of(2.0 * lane as f64));
+    let (origin, sign) = if W::FALLING { (T::from_u32(len), -1.0) } else { (T::ONE, 1.0) };
+    let (mut k, spare) = (l.splat(origin), l.splat(T::from_u32(spare)));
+    let mut masks = (l.less(firsts, spare), l.less(two, one));
+    let mut extra = spare;
+    if L::WIDTH > 1 {
+        let before = l.mul(firsts, l.splat(T::of(sign)));
+        k = l.mul_add(before, l.splat(T::from_u32(pairs + 1)), k);
+        (masks.1, extra) = (l.less(l.add(firsts, one), spare), l.min(l.sub(spare, firsts), two));
+    }
     let (w, weight) = masked(l, masks, weights.pair(l, k));
     let (p, term) = masked(l, masks, terms.pair(l, k));
     let mut run = Sums::start(l, k, w, p);
     (run.weight, run.term) = (weight, term);
+    // A lane with no spare state took those before it for more than they are, and goes back.
     k = match W::FALLING {
         true if L::WIDTH == 1 => l.splat(T::from_u32(2 * pairs)),
         true => l.sub(k, extra),

@@ -5,7 +5,7 @@
 
 use super::Ramp;
 use crate::math::Real;
-use crate::math::lanes::{Lanes, inlined};
+use crate::math::lanes::{Lanes, each_distance};
 
 impl<T: Real> Ramp<T> {
     /// The inverse once state `k` is added.
@@ -15,39 +15,50 @@ impl<T: Real> Ramp<T> {
     }
 
     /// The first state at which the inverse reaches `goal`, given that of state 0, and whether it
-    /// reaches `beyond` there too. It gives up within five states past `len`.
+    /// reaches `beyond` there too. It gives up within four vectors of states past `len`.
     #[inline(always)]
     pub(crate) fn step_to<L: Lanes<T>>(
         &self,
         l: L,
-        mut inverse: T,
+        inverse: T,
         [goal, beyond]: [T; 2],
     ) -> (u32, bool) {
-        let (mut state, mut k) = (0, T::ONE);
+        let (one, slope) = (l.splat(T::ONE), l.splat(self.slope));
+        let (goal, beyond, stride) = (l.splat(goal), l.splat(beyond), 4 * L::WIDTH as u32);
+        let mut k = l.gather(|lane| T::of(4.0 * lane as f64 + 1.0));
+        let (mut state, mut inverse) = (0, l.splat(inverse));
         loop {
-            // Four steps are composed first, so that the inverse waits for one product and one sum.
-            let first = l.fused(k, self.slope, self.base);
-            let second = first + self.slope;
-            let (third, fourth) = (second + self.slope, second + (self.slope + self.slope));
-            let upper = third * fourth;
-            let added = l.fused(upper, second + T::ONE, fourth + T::ONE);
-            let next = l.fused(inverse, first * second * upper, added);
-            if next >= goal || state >= self.len {
-                // The inverse only rises, so the steps that fall short come first.
-                let one = l.fused(first, inverse, T::ONE);
-                let two = l.fused(second, one, T::ONE);
-                let three = l.fused(third, two, T::ONE);
-                let mut short = inlined(
-                    #[inline(always)]
-                    |goal: T| {
-                        let is = |inverse: T| u32::from(inverse < goal);
-                        is(inverse) + is(one) + is(two) + is(three) + is(next)
-                    },
-                );
-                let (steps, more) = (short(goal), short(beyond));
-                return (state + steps, more == steps && next >= goal);
+            // Each lane composes four steps, and then those of the lanes before it. So the inverse
+            // waits for only one product and one sum.
+            let first = l.mul_add(k, slope, l.splat(self.base));
+            let second = l.add(first, slope);
+            let (third, fourth) = (l.add(second, slope), l.add(second, l.add(slope, slope)));
+            let upper = l.mul(third, fourth);
+            let mut factor = l.mul(l.mul(first, second), upper);
+            let mut added = l.mul_add(upper, l.add(second, one), l.add(fourth, one));
+            each_distance!(L, |distance| {
+                // A factor may have overflowed, so the first lanes cannot be left alone by a zero.
+                let composed = l.mul_add(factor, l.shifted(added, added, distance), added);
+                added = l.select(l.leading(distance), added, composed);
+                factor = l.mul(factor, l.shifted(one, factor, distance));
+            });
+            let next = l.mul_add(inverse, factor, added);
+            if l.count(l.less(next, goal)) < L::WIDTH as u32 || state >= self.len {
+                // The inverse only rises, so the states that fall short come first.
+                let mut inverses = [l.previous(inverse, next); 4];
+                for (n, ratio) in [first, second, third].into_iter().enumerate() {
+                    inverses[n + 1] = l.mul_add(ratio, inverses[n], one);
+                }
+                let (mut short, mut clear) = (0, 0);
+                for inverse in inverses {
+                    short += l.count(l.less(inverse, goal));
+                    clear += l.count(l.less_or_equal(beyond, inverse));
+                }
+                let ends_clear = l.any(l.less_or_equal(beyond, next));
+                return (state + short, short + clear == stride && ends_clear);
             }
-            (state, k, inverse) = (state + 4, k + T::of(4.0), next);
+            (state, k) = (state + stride, l.add(k, l.splat(T::from_u32(stride))));
+            inverse = l.splat(l.to_array(next).as_ref()[L::WIDTH - 1]);
         }
     }
 }

@@ -107,7 +107,8 @@ pub trait Lanes<T: Copy + Default>: Copy {
     fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     fn less_or_equal(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     fn and(self, a: Self::Mask, b: Self::Mask) -> Self::Mask;
-    fn any(self, mask: Self::Mask) -> bool;
+    /// The lanes that are set.
+    fn count(self, mask: Self::Mask) -> u32;
     fn select(self, mask: Self::Mask, yes: Self::Vector, no: Self::Vector) -> Self::Vector;
 
     /// The sum of the lanes.
@@ -145,26 +146,24 @@ pub trait Lanes<T: Copy + Default>: Copy {
         self.less(self.ordinals(), self.splat(T::from_u32(count as u32)))
     }
 
-    /// The first of `values`, with the last repeated if they are too few. It takes no branch.
     #[inline(always)]
-    fn load_some(self, values: &[T]) -> Self::Vector {
-        let Some(last) = values.last() else { return self.splat(T::default()) };
-        self.gather(|lane| *values.get(lane.min(values.len() - 1)).unwrap_or(last))
+    fn any(self, mask: Self::Mask) -> bool {
+        self.count(mask) != 0
     }
 
-    /// Stores as many lanes as there are `values`, with no branch. A masked store is slow on AMD.
+    /// The first of `values`, and `fill` in the lanes that they are too few for. It takes no branch.
+    #[inline(always)]
+    fn load_or(self, values: &[T], fill: T) -> Self::Vector {
+        self.gather(|lane| *values.get(lane).unwrap_or(&fill))
+    }
+
+    /// Stores as many lanes as there are `values`, with no branch.
     #[inline(always)]
     fn store_some(self, values: &mut [T], a: Self::Vector) {
         let Some(last) = values.len().checked_sub(1) else { return };
         for (lane, &value) in self.to_array(a).as_ref().iter().enumerate().rev() {
             values.get_mut(lane.min(last)).into_iter().for_each(|slot| *slot = value);
         }
-    }
-
-    /// [`Self::mul_add`] of single numbers.
-    #[inline(always)]
-    fn fused(self, a: T, b: T, c: T) -> T {
-        self.first(self.mul_add(self.splat(a), self.splat(b), self.splat(c)))
     }
 
     /// The smallest lane.

@@ -77,8 +77,8 @@ impl<T: Real> Lanes<T> for Scalar {
         a & b
     }
     #[inline(always)]
-    fn any(self, mask: bool) -> bool {
-        mask
+    fn count(self, mask: bool) -> u32 {
+        mask.into()
     }
     #[inline(always)]
     fn select(self, mask: bool, yes: T, no: T) -> T {

@@ -29,6 +29,14 @@ impl<T: Real> Kernel<T> for EveryOperation {
         check(l.previous(a, b), &|i, _, _| values[width + i - 1]);
         check(l.next(a, b), &|i, _, _| values[i + 1]);
         assert!(l.any(l.less(a, l.splat(T::of(-10.0)))) && !l.any(l.less(a, a)));
+        for len in 0..=32 {
+            check(l.load_or(&values[..len], T::MAX), &|i, a, _| if i < len { a } else { T::MAX });
+            assert_eq!(l.count(l.leading(len)) as usize, len.min(width));
+            let mut out = [T::MAX; 32];
+            l.store_some(&mut out[..len], a);
+            let (stored, rest) = out.split_at(len.min(width));
+            assert!(values.starts_with(stored) && rest.iter().all(|&x| x == T::MAX));
+        }
         assert_eq!(l.sum(a), values[..width].iter().fold(T::ZERO, |sum, &x| sum + x));
     }
 }

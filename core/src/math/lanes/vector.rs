@@ -22,7 +22,8 @@ pub fn scalar<T: Real, K: Kernel<T>>(kernel: K) -> K::Output {
     kernel.run(Scalar)
 }
 
-/// Implements [`Lanes`] for a `pulp` token, given the three operations that `pulp` has no fast form of.
+/// Implements [`Lanes`] for a `pulp` token, given the three operations that `pulp` has no fast form
+/// of, and any methods that replace the trait's own.
 macro_rules! lanes {
     (f32, $($rest:tt)*) => {
         lanes!(@ f32 f32s m32s splat_f32s add_f32s sub_f32s mul_f32s div_f32s mul_add_f32s abs_f32s
@@ -38,7 +39,7 @@ macro_rules! lanes {
         $mul_add:ident $abs:ident $min:ident $max:ident $less:ident $less_or_equal:ident $and:ident
         $select:ident $sum:ident,
         $token:ty, $width:literal, |$simd:ident, $mask:ident, $low:ident, $high:ident|
-        any: $any:expr, previous: $previous:expr, next: $next:expr $(,)?
+        count: $count:expr, previous: $previous:expr, next: $next:expr, $($methods:tt)*
     ) => {
         impl Lanes<$t> for $token {
             const WIDTH: usize = $width;
@@ -111,10 +112,10 @@ macro_rules! lanes {
                 Simd::$and(self, a, b)
             }
             #[inline(always)]
-            fn any(self, $mask: Self::Mask) -> bool {
+            fn count(self, $mask: Self::Mask) -> u32 {
                 #[allow(unused_variables, reason = "a mask of bits needs no instruction")]
                 let $simd = self;
-                $any
+                $count
             }
             #[inline(always)]
             fn select(self, mask: Self::Mask, yes: Self::Vector, no: Self::Vector) -> Self::Vector {
@@ -134,6 +135,7 @@ macro_rules! lanes {
                 let ($simd, $low, $high) = (self, pulp::cast(low), pulp::cast(high));
                 pulp::cast($next)
             }
+            $($methods)*
         }
     };
 }
