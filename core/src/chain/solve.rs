@@ -105,7 +105,9 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
             let mut stencil = [if singly { steps.min(1 << 24) * 4 } else { events }; 2];
             if HOST && !singly {
                 // It takes that many moves one way to get so far.
-                stencil = self.fastest_moves.map(|rate| most_events(rate * t, depth).min(events));
+                for (states, rate) in stencil.iter_mut().zip(self.fastest_moves) {
+                    *states = most_events(rate * t, depth).min(events);
+                }
             }
             let [up, down] = stencil.map(|states| states as usize);
             self.part(low.saturating_sub(down), (high + up).min(whole.last))

@@ -31,7 +31,7 @@ impl<T: Real> NegativeBinomial<T> {
         }
         let growth = growth.min(T::MAX);
         let step = -(-growth).exp_m1();
-        Self { exposure, growth, base: exposure * (step / growth), step }
+        Self { exposure, growth, base: exposure * (step * (T::ONE / growth)), step }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use super::product_form::{Down, Up, most_states, sums};
 use super::{Need, Ramp, Shape, greatest_load, poisson};
 use crate::math::Real;
-use crate::math::lanes::{HOST, Lanes, on_lanes};
+use crate::math::lanes::{HOST, Lanes, on_lanes, rarely};
 
 /// A ramp, and a second that goes on from its last state.
 #[derive(Clone, Copy, Debug)]
@@ -12,21 +12,30 @@ pub(crate) struct Ramps<T> {
     pub line: Ramp<T>,
 }
 
-/// The probabilities of the parts of two [`Ramps`].
+/// The weights of the parts of two [`Ramps`], in one unit. A formula divides by their total last,
+/// so that its other steps need not wait for that.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Halves<T> {
     pub first: T,
     /// The states before the shared one.
     pub before_line: T,
-    /// The states from the shared one on, and their shape.
-    pub in_line: T,
+    /// The unit of the line's own weights, which start at the shared state.
+    pub unit: T,
     pub line: Shape<T>,
+    pub line_total: T,
 }
 
 impl<T: Real> Halves<T> {
+    /// 1 over the total weight.
+    #[inline(always)]
+    pub(crate) fn scale(&self) -> T {
+        T::ONE / (self.before_line + self.unit * self.line_total)
+    }
+
+    /// The probability of the last state.
     #[inline(always)]
     pub(crate) fn last(&self) -> T {
-        self.in_line * self.line.last
+        (self.unit * self.line.last * self.scale()).min(T::ONE)
     }
 }
 
@@ -45,6 +54,7 @@ impl<T: Real> Ramps<T> {
         let (first, before_last) = match self.line.descend(l) {
             Some(weights) => weights,
             None => {
+                rarely();
                 let shape = { self.line }.shape(Need::rough_first());
                 (shape.first / shape.last, shape.before_last / shape.last)
             }
@@ -56,21 +66,22 @@ impl<T: Real> Ramps<T> {
     /// The weights run outward from the shared state, so they overflow only if that is very unlikely.
     #[inline(always)]
     pub(crate) fn halves<L: Lanes<T>>(&self, l: L) -> Halves<T> {
-        let (first, before_line, shared) = match self.pool.descend(l) {
+        let (first, before_line, unit) = match self.pool.descend(l) {
             Some((first, odds)) if odds.is_under(greatest_load()) => (first, odds, T::ONE),
             _ => {
+                rarely();
                 let shape = { self.pool }.shape(Need::all());
                 (shape.first, shape.before_last, shape.last)
             }
         };
-        let (line, [line_first, line_total]) = self.line.ascend(l);
-        // The law has one peak, so `shared` and `line.first` are never both small.
-        let scale = T::ONE / (shared * line_total + before_line * line_first);
+        // The law has one peak, so `unit` and `line.first` are never both small.
+        let (line, line_total) = self.line.ascend(l);
         Halves {
-            first: first * (line_first * scale),
-            before_line: before_line * (line_first * scale),
-            in_line: (shared * line_total * scale).min(T::ONE),
+            first: first * line.first,
+            before_line: before_line * line.first,
+            unit,
             line,
+            line_total,
         }
     }
 }
@@ -92,6 +103,7 @@ impl<T: Real> Ramp<T> {
     #[inline(always)]
     fn odds_or_nan<L: Lanes<T>>(&self, l: L) -> T {
         if self.len > most_states::<T, L>() {
+            rarely();
             return long_odds(self.slope, self.len);
         }
         // Adding minus zero changes nothing, so the compiler can drop it.
@@ -108,9 +120,9 @@ impl<T: Real> Ramp<T> {
         Some((sums.weight, sums.weights))
     }
 
-    /// The whole shape. The first weight and the total, in one unit, are ready a division sooner.
+    /// The whole shape times some total, and that total.
     #[inline(always)]
-    pub(crate) fn ascend<L: Lanes<T>>(self, l: L) -> (Shape<T>, [T; 2]) {
+    pub(crate) fn ascend<L: Lanes<T>>(self, l: L) -> (Shape<T>, T) {
         // The last state is taken apart, since the others' sum may be a tiny part of the whole.
         let (inner, len) = (self.len.wrapping_sub(1), T::from_u32(self.len));
         if self.len > 0 && self.is_short::<L>() && self.is_gentle() {
@@ -119,16 +131,12 @@ impl<T: Real> Ramp<T> {
             let last = sums.weight * (T::ONE / self.ratio(len));
             let total = before_last + last;
             if total.is_under(greatest_load()) {
-                let first = T::ONE / total;
-                let (mean, last) = ((sums.moment + len * last) * first, (last * first).min(T::ONE));
-                return (
-                    Shape { first, last, before_last: before_last * first, mean },
-                    [T::ONE, total],
-                );
+                let mean = sums.moment + len * last;
+                return (Shape { first: T::ONE, last, before_last, mean }, total);
             }
         }
-        let shape = { self }.shape(Need::all());
-        (shape, [shape.first, T::ONE])
+        rarely();
+        ({ self }.shape(Need::all()), T::ONE)
     }
 }
 

@@ -94,6 +94,7 @@ impl<T: Real> Mixture<T> {
         (chance + total).is_under(T::MAX).then(|| (chance / total).min(T::ONE))
     }
 
+    #[cold]
     #[inline(never)]
     fn at_least_of_any_length(self, count: NegativeBinomial<T>) -> Option<T> {
         let first = self.ramp.shape(super::Need::rough_first()).first;

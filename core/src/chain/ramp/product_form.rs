@@ -87,8 +87,9 @@ impl<T: Real> Factors<T> for &NegativeBinomial<T> {
     fn pair<L: Lanes<T>>(self, l: L, k: L::Vector) -> (L::Vector, L::Vector) {
         let (one, step) = (l.splat(T::ONE), l.splat(self.step));
         let (first, next) = (l.mul_add(l.sub(k, one), step, l.splat(self.base)), l.add(k, one));
-        let shared = l.div(first, l.mul(k, next));
-        (l.mul(shared, next), l.mul(shared, l.add(first, step)))
+        // The division does not wait for `step`, which comes from an exponential.
+        let shared = l.div(one, l.mul(k, next));
+        (l.mul(first, l.mul(shared, next)), l.mul(l.mul(first, shared), l.add(first, step)))
     }
 }
 
@@ -232,12 +233,12 @@ impl<V: Copy> Sums<V> {
     #[inline(always)]
     fn join<T: Real, L: Lanes<T, Vector = V>>(self, l: L, next: Self) -> Self {
         let both = l.mul(self.weight, self.term);
-        let across = l.mul_add(self.term, next.triangle, l.mul(self.terms, next.weights));
+        let across = l.mul_add(l.mul(self.weight, self.terms), next.weights, self.triangle);
         Self {
             weights: l.mul_add(self.weight, next.weights, self.weights),
             moment: l.mul_add(self.weight, next.moment, self.moment),
             terms: l.mul_add(self.term, next.terms, self.terms),
-            triangle: l.mul_add(self.weight, across, self.triangle),
+            triangle: l.mul_add(both, next.triangle, across),
             diagonal: (
                 l.mul_add(both, next.diagonal.0, self.diagonal.0),
                 l.mul_add(both, next.diagonal.1, self.diagonal.1),

@@ -4,6 +4,7 @@ use super::clock::Scale;
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_CLASSES, UNBOUNDED, check_room};
 use crate::math::Float;
+use crate::math::lanes::rarely;
 
 /// The promise that a gate keeps, and what is known of its backend. Time is in the caller's ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -80,7 +81,7 @@ impl Settings {
     pub(super) fn is_late(&self, admitted_at: u64, now: u64) -> bool {
         let ticks = now.wrapping_sub(admitted_at) & self.mask;
         ticks > self.deadline && {
-            super::rarely();
+            rarely();
             ticks < ticks ^ self.mask
         }
     }

@@ -39,11 +39,6 @@ const SHEDDING: f32 = 0.1875;
 /// An estimate must be this far from another to count as different.
 const STANDARD_ERRORS: f32 = 2.0;
 
-/// Marks a branch that few events take, so that the others run straight through.
-#[cold]
-#[inline(always)]
-fn rarely() {}
-
 // The law is made of these four. As calls they take a chip half the flash, and a refresh is rare.
 #[inline(never)]
 fn min(a: f32, b: f32) -> f32 {

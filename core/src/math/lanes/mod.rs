@@ -29,6 +29,11 @@ use super::Real;
 /// False on a microcontroller, which has no caches and no vectors, and is short of flash.
 pub const HOST: bool = !cfg!(any(target_os = "none", bdq_simd = "chip"));
 
+/// Marks a branch that is rare or slow anyway, so that the other runs straight through and keeps its registers.
+#[cold]
+#[inline(always)]
+pub fn rarely() {}
+
 /// Inlines a function on a host, and keeps one copy of it on a chip.
 macro_rules! inline_on_hosts {
     ($function:item) => {

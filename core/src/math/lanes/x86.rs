@@ -1,6 +1,9 @@
 //! AVX-512 and AVX2.
 
-#![allow(unsafe_code, reason = "`pulp`'s safe masked loads jump through a table, which mispredicts")]
+#![allow(
+    unsafe_code,
+    reason = "`pulp`'s safe masked loads jump through a table, which mispredicts"
+)]
 
 use super::vector::{Call, lanes, scalar};
 use super::{Cap, Kernel, Lanes};

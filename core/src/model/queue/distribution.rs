@@ -77,7 +77,8 @@ impl<T: Real> Queue<T> {
         let Ramps { pool, line } = self.ramps();
         let busy = top.min(pool.len);
         let rest = Ramps { pool: pool.after(busy), line: line.after(top - busy) };
-        let first = rest.halves(Scalar).first;
+        let halves = rest.halves(Scalar);
+        let first = halves.first * halves.scale();
         first / (first + at_top * (T::ONE - first))
     }
 

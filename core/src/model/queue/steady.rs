@@ -6,7 +6,7 @@ use crate::chain::ramp::{Halves, Need, Ramps, lift};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
-use crate::math::lanes::{Kernel, Lanes, on_lanes};
+use crate::math::lanes::{Kernel, Lanes, on_lanes, rarely};
 
 struct Steady<'a, T, F>(&'a Queue<T>, F);
 
@@ -82,14 +82,16 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     fn blocking_and_slope_on<L: Lanes<T>>(&self, l: L) -> (T, T) {
         let halves = self.ramps().halves(l);
-        let in_system = self.busy_servers(&halves) + halves.in_line * halves.line.mean;
+        let in_system =
+            (self.busy_servers(&halves) + halves.unit * halves.line.mean) * halves.scale();
         (halves.last(), T::from_u32(self.params.capacity) - in_system)
     }
 
+    /// The mean of the busy servers, times the total weight.
     #[inline(always)]
-    fn busy_servers(&self, Halves { before_line, in_line, line, .. }: &Halves<T>) -> T {
-        let servers = T::from_u32(self.params.servers);
-        (*before_line * self.load() + servers * *in_line * (T::ONE - line.first)).min(servers)
+    fn busy_servers(&self, halves: &Halves<T>) -> T {
+        let servers = T::from_u32(self.params.servers) * halves.unit;
+        halves.before_line * self.load() + servers * (halves.line_total - halves.line.first)
     }
 
     #[inline(always)]
@@ -101,51 +103,72 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     fn busy<L: Lanes<T>>(&self, l: L) -> Metrics<T> {
         let (arrival_rate, servers) = (self.params.arrival_rate, T::from_u32(self.params.servers));
-        let ramps @ Ramps { pool: pool_ramp, line: line_ramp } = self.ramps();
-        let halves @ Halves { first, before_line, in_line, line } = ramps.halves(l);
-        let p_immediate = before_line.min(T::ONE);
-        let p_wait = in_line * line.before_last;
-        let admitted = p_immediate + p_wait;
-        let mean_in_queue = in_line * line.mean;
+        let (ramps, gap) = (self.ramps(), T::ONE / arrival_rate);
+        let halves @ Halves { first, before_line, unit, line, .. } = ramps.halves(l);
+        let (scale, waits, in_queue) = (halves.scale(), unit * line.before_last, unit * line.mean);
+        let (admitted, busy) = (before_line + waits, self.busy_servers(&halves));
+        let (busy_servers, mean_in_queue) = ((busy * scale).min(servers), in_queue * scale);
+        let mut metrics = Metrics {
+            p_block: halves.last(),
+            p_wait: (waits * scale).min(T::ONE),
+            p_immediate: (before_line * scale).min(T::ONE),
+            p_empty: (first * scale).min(T::ONE),
+            p_abandon: (ramps.line.slope * mean_in_queue).min(T::ONE),
+            mean_in_system: busy_servers + mean_in_queue,
+            mean_in_queue,
+            mean_wait: in_queue / admitted * gap,
+            mean_response: (in_queue + busy) / admitted * gap,
+            throughput: self.serve * busy_servers,
+            utilization: (busy * (T::ONE / servers) * scale).min(T::ONE),
+        };
+        if mean_in_queue.min(admitted).min(arrival_rate) < tiny() {
+            rarely();
+            self.mend_underflows(&halves, &mut metrics);
+        }
+        metrics
+    }
 
-        // Rates that differ by more than the type's range make some of these products underflow,
-        // so each has a second form for that extreme.
-        let tiny = T::MIN_POSITIVE / T::EPSILON;
-        let busy = self.busy_servers(&halves);
-        let throughput = if busy < tiny { arrival_rate } else { self.serve * busy };
-        let admitted_rate = if admitted < tiny {
+    /// Rates that differ by more than the type's range make some products underflow, so each
+    /// measure that is formed from one has a second form.
+    #[inline(always)]
+    fn mend_underflows(&self, halves: &Halves<T>, metrics: &mut Metrics<T>) {
+        let (arrival_rate, servers) = (self.params.arrival_rate, T::from_u32(self.params.servers));
+        let (Ramps { pool, line }, total) = (self.ramps(), halves.line_total);
+        let (in_line, mean) = (halves.unit * total * halves.scale(), halves.line.mean / total);
+        let (admitted, busy) =
+            (metrics.p_immediate + metrics.p_wait, metrics.utilization * servers);
+        let admitted_rate = if admitted < tiny() {
             self.death(self.params.capacity)
         } else {
             arrival_rate * admitted
         };
-        let in_service = if busy < tiny { T::ONE / self.serve } else { busy / admitted_rate };
-        let (delay, abandoning) = if line_ramp.len > 0 && line.mean < tiny {
+        let (delay, abandoning) = if line.len > 0 && mean < tiny() {
             let abandoning = T::ONE / (T::ONE + servers * (self.serve / self.leave));
             (T::ONE / (servers * self.serve + self.leave) / admitted, abandoning)
         } else {
-            (
-                line.mean / admitted_rate,
-                if line.mean > T::ZERO { line_ramp.slope * line.mean } else { T::ZERO },
-            )
+            (mean / admitted_rate, if mean > T::ZERO { line.slope * mean } else { T::ZERO })
         };
+        metrics.p_abandon = (in_line * abandoning).min(T::ONE);
         // In a small enough unit of time, a wait too unlikely for the type still has a mean in range.
-        let mean_wait = if in_line < tiny && self.serve < T::of(1e-6) {
-            { pool_ramp }.shape(Need::lifted_last()).last / line.first * (delay / lift())
+        metrics.mean_wait = if in_line < tiny() && self.serve < T::of(1e-6) {
+            { pool }.shape(Need::lifted_last()).last
+                * (total / halves.line.first)
+                * (delay / lift())
         } else {
             in_line * delay
         };
-        Metrics {
-            p_block: halves.last(),
-            p_wait,
-            p_immediate,
-            p_empty: first.min(T::ONE),
-            p_abandon: (in_line * abandoning).min(T::ONE),
-            mean_in_system: busy + mean_in_queue,
-            mean_in_queue,
-            mean_wait,
-            mean_response: mean_wait + in_service,
-            throughput,
-            utilization: busy / servers,
-        }
+        metrics.mean_response = metrics.mean_wait
+            + if busy < tiny() {
+                metrics.throughput = arrival_rate;
+                T::ONE / self.serve
+            } else {
+                busy / admitted_rate
+            };
     }
+}
+
+/// The least number that has all its digits after a few roundings.
+#[inline(always)]
+fn tiny<T: Real>() -> T {
+    T::MIN_POSITIVE / T::EPSILON
 }

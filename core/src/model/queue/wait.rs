@@ -60,13 +60,13 @@ impl<T: Real> Queue<T> {
             let fall = (waits / late).max(T::ONE).ln();
             fall * pace(T::ONE / idle, fall * self.impatience())
         } else {
-            let (line, [first, total]) = found.line.ascend(l);
+            let (line, total) = found.line.ascend(l);
             // The chance of waiting, over `late`.
-            let surplus = total / ((total + ahead.odds * first) * late);
+            let surplus = total / ((total + ahead.odds * line.first) * late);
             if surplus <= T::ONE {
                 return Ok(T::ZERO);
             }
-            let guess = self.guess_exposure(&found.line, line.mean, rough::ln(surplus));
+            let guess = self.guess_exposure(&found.line, line.mean / total, rough::ln(surplus));
             match self.halley(l, ahead, late, guess) {
                 Some(exposure) => exposure,
                 None => return self.bracket(late, time(guess)),
