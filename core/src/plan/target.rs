@@ -133,7 +133,10 @@ impl<T: Real> Problem<T> for Targeted<T> {
     #[inline(always)]
     fn bounds(&self, measures: Measures) -> bool {
         let Target { p_block, p_abandon, mean_wait, p_wait_over, .. } = self.only(measures);
-        [p_block, p_abandon, mean_wait, p_wait_over].iter().any(|bound| bound.is_positive())
+        p_block.is_positive()
+            || p_abandon.is_positive()
+            || mean_wait.is_positive()
+            || p_wait_over.is_positive()
     }
 
     #[inline]

@@ -5,7 +5,7 @@
 
 use super::Ramp;
 use crate::math::Real;
-use crate::math::lanes::{Lanes, each_distance};
+use crate::math::lanes::{Lanes, each_distance, inlined};
 
 impl<T: Real> Ramp<T> {
     /// The inverse once state `k` is added.
@@ -45,15 +45,19 @@ impl<T: Real> Ramp<T> {
             let next = l.mul_add(inverse, factor, added);
             if l.count(l.less(next, goal)) < L::WIDTH as u32 || state >= self.len {
                 // The inverse only rises, so the states that fall short come first.
-                let mut inverses = [l.previous(inverse, next); 4];
-                for (n, ratio) in [first, second, third].into_iter().enumerate() {
-                    inverses[n + 1] = l.mul_add(ratio, inverses[n], one);
-                }
                 let (mut short, mut clear) = (0, 0);
-                for inverse in inverses {
-                    short += l.count(l.less(inverse, goal));
-                    clear += l.count(l.less_or_equal(beyond, inverse));
-                }
+                let mut judge = inlined(
+                    #[inline(always)]
+                    |inverse| {
+                        short += l.count(l.less(inverse, goal));
+                        clear += l.count(l.less_or_equal(beyond, inverse));
+                        inverse
+                    },
+                );
+                let mut within = judge(l.previous(inverse, next));
+                within = judge(l.mul_add(first, within, one));
+                within = judge(l.mul_add(second, within, one));
+                judge(l.mul_add(third, within, one));
                 let ends_clear = l.any(l.less_or_equal(beyond, next));
                 return (state + short, short + clear == stride && ends_clear);
             }
