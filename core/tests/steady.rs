@@ -295,3 +295,20 @@ fn each_bad_field_has_its_own_error() {
     assert_eq!(p, [0.5; 51]);
     assert_eq!(queue.transient_metrics(&p), Err(Error::NotADistribution));
 }
+
+#[test]
+fn a_load_beyond_the_range_of_the_type_still_has_a_response_if_tasks_give_up() {
+    let (arrival_rate, service_rate, renege_rate) = (1e200_f64, 1e-200, 1e200);
+    let params = QueueParams {
+        arrival_rate,
+        service_rate,
+        renege_rate,
+        servers: 1,
+        capacity: 3,
+        ..Default::default()
+    };
+    let metrics = Queue::new(params).unwrap().steady().unwrap();
+    // The server is always busy, and the weights of 1, 2 and 3 tasks are 1, 1 and 1/2.
+    assert_eq!(metrics.utilization, 1.0);
+    assert!((metrics.mean_response * arrival_rate - 1.8 / 0.8).abs() < 1e-14, "{metrics:?}");
+}

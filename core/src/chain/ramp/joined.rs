@@ -19,17 +19,23 @@ pub(crate) struct Halves<T> {
     pub first: T,
     /// The states before the shared one.
     pub before_line: T,
-    /// The unit of the line's own weights, which start at the shared state.
+    /// The unit of `line` and `line_total`, which start at the shared state.
     pub unit: T,
+    /// The shape of the second ramp, times `line_total`.
     pub line: Shape<T>,
     pub line_total: T,
 }
 
 impl<T: Real> Halves<T> {
-    /// 1 over the total weight.
+    #[inline(always)]
+    pub(crate) fn total(&self) -> T {
+        self.before_line + self.unit * self.line_total
+    }
+
+    /// The factor that turns a weight into a probability.
     #[inline(always)]
     pub(crate) fn scale(&self) -> T {
-        T::ONE / (self.before_line + self.unit * self.line_total)
+        T::ONE / self.total()
     }
 
     /// The probability of the last state.

@@ -151,7 +151,7 @@ pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
     let (p, term) = masked(l, masks, terms.pair(l, k));
     let mut run = Sums::start(l, k, w, p);
     (run.weight, run.term) = (weight, term);
-    // A lane with no spare state took those before it for more than they are, and goes back.
+    // `k` counted two spare states for each earlier lane. Where they had fewer, `extra` is negative.
     k = match W::FALLING {
         true if L::WIDTH == 1 => l.splat(T::from_u32(2 * pairs)),
         true => l.sub(k, extra),

@@ -43,6 +43,7 @@ impl<T: Real> Ramp<T> {
                 factor = l.mul(factor, l.shifted(one, factor, distance));
             });
             let next = l.mul_add(inverse, factor, added);
+            // A NaN ends the scan too, and is then neither short nor clear.
             if l.count(l.less(next, goal)) < L::WIDTH as u32 || state >= self.len {
                 // The inverse only rises, so the states that fall short come first.
                 let (mut short, mut clear) = (0, 0);

@@ -141,3 +141,49 @@ fn every_path_sums_short_ramps() {
     short_ramps_match_their_definition::<f64>(|x| x);
     short_ramps_match_their_definition::<f32>(|x| x as f32);
 }
+
+/// A scan from an inverse of 1, to a goal and a little beyond.
+struct Scan<T>(Ramp<T>, [T; 2]);
+
+impl<T: Real> Kernel<T> for Scan<T> {
+    type Output = (u32, bool);
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> (u32, bool) {
+        self.0.step_to(l, T::ONE, self.1)
+    }
+}
+
+/// The steep ramps overflow `f32` within one vector of states.
+fn scans_stop_where_the_recurrence_does<T: Real + Into<f64>>(narrow: fn(f64) -> T) {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for _ in 0..5_000 {
+        let [base, slope] = [0.9 + rng.f64().powi(4), 10_f64.powf(12.0 * rng.f64() - 6.0)];
+        let ramp = Ramp { base: narrow(base), slope: narrow(slope), len: 1024 };
+        let (mut state, mut inverses) = (1, [1.0, widen(&ramp).step(1.0, 1.0)]);
+        let last = rng.u32(1..300);
+        while state < last && inverses[1] < 1e20 && inverses[1] > 1.01 * inverses[0] {
+            state += 1;
+            inverses = [inverses[1], widen(&ramp).step(state.into(), inverses[1])];
+        }
+        let [goal, clear, tied] = [0.999, 0.9995, 1.001].map(|share| narrow(share * inverses[1]));
+        for cap in [Cap::Scalar, Cap::Bits256, Cap::Bits512] {
+            assert_eq!(
+                T::dispatch_up_to(cap, Scan(ramp, [goal, clear])),
+                (state, true),
+                "{ramp:?}"
+            );
+            assert_eq!(
+                T::dispatch_up_to(cap, Scan(ramp, [goal, tied])),
+                (state, false),
+                "{ramp:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_path_scans_to_the_first_state_past_a_goal() {
+    scans_stop_where_the_recurrence_does::<f64>(|x| x);
+    scans_stop_where_the_recurrence_does::<f32>(|x| x as f32);
+}

@@ -90,8 +90,11 @@ impl<T: Real> Queue<T> {
     /// The mean of the busy servers, times the total weight.
     #[inline(always)]
     fn busy_servers(&self, halves: &Halves<T>) -> T {
-        let servers = T::from_u32(self.params.servers) * halves.unit;
-        halves.before_line * self.load() + servers * (halves.line_total - halves.line.first)
+        let (servers, Halves { before_line, unit, line, line_total, .. }) =
+            (T::from_u32(self.params.servers), *halves);
+        // The load may have overflowed, and leave a NaN beside a weight of 0.
+        (before_line * self.load() + servers * unit * (line_total - line.first))
+            .min(servers * halves.total())
     }
 
     #[inline(always)]
