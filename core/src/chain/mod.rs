@@ -24,7 +24,7 @@ pub use varying::rk4_varying;
 use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
-use crate::math::lanes::inline_on_hosts;
+use crate::math::hint::inline_on_hosts;
 use running_product::RunningProduct;
 
 /// Six numbers for an implicit step; for a polynomial, five arrays and room to align them.

@@ -90,7 +90,7 @@ impl<T: Real, R: Links<T>> Kernel<T> for RunningProduct<'_, T, R> {
         let leading = weights.last;
         let mut held = heapless::Vec::<_, HELD>::new();
         for (up, down) in links.vectors::<L>(lead.len(), head.len()) {
-            _ = held.push(weights.next(l, l.load(&up), l.load(&down)));
+            held.push(weights.next(l, l.load(&up), l.load(&down))).ok()?;
         }
         if !rest.is_empty() {
             // The sum shows an infinity or a NaN.

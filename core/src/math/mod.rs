@@ -3,6 +3,7 @@
 pub(crate) mod excess;
 pub(crate) mod gamma;
 pub(crate) mod geometric;
+pub(crate) mod hint;
 pub(crate) mod lanes;
 pub(crate) mod negative_binomial;
 pub(crate) mod polynomial;
@@ -14,4 +15,4 @@ pub(crate) mod search;
 pub(crate) mod sum;
 
 pub use real::Real;
-pub(crate) use real::{Float, flush};
+pub(crate) use real::{Float, flush, tiny};

@@ -31,6 +31,7 @@ impl<T: Real> NegativeBinomial<T> {
         }
         let growth = growth.min(T::MAX);
         let step = -(-growth).exp_m1();
+        // The inverse does not wait for the exponential, as a quotient would.
         Self { exposure, growth, base: exposure * (step * (T::ONE / growth)), step }
     }
 

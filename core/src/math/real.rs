@@ -85,6 +85,12 @@ pub fn flush<T: Real>(x: T) -> T {
     if x < T::MIN_POSITIVE { T::ZERO } else { x }
 }
 
+/// The least number that has all its digits after a few roundings.
+#[inline(always)]
+pub fn tiny<T: Real>() -> T {
+    T::MIN_POSITIVE / T::EPSILON
+}
+
 /// Keeps the test for a rare input behind a branch, and off the way of every other.
 #[cold]
 #[inline(always)]

@@ -14,7 +14,7 @@ use crate::math::lanes::Scalar;
 use crate::math::negative_binomial::NegativeBinomial;
 use crate::math::search::least;
 use crate::math::sum::Sum;
-use crate::math::{Real, flush};
+use crate::math::{Real, flush, tiny};
 
 /// The chances formed by recurrence before one is formed anew, to shed rounding.
 const BLOCK: u32 = 64;
@@ -89,7 +89,7 @@ impl<T: Real> Place<T> {
         let (reaching, held) = (weight * self.reaches, in_service.total());
         answer.add(self.for_those_ahead * held + self.for_itself * reaching);
         // Among millions of servers, 1 - `ends` would keep few of its digits.
-        if self.ends < T::of(1.0 / 64.0) && held > T::MIN_POSITIVE / T::EPSILON {
+        if self.ends < T::of(1.0 / 64.0) && held > tiny() {
             in_service.add(reaching - self.ends * held);
         } else {
             *in_service = Sum::default();
@@ -274,7 +274,7 @@ impl<T: Real> Pool<T> {
         }
         let (mut first, mut weight) = (line.mode(), T::of(if T::SINGLE { 1e15 } else { 1e100 }));
         ensure(first < MAX_CAPACITY, Error::LineTooLong)?;
-        while first > 0 && weight * line.ratio(T::from_u32(first)) > T::MIN_POSITIVE / T::EPSILON {
+        while first > 0 && weight * line.ratio(T::from_u32(first)) > tiny() {
             (first, weight) = (first - 1, weight * line.ratio(T::from_u32(first)));
         }
         let (mut pass, mut exact) = (Pass::new(self, question, first)?, [Sum::default(); 4]);

@@ -5,8 +5,8 @@ use super::latency::{Pool, Question, Shares};
 use crate::chain::ramp::{Need, Ramp};
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED, check_room};
-use crate::math::Real;
 use crate::math::sum::Sum;
+use crate::math::{Real, tiny};
 
 /// Poisson arrivals to a server that works on several tasks at once, and is slower for each as they
 /// grow in number: a batching inference server, or a processor that thrashes.
@@ -200,7 +200,7 @@ fn split<T: Real>(ln_odds: T) -> (T, T) {
 /// ln of a line's weight over that of its first state, however large.
 fn ln_total<T: Real>(line: Ramp<T>) -> T {
     let first = line.shape(Need::all()).first;
-    if first > T::MIN_POSITIVE / T::EPSILON {
+    if first > tiny() {
         return -first.ln();
     }
     let (mode, mut climb) = (line.mode(), Sum::default());

@@ -133,6 +133,7 @@ impl<T: Real> Problem<T> for Targeted<T> {
     #[inline(always)]
     fn bounds(&self, measures: Measures) -> bool {
         let Target { p_block, p_abandon, mean_wait, p_wait_over, .. } = self.only(measures);
+        // A loop over an array of them would go through the stack.
         p_block.is_positive()
             || p_abandon.is_positive()
             || mean_wait.is_positive()

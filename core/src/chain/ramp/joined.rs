@@ -3,7 +3,8 @@
 use super::product_form::{Down, Up, most_states, sums};
 use super::{Need, Ramp, Shape, greatest_load, poisson};
 use crate::math::Real;
-use crate::math::lanes::{HOST, Lanes, on_lanes, rarely};
+use crate::math::hint::rarely;
+use crate::math::lanes::{HOST, Lanes, on_lanes};
 
 /// A ramp, and a second that goes on from its last state.
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +73,7 @@ impl<T: Real> Ramps<T> {
     /// The weights run outward from the shared state, so they overflow only if that is very unlikely.
     #[inline(always)]
     pub(crate) fn halves<L: Lanes<T>>(&self, l: L) -> Halves<T> {
-        let (first, before_line, unit) = match self.pool.descend(l) {
+        let (first, before_line, unit) = match self.pool.without_base().descend(l) {
             Some((first, odds)) if odds.is_under(greatest_load()) => (first, odds, T::ONE),
             _ => {
                 rarely();
@@ -112,8 +113,13 @@ impl<T: Real> Ramp<T> {
             rarely();
             return long_odds(self.slope, self.len);
         }
-        // Adding minus zero changes nothing, so the compiler can drop it.
-        sums(l, self.len, Down(Self { base: -T::ZERO, ..*self }), (), T::ONE).weights
+        sums(l, self.len, Down(self.without_base()), (), T::ONE).weights
+    }
+
+    /// The same ramp, if its `base` is 0. Adding minus zero changes nothing, so the compiler can drop it.
+    #[inline(always)]
+    fn without_base(self) -> Self {
+        Self { base: -T::ZERO, ..self }
     }
 
     /// The weight of the first state, and that of all before the last, each over the last's.

@@ -21,8 +21,8 @@ pub(crate) use joined::{Halves, Ramps};
 pub(crate) use mixture::{Mixture, at_most};
 
 use crate::limits::UNBOUNDED;
-use crate::math::Real;
 use crate::math::lanes::HOST;
+use crate::math::{Real, tiny};
 
 /// States 0 to `len`, where the death rate of state k is `base + k slope` birth rates.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +119,7 @@ impl<T: Real> Ramp<T> {
             // Either bound keeps the walk under 2^25 states.
             self.slope >= T::of(1.0 / 16_777_216.0) || self.base > T::of(1.0 + 1.0 / 262_144.0)
         } else {
-            self.base > T::ONE || self.slope >= poisson::least_slope()
+            self.base > T::ONE || self.slope >= tiny()
         }
     }
 

@@ -1,9 +1,9 @@
 //! A ramp of any length in constant time, as a window on a Poisson law with mean 1 / slope.
 
 use super::{Need, Ramp, Shape, Side, geometric, negligible, walk};
-use crate::math::Real;
 use crate::math::gamma::{LEAST_COUNT, Poisson, Tail, stirling_error};
 use crate::math::quadrature::gauss_legendre;
+use crate::math::{Real, tiny};
 
 /// Up to this length, a walk is faster.
 const SHORT: u32 = 64;
@@ -16,12 +16,6 @@ const LEAST_MEAN: f64 = 40.0;
 const FLAT: f64 = 0.25;
 /// Weights that fall by this factor at each state underflow within a short walk.
 const STEEP: f64 = 65536.0;
-
-/// Under this slope the Poisson counts could overflow, and the ramp is geometric to rounding.
-#[inline(always)]
-pub(super) fn least_slope<T: Real>() -> T {
-    T::MIN_POSITIVE / T::EPSILON
-}
 
 /// One state of the ramp.
 #[derive(Clone, Copy)]
@@ -39,7 +33,8 @@ pub(super) fn shape<T: Real>(ramp: &Ramp<T>, need: Need<T>) -> Shape<T> {
     let steep = ramp.base > T::of(STEEP) || (ramp.is_bounded() && top < T::of(1.0 / STEEP));
     if ramp.len <= SHORT || ramp.slope > T::of(1.0 / LEAST_MEAN) || steep {
         walk::shape(ramp, need)
-    } else if ramp.slope < least_slope() {
+    } else if ramp.slope < tiny() {
+        // The Poisson counts could overflow, and the ramp is geometric to rounding.
         geometric::shape(ramp.base, ramp.len, need.lift)
     } else {
         long(ramp, need)

@@ -1,7 +1,7 @@
 //! The caller's ticks as *grains*: a power of two of them, about 2,000 to a deadline. Grains fit in
 //! 32 bits, which keeps an event cheap on a small chip.
 
-use crate::math::lanes::inline_on_hosts;
+use crate::math::hint::inline_on_hosts;
 
 /// A time that seems further behind than this is a leap forward, as after a long sleep.
 const FARTHEST_BEHIND: u32 = (1 << 22) - 1;

@@ -4,7 +4,7 @@ use super::clock::Scale;
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_CLASSES, UNBOUNDED, check_room};
 use crate::math::Float;
-use crate::math::lanes::rarely;
+use crate::math::hint::rarely;
 
 /// The promise that a gate keeps, and what is known of its backend. Time is in the caller's ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,7 +1,7 @@
 //! The integer side of a gate: what the events add up. Time is in grains.
 
 use super::clock::Scale;
-use crate::math::lanes::rarely;
+use crate::math::hint::rarely;
 
 /// What a ledger counts. A total wraps, so only its growth is used, save that the first five carry.
 #[derive(Clone, Copy)]

@@ -22,7 +22,7 @@ pub use metrics::GateMetrics;
 
 use crate::error::{Error, ensure};
 use crate::math::Float;
-use crate::math::lanes::inline_on_hosts;
+use crate::math::hint::inline_on_hosts;
 use config::Settings;
 use ledger::{Ledger, Total};
 use plan::Plan;

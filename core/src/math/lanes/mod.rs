@@ -29,21 +29,6 @@ use super::Real;
 /// False on a microcontroller, which has no caches and no vectors, and is short of flash.
 pub const HOST: bool = !cfg!(any(target_os = "none", bdq_simd = "chip"));
 
-/// Marks a branch that is rare or slow anyway, so that the other runs straight through and keeps its registers.
-#[cold]
-#[inline(always)]
-pub fn rarely() {}
-
-/// Inlines a function on a host, and keeps one copy of it on a chip.
-macro_rules! inline_on_hosts {
-    ($function:item) => {
-        #[cfg_attr(target_os = "none", inline(never))]
-        #[cfg_attr(not(target_os = "none"), inline(always))]
-        $function
-    };
-}
-pub(crate) use inline_on_hosts;
-
 /// Runs a block with `$distance` as 1, 2, 4 and so on, below the width of `$L`. A loop might not be
 /// unrolled, and [`Lanes::partner`] is fast only for a constant.
 macro_rules! each_distance {

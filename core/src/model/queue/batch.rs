@@ -4,8 +4,8 @@ use super::{Queue, QueueParams};
 use crate::chain::ramp::{Batch, Group};
 use crate::error::Error;
 use crate::limits::MAX_SERVERS;
-use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes};
+use crate::math::{Real, tiny};
 
 /// A queue with more places goes alone, because it would hold up all those beside it.
 const SHORT: u32 = 256;
@@ -50,7 +50,7 @@ fn alone<T: Real>(params: &QueueParams<T>) -> T {
 /// ones: those with a field of -0, with service rates near underflow, or with millions of places.
 #[inline(always)]
 fn is_plain<T: Real>(params: &QueueParams<T>) -> bool {
-    let least_service = T::MIN_POSITIVE / T::EPSILON / T::EPSILON;
+    let least_service = tiny::<T>() / T::EPSILON;
     params.arrival_rate.is_under(T::INFINITY)
         && params.service_rate.is_under(T::INFINITY)
         && !params.service_rate.is_under(least_service)

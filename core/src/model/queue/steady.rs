@@ -5,8 +5,9 @@ use super::{Metrics, Queue};
 use crate::chain::ramp::{Halves, Need, Ramps, lift};
 use crate::error::{Error, ensure};
 use crate::limits::UNBOUNDED;
-use crate::math::Real;
-use crate::math::lanes::{Kernel, Lanes, on_lanes, rarely};
+use crate::math::hint::rarely;
+use crate::math::lanes::{Kernel, Lanes, on_lanes};
+use crate::math::{Real, tiny};
 
 struct Steady<'a, T, F>(&'a Queue<T>, F);
 
@@ -168,10 +169,4 @@ impl<T: Real> Queue<T> {
                 busy / admitted_rate
             };
     }
-}
-
-/// The least number that has all its digits after a few roundings.
-#[inline(always)]
-fn tiny<T: Real>() -> T {
-    T::MIN_POSITIVE / T::EPSILON
 }
