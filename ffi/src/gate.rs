@@ -56,12 +56,13 @@ unsafe extern "C" fn bdq_gate_init(gate: *mut Gate, config: *const GateConfig) -
 /// A gate that is NULL or not set up admits nothing.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_admit(gate: *mut Gate, now: u64) -> bool {
-    unsafe { open(gate) }.is_ok_and(|gate| gate.admit(now))
+    unsafe { bdq_gate_admit_class(gate, 0, now) }
 }
 
 /// `bdq_gate_admit` for a request of class `priority`. Class 0 is the highest and is shed last;
 /// any number past the last class means the last.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "none", inline(never))]
 unsafe extern "C" fn bdq_gate_admit_class(gate: *mut Gate, priority: u32, now: u64) -> bool {
     unsafe { open(gate) }.is_ok_and(|gate| gate.admit_class(priority, now))
 }

@@ -36,6 +36,7 @@ fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
         ("shared processor", Scenario { discipline: Discipline::SharedProcessor, ..base() }),
         ("retries", Scenario { retries: 3, ..base() }),
         ("a last-come line that never drains", draw::scenario(&kinds, 111)),
+        ("a last-come line that each dip drains", draw::scenario(&kinds, 315)),
         ("a slowdown in which every client leaves", draw::scenario(&kinds, 350)),
         ("clients that leave, and slow requests", draw::scenario(&kinds, 254)),
         ("light load on a distant backend that has slowed", draw::scenario(&kinds, 465)),
@@ -55,6 +56,25 @@ fn a_backend_whose_clients_all_time_out_does_not_pass_for_an_idle_one() {
     let kinds = Traffic::synthetic().unwrap();
     let mark = marks(&draw::scenario(&kinds, 686), &[Entrant::Gate(0.0)])[0];
     assert!(mark.work > 0.9, "{mark:?}");
+}
+
+#[test]
+fn one_server_that_takes_most_of_the_deadline_is_not_given_a_line() {
+    let kinds = Traffic::synthetic().unwrap();
+    // A request takes 0.83 or 0.85 of the deadline, so nearly every one that waits is late.
+    for seed in [135, 80_513] {
+        let mark = marks(&draw::scenario(&kinds, seed), &[Entrant::Gate(0.0)])[0];
+        assert!(mark.work > 0.9, "{seed}: {mark:?}");
+    }
+}
+
+#[test]
+fn a_distant_backend_that_batches_is_given_three_quarters_of_its_work() {
+    let kinds = Traffic::synthetic().unwrap();
+    for seed in [80_605, 80_628] {
+        let mark = marks(&draw::scenario(&kinds, seed), &[Entrant::Gate(0.0)])[0];
+        assert!(mark.work > 0.75, "{seed}: {mark:?}");
+    }
 }
 
 #[test]

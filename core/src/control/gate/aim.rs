@@ -5,8 +5,9 @@ use super::margin::Margin;
 use super::throughput::Throughput;
 use super::{max, sqrt, within};
 
-/// The most of the deadline that the mean response may take.
-const MOST_TARGET: f32 = 0.6875;
+/// The most of the deadline that the mean response may take: the first, or if that is more, the idle
+/// response and the second's share of the rest. A distant backend that batches needs that much.
+const MOST_TARGET: [f32; 2] = [0.6875, 0.40625];
 /// The least. Under it, a few slow requests could fill the limit, which would then fall without end.
 const LEAST_TARGET: f32 = 0.125;
 /// A line that never drains adds no throughput, and is all late if the backend slows. So its target
@@ -38,7 +39,8 @@ impl Aim {
         let waiting = max(mean - idle.response, 0.0) * throughput.dispersion / throughput.value();
         let safe = mean / (mean + deviations * sqrt(variance + waiting));
         let shortest = max(TRIM[1], TRIM[2] * idle.response);
-        let trimmed = within(MOST_TARGET - TRIM[0] * stood, shortest, MOST_TARGET);
+        let most = max(MOST_TARGET[0], MOST_TARGET[1] + (1.0 - MOST_TARGET[1]) * idle.response);
+        let trimmed = within(most - TRIM[0] * stood, shortest, most);
         Self {
             wanted: margin.horizon * within(safe, LEAST_TARGET, trimmed),
             floor: idle.floor(margin.horizon),

@@ -67,8 +67,8 @@ impl Scale {
     }
 }
 
-/// The quarters of a deadline that the caller's clock has counted.
+/// The quarters of a deadline that the caller's clock has counted, or the whole ones if `is_slow`.
 #[inline(always)]
-pub(super) fn beat(grains: u32) -> u16 {
-    (grains >> (DEADLINE_BITS - 2)) as u16
+pub(super) fn beat(grains: u32, is_slow: bool) -> u16 {
+    (grains >> if is_slow { DEADLINE_BITS } else { DEADLINE_BITS - 2 }) as u16
 }

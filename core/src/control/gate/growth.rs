@@ -2,14 +2,12 @@
 //! given, so its throughput is a lower bound.
 
 use super::window::{Sample, Window};
-use super::{min, within};
+use super::{STEADY, min, within};
 
 /// While nothing waits and nothing is late, the limit grows by at least this in each response time.
 const GROWTH: f32 = 0.453125;
 /// A response within this share of the way from the idle one to the floor shows no line.
 const NO_LINE: f32 = 0.125;
-/// Before the idle response is known, responses show no line if they vary by less than this share.
-const STEADY: f32 = 0.484375;
 /// The requests in flight that chance may add.
 const CHANCE: f32 = 4.75;
 /// A [`Crowd`] over the first hides a line. A slow start stays under the second.
@@ -21,10 +19,9 @@ const CROWDS: [f32; 2] = [1.375, 2.5];
 pub(super) struct Crowd(f32);
 
 impl Crowd {
-    /// `response` takes in what slow requests add to the mean.
     #[inline(always)]
-    pub(super) fn of(window: &Window, recent: &Sample, response: f32) -> Self {
-        Self((window.live - CHANCE) / recent.in_flight(response))
+    pub(super) fn of(window: &Window, explained: f32) -> Self {
+        Self((window.live - CHANCE) / explained)
     }
 
     #[inline(always)]

@@ -27,10 +27,10 @@ const MOST_GUESS: f32 = 0.84375;
 /// A late share that slow requests alone rarely reach.
 const GROSS: f32 = 0.125;
 
-/// Only responses that take this much of the deadline are often late with no line. If they scatter,
-/// divide it by 1 and the second times their squared variation.
+/// Only responses that take this much of the deadline are often late with no line.
 const HOPELESS: f32 = 1.125;
-const SPREAD: f32 = 5.5;
+/// Scatter divides it by 1 plus the first times the squared variation, or at most by the second.
+const SPREAD: [f32; 2] = [5.5, 3.0];
 
 /// What an epoch is judged against.
 pub(super) struct Context<'a> {
@@ -90,7 +90,7 @@ impl Idle {
         // Little's law gives the number that these requests met. The number in flight now is ahead of
         // their responses, so while it falls, a line would pass for a plateau.
         let in_flight = response * epoch.ended() / epoch.time();
-        let spread = min(1.0 + SPREAD * context.variation * context.variation, 4.0);
+        let spread = min(1.0 + SPREAD[0] * context.variation * context.variation, SPREAD[1]);
         let is_gross = epoch.missed() > GROSS * spread * epoch.ended() + 3.0;
         // Abandoned work may still be in the backend, where the number in flight does not show it.
         let is_telling = epoch.rejected() > 0.0 && epoch.served() > MOSTLY * epoch.ended();

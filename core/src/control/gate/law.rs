@@ -1,6 +1,7 @@
 //! From what the gate has learned to a limit, by Little's law: throughput times a target for the mean response.
 
 use super::aim::Aim;
+use super::clock::beat;
 use super::growth::{self, Crowd};
 use super::idle::{Context, Idle};
 use super::margin::Margin;
@@ -8,7 +9,7 @@ use super::probe::{Probe, Signs};
 use super::stragglers::Stragglers;
 use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
-use super::{SAMPLE, SHEDDING, SLACK, max, min, sqrt, within};
+use super::{SAMPLE, SHEDDING, SLACK, STEADY, max, min, sqrt, within};
 
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
@@ -39,7 +40,8 @@ pub(super) struct Terms {
     pub cold_limit: f32,
     /// The `servers` of the config, or a huge number if they are unknown.
     pub hint: f32,
-    pub beat: u16,
+    /// The caller's time, in grains.
+    pub now: u32,
 }
 
 /// Time is in deadlines.
@@ -92,7 +94,8 @@ impl Law {
         let history = &self.margin.history;
         let all = (history.prompt_time() + history.slow_time()) / (history.ended() + 1.0);
         let held = within(all - history.response(), 0.0, max(MOST_HELD, idle));
-        let crowd = Crowd::of(window, &self.recent, response + held);
+        let explained = self.recent.in_flight(response + held);
+        let crowd = Crowd::of(window, explained);
 
         let is_unfilled =
             is_shedding && growth::is_unfilled(sample, response, variation, idle, floor);
@@ -123,7 +126,7 @@ impl Law {
             }
         }
         if sample.prompt() > 0.0 {
-            self.stragglers.learn(window, &self.recent, [response, held, idle]);
+            self.stragglers.learn(window, &self.recent, [response, idle, explained]);
         }
 
         let first_guess = terms.hint / rate * HINT_MARGIN;
@@ -131,13 +134,16 @@ impl Law {
             Context { history, variation, target, is_at_floor, horizon, lateness, first_guess };
         self.idle.learn(sample, &context);
         let is_late = (lateness > 1.0) & (self.recent.missed() > STILL_LATE * self.recent.ended());
+        let is_proven = self.idle.is_proven != 0;
         let signs = Signs {
-            beat: terms.beat,
+            // Long and steady responses pass a dip on only as they end, which a short cycle would miss.
+            beat: beat(terms.now, variation < STEADY && is_proven),
             allowed,
             is_shedding,
-            is_in_doubt: response > (1.0 + 2.0 * SLACK) * idle || is_late,
+            // The proof of a long idle response can be chance, and then only a dip shows the line.
+            is_in_doubt: is_proven || is_late || response > (1.0 + 2.0 * SLACK) * idle,
             // The start of a burst looks like a crowd too.
-            hides_a_line: crowd.hides_a_line() && self.timer < -BURST,
+            hides_a_line: crowd.hides_a_line() && self.timer < -2.0 * BURST,
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };

@@ -32,7 +32,7 @@ impl Margin {
         (self.horizon, self.spent) = (1.0, 0.5);
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn learn(&mut self, window: &Window, budget: f32) {
         let sample = &window.sample;
         self.horizon +=

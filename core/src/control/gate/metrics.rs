@@ -81,8 +81,8 @@ impl GateMetrics {
         let is_over = history.missed() > settings.budget * history.ended() + 3.0;
         // The limit is a whole number, so a response at the floor may lie somewhat above it.
         let is_incurable = (response <= (1.0 + SLACK) * floor)
-            | (law.idle.is_proven != 0)
-            | (law.margin.lateness(settings.budget) < 1.0);
+            || (law.idle.is_proven != 0)
+            || (law.margin.lateness(settings.budget) < 1.0);
         let [late, admitted, rejected, completed, abandoned] = ledger.counts();
         Self {
             admitted,
@@ -102,7 +102,7 @@ impl GateMetrics {
             p_late,
             unmatched: ledger.unmatched,
             stale: ledger.stale,
-            out_of_reach: (is_over & is_incurable).into(),
+            out_of_reach: (is_over && is_incurable).into(),
             servers,
             reserved: [0; 8],
         }

@@ -36,6 +36,8 @@ const SLACK: f32 = 0.25;
 const MOSTLY: f32 = 0.8;
 /// A gate that turns away this share is under full pressure.
 const SHEDDING: f32 = 0.1875;
+/// Responses that vary by less than this share of their mean are steady.
+const STEADY: f32 = 0.484375;
 /// An estimate must be this far from another to count as different.
 const STANDARD_ERRORS: f32 = 2.0;
 

@@ -1,6 +1,5 @@
 //! What a refresh decides, in the integers that the events read.
 
-use super::clock::beat;
 use super::config::Settings;
 use super::law::{Law, Terms};
 use super::ledger::{Ledger, Marks, TOTALS, Total};
@@ -65,7 +64,7 @@ impl Plan {
             // A write-off frees every place, so a limit that stayed this high would let in another flood.
             cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
             hint: if settings.servers == 0 { f32::MAX } else { settings.servers as f32 },
-            beat: beat(ledger.latest),
+            now: ledger.latest,
         };
         let (limit, pressure) = self.law.revise(&window, &terms);
         self.limit = limit.to_u32().min(settings.capacity).max(1);

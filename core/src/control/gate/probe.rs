@@ -1,12 +1,14 @@
 //! Dips the limit while the gate is shedding, to see whether its last places buy any throughput.
 //!
-//! A cycle is 16 beats of about a quarter of a deadline, and the second half of it is the dip. The
-//! beats come from the caller's clock, so gates that share one dip together and see their joint effect.
+//! A cycle is 16 beats, and the second half of it is the dip. A beat is about a quarter of a deadline,
+//! or a whole one before a slow and steady backend. The beats come from the caller's clock, so gates
+//! that share one dip together and see their joint effect.
 
 use super::throughput::Rate;
 use super::window::Window;
 use super::{SLACK, max, min, within};
 use crate::math::Float;
+use core::mem::{replace, take};
 
 /// The beats at the start of each half in which the backend is still settling.
 const SETTLING: u16 = 3;
@@ -53,7 +55,9 @@ pub(super) struct Probe {
     /// The beat of the last refresh.
     beat: u16,
     /// Not 0 in a cycle with a dip.
-    is_dipping: u16,
+    is_dipping: u8,
+    /// Not 0 once the first half of the cycle has shown a hidden line. The dip drains such a line.
+    hid_a_line: u8,
 }
 
 impl Probe {
@@ -71,28 +75,31 @@ impl Probe {
     /// Learns from the window, and gives the limit: the allowed one, held to the knee and dipped.
     #[inline(always)]
     pub(super) fn limit(&mut self, window: &Window, signs: &Signs) -> f32 {
-        let (last, sample) = (core::mem::replace(&mut self.beat, signs.beat), &window.sample);
+        let (last, sample) = (replace(&mut self.beat, signs.beat), &window.sample);
         if last & 7 >= SETTLING {
             // A late answer is worth little, but if all are late, more of them is still better.
             let worth = max(sample.served() - (1.0 - SLACK) * sample.missed(), 0.0);
             self.halves[usize::from(last >> 3 & 1)].add(f32::MAX, worth, window.busy);
+        }
+        if last & 8 == 0 && signs.hides_a_line {
+            self.hid_a_line = 1;
         }
         if last >> 4 != signs.beat >> 4 {
             self.end_cycle(signs, sample.rejected() > 0.0);
         }
         let limit = min(self.knee, signs.allowed);
         // A limit of 1 cannot dip, so chance alone would move its knee.
-        self.is_dipping &= u16::from(signs.is_shedding & (limit >= 2.0));
+        self.is_dipping &= u8::from(signs.is_shedding & (limit >= 2.0));
         if self.is_dipping != 0 && self.beat & 8 != 0 { (1.0 - SLACK) * limit } else { limit }
     }
 
     #[inline(always)]
     fn end_cycle(&mut self, signs: &Signs, is_rejecting: bool) {
-        let [high, low] = core::mem::take(&mut self.halves);
+        let ([high, low], hid_a_line) = (take(&mut self.halves), take(&mut self.hid_a_line));
         if self.is_dipping != 0 && high.served * low.served > 0.0 {
             let (count, high, low) = (high.served + low.served, high.value(), low.value());
             let gain = 2.0 * (high - low) / (high + low);
-            let price = if signs.hides_a_line { PRICE } else { -GRANTED };
+            let price = if hid_a_line != 0 { PRICE } else { -GRANTED };
             let evidence = count * (1.0 + URGENCY * signs.missed);
             let step = DRIFT + GAIN * (gain - price) * evidence / (evidence + EVIDENCE);
             self.move_knee(step, signs.allowed);

@@ -32,14 +32,14 @@ impl Stragglers {
         self.room > 1.0
     }
 
-    /// Only a window in which a prompt request ended can tell. `held` is what the limit allows for
-    /// slow requests to add to the mean `response`.
+    /// Only a window in which a prompt request ended can tell. The recent responses, and what the
+    /// limit allows for slow ones, put an `explained` number in flight.
     #[inline(always)]
     pub(super) fn learn(
         &mut self,
         window: &Window,
         recent: &Sample,
-        [response, held, idle]: [f32; 3],
+        [response, idle, explained]: [f32; 3],
     ) {
         let sample = &window.sample;
         let is_passing = response < SLACK && ((idle == 0.0) | (response < 2.0 * idle));
@@ -50,7 +50,7 @@ impl Stragglers {
             min(self.room + sample.time(), 0.0)
         } else if is_passing && are_stuck && self.room > 0.0 {
             -DISTRUST
-        } else if is_passing && !are_stuck && old > CROWD * recent.in_flight(response + held) {
+        } else if is_passing && !are_stuck && old > CROWD * explained {
             if self.room < 1.0 {
                 self.room + SIGHTING
             } else {

@@ -86,14 +86,14 @@ impl Window {
     /// What the ledger has added since its totals were last `seen`. A deadline is this many `grains`.
     #[inline(always)]
     pub(super) fn close(seen: &mut [u32; TOTALS], ledger: &Ledger, grains: f32) -> Self {
-        let mut sums = [0.0; TOTALS - 1];
-        for n in 1..TOTALS {
+        let mut sums = [0.0; TOTALS];
+        for n in 0..TOTALS {
             // A total that a refreshed copy took ahead of its gate can seem to shrink.
             let total = ledger.totals[n];
             let growth = total.wrapping_sub(replace(&mut seen[n], total)).cast_signed().max(0);
-            sums[n - 1] = growth as f32 / if n < Total::Clock as usize { 1.0 } else { grains };
+            sums[n] = growth as f32 / if n < Total::Clock as usize { 1.0 } else { grains };
         }
-        let [sample @ .., missed_age, busy] = sums;
+        let [_, sample @ .., missed_age, busy] = sums;
         let mut sample = Sample(sample);
         let at = |total: Total| total as usize - 1;
         sample.0[at(Total::Abandoned)] += sample.served();
