@@ -56,7 +56,11 @@ unsafe extern "C" fn bdq_gate_init(gate: *mut Gate, config: *const GateConfig) -
 /// A gate that is NULL or not set up admits nothing.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_admit(gate: *mut Gate, now: u64) -> bool {
-    unsafe { bdq_gate_admit_class(gate, 0, now) }
+    // A chip keeps one copy of the checks. In a shared library that call would be an indirect jump.
+    if cfg!(target_os = "none") {
+        return unsafe { bdq_gate_admit_class(gate, 0, now) };
+    }
+    unsafe { open(gate) }.is_ok_and(|gate| gate.admit(now))
 }
 
 /// `bdq_gate_admit` for a request of class `priority`. Class 0 is the highest and is shed last;

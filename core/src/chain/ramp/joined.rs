@@ -73,7 +73,7 @@ impl<T: Real> Ramps<T> {
     /// The weights run outward from the shared state, so they overflow only if that is very unlikely.
     #[inline(always)]
     pub(crate) fn halves<L: Lanes<T>>(&self, l: L) -> Halves<T> {
-        let (first, before_line, unit) = match self.pool.without_base().descend(l) {
+        let (first, before_line, unit) = match self.pool.descend(l) {
             Some((first, odds)) if odds.is_under(greatest_load()) => (first, odds, T::ONE),
             _ => {
                 rarely();
@@ -113,13 +113,8 @@ impl<T: Real> Ramp<T> {
             rarely();
             return long_odds(self.slope, self.len);
         }
-        sums(l, self.len, Down(self.without_base()), (), T::ONE).weights
-    }
-
-    /// The same ramp, if its `base` is 0. Adding minus zero changes nothing, so the compiler can drop it.
-    #[inline(always)]
-    fn without_base(self) -> Self {
-        Self { base: -T::ZERO, ..self }
+        // Adding minus zero changes nothing, so the compiler can drop it.
+        sums(l, self.len, Down(Self { base: -T::ZERO, ..*self }), (), T::ONE).weights
     }
 
     /// The weight of the first state, and that of all before the last, each over the last's.
