@@ -56,7 +56,7 @@ pub(super) struct Probe {
     beat: u16,
     /// Not 0 in a cycle with a dip.
     is_dipping: u8,
-    /// Not 0 once the first half of the cycle has shown a hidden line. The dip drains such a line.
+    /// Not 0 if the first half of the cycle ended with a hidden line. The dip drains such a line.
     hid_a_line: u8,
 }
 
@@ -81,8 +81,8 @@ impl Probe {
             let worth = max(sample.served() - (1.0 - SLACK) * sample.missed(), 0.0);
             self.halves[usize::from(last >> 3 & 1)].add(f32::MAX, worth, window.busy);
         }
-        if last & 8 == 0 && signs.hides_a_line {
-            self.hid_a_line = 1;
+        if last & 8 == 0 {
+            self.hid_a_line = signs.hides_a_line.into();
         }
         if last >> 4 != signs.beat >> 4 {
             self.end_cycle(signs, sample.rejected() > 0.0);
@@ -95,11 +95,11 @@ impl Probe {
 
     #[inline(always)]
     fn end_cycle(&mut self, signs: &Signs, is_rejecting: bool) {
-        let ([high, low], hid_a_line) = (take(&mut self.halves), take(&mut self.hid_a_line));
+        let [high, low] = take(&mut self.halves);
         if self.is_dipping != 0 && high.served * low.served > 0.0 {
             let (count, high, low) = (high.served + low.served, high.value(), low.value());
             let gain = 2.0 * (high - low) / (high + low);
-            let price = if hid_a_line != 0 { PRICE } else { -GRANTED };
+            let price = if self.hid_a_line != 0 { PRICE } else { -GRANTED };
             let evidence = count * (1.0 + URGENCY * signs.missed);
             let step = DRIFT + GAIN * (gain - price) * evidence / (evidence + EVIDENCE);
             self.move_knee(step, signs.allowed);
