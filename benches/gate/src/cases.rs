@@ -1,10 +1,15 @@
 //! Backends that a gate fitted to one first-come line gets wrong.
 
 use crate::backend::Discipline;
-use crate::contest::{Entrant, marks};
+use crate::contest::{Entrant, Mark, marks};
 use crate::draw;
 use crate::scenario::{DEADLINE, PHASES, Scenario};
 use crate::traffic::Traffic;
+
+/// How a gate that is told only the deadline does in the scenario of this `seed`.
+fn drawn_mark(kinds: &[Traffic], seed: u64) -> Mark {
+    marks(&draw::scenario(kinds, seed), &[Entrant::Gate(0.0)])[0]
+}
 
 #[test]
 fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
@@ -54,7 +59,7 @@ fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
 #[test]
 fn a_backend_whose_clients_all_time_out_does_not_pass_for_an_idle_one() {
     let kinds = Traffic::synthetic().unwrap();
-    let mark = marks(&draw::scenario(&kinds, 686), &[Entrant::Gate(0.0)])[0];
+    let mark = drawn_mark(&kinds, 686);
     assert!(mark.work > 0.9, "{mark:?}");
 }
 
@@ -63,7 +68,7 @@ fn one_server_that_takes_most_of_the_deadline_is_not_given_a_line() {
     let kinds = Traffic::synthetic().unwrap();
     // A request takes 0.83 or 0.85 of the deadline, so nearly every one that waits is late.
     for seed in [135, 80_513] {
-        let mark = marks(&draw::scenario(&kinds, seed), &[Entrant::Gate(0.0)])[0];
+        let mark = drawn_mark(&kinds, seed);
         assert!(mark.work > 0.9, "{seed}: {mark:?}");
     }
 }
@@ -72,7 +77,7 @@ fn one_server_that_takes_most_of_the_deadline_is_not_given_a_line() {
 fn a_distant_backend_that_batches_is_given_three_quarters_of_its_work() {
     let kinds = Traffic::synthetic().unwrap();
     for seed in [80_605, 80_628] {
-        let mark = marks(&draw::scenario(&kinds, seed), &[Entrant::Gate(0.0)])[0];
+        let mark = drawn_mark(&kinds, seed);
         assert!(mark.work > 0.75, "{seed}: {mark:?}");
     }
 }
@@ -81,7 +86,7 @@ fn a_distant_backend_that_batches_is_given_three_quarters_of_its_work() {
 fn a_knee_that_has_fallen_to_1_rises_again() {
     let kinds = Traffic::synthetic().unwrap();
     // The backend thrashes, and its clients leave. At a limit of 1, it does a third of the work.
-    let mark = marks(&draw::scenario(&kinds, 934), &[Entrant::Gate(0.0)])[0];
+    let mark = drawn_mark(&kinds, 934);
     assert!(mark.work > 0.6, "{mark:?}");
 }
 
