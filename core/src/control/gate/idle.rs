@@ -29,7 +29,8 @@ const GROSS: f32 = 0.125;
 
 /// Only responses that take this much of the deadline are often late with no line.
 const HOPELESS: f32 = 1.125;
-/// Scatter divides it by 1 plus the first times the squared variation, or at most by the second.
+/// Scattered responses are often late with no line. So `HOPELESS` shrinks and `GROSS` grows, by 1 plus
+/// the first times the squared variation, or at most by the second.
 const SPREAD: [f32; 2] = [5.5, 3.0];
 
 /// What an epoch is judged against.
@@ -110,7 +111,7 @@ impl Idle {
             self.response *= 1.0 + SLACK * SLACK;
         } else if is_gross && context.is_at_floor {
             // So many are late at the floor that it must hide a line.
-            (self.response, self.is_proven) = (self.response * (1.0 - 0.5 * SLACK), 0);
+            self.response *= 1.0 - 0.5 * SLACK;
         }
 
         let is_over = response > (1.0 - SLACK * SLACK) * context.target;

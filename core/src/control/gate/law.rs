@@ -117,8 +117,8 @@ impl Law {
             allowed = max(allowed, terms.cold_limit);
         }
         // Beside stragglers, or if one server alone would finish the whole limit in good time, there is no line.
-        let has_room = terms.limit * response < 0.5 * horizon || self.stragglers.have_room();
-        if (is_unfilled || has_room) && crowd.allows_slow_start(history, has_room) {
+        let has_room = (terms.limit * response < 0.5 * horizon) | self.stragglers.have_room();
+        if (is_unfilled | has_room) && crowd.allows_slow_start(history, has_room) {
             let doubled = growth::slow_start(sample, terms.limit);
             if doubled > allowed {
                 self.throughput.raise(doubled / allowed);

@@ -51,7 +51,7 @@ impl Margin {
 
     /// The share of the misses that waiting explains. Waiting that makes some requests late makes
     /// at least as many nearly late, and requests that are slow by nature have no such company.
-    #[inline(never)]
+    #[inline(always)]
     fn curable(&self) -> f32 {
         min((self.history.near() + 0.5) / (self.history.missed() + 0.5), 1.0)
     }

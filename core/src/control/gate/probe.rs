@@ -13,12 +13,12 @@ use core::mem::{replace, take};
 /// The beats at the start of each half in which the backend is still settling.
 const SETTLING: u16 = 3;
 /// The knee moves by this multiple of the relative gain in throughput, and within `STEPS`.
-const GAIN: f32 = 2.625;
+const GAIN: f32 = 2.5;
 const STEPS: [f32; 2] = [0.6875, 1.4375];
 /// A cycle with this many completions gets half of that gain.
-const EVIDENCE: f32 = 704.0;
+const EVIDENCE: f32 = 640.0;
 /// A gate with late requests has less to lose, so its evidence counts for more: by this times their share.
-const URGENCY: f32 = 31.0;
+const URGENCY: f32 = 29.0;
 /// The knee rises by this share in each cycle, so that it is forgotten unless dips confirm it.
 const DRIFT: f32 = 0.03125;
 /// In each cycle that requests are turned away while nothing waits, it rises by this share more.
@@ -90,7 +90,7 @@ impl Probe {
         let limit = min(self.knee, signs.allowed);
         // A limit of 1 cannot dip, so chance alone would move its knee.
         self.is_dipping &= u8::from(signs.is_shedding & (limit >= 2.0));
-        if self.is_dipping != 0 && self.beat & 8 != 0 { (1.0 - SLACK) * limit } else { limit }
+        if self.is_dipping != 0 && signs.beat & 8 != 0 { (1.0 - SLACK) * limit } else { limit }
     }
 
     #[inline(always)]
@@ -112,7 +112,7 @@ impl Probe {
         // The surer the answer, the rarer the dip: down to one cycle in 8.
         let rarity = (u32::from(signs.beat >> 4) | 8).trailing_zeros();
         let is_due = rarity >= (self.sureness * 3.75).to_u32();
-        self.is_dipping = (is_due & (signs.is_in_doubt | signs.hides_a_line)).into();
+        self.is_dipping = (is_due && (signs.is_in_doubt || signs.hides_a_line)).into();
     }
 
     #[inline(always)]
@@ -123,7 +123,38 @@ impl Probe {
             self.knee = share * allowed;
         } else if is_held {
             self.knee = f32::MAX;
+        } else {
+            // A knee just above the limit stops its growth, so that too must give way.
+            self.knee *= max(factor, 1.0);
         }
         self.sureness = within(share - 1.0, 0.0, 1.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Probe, Rate, Signs};
+
+    #[test]
+    fn a_knee_just_above_the_limit_gives_way_once_dips_cost_throughput() {
+        let limit = 12.0;
+        let mut probe = Probe { knee: 14.0, ..Default::default() };
+        let signs = Signs {
+            beat: 0,
+            allowed: limit,
+            is_shedding: true,
+            is_in_doubt: true,
+            hides_a_line: false,
+            is_starved: true,
+            missed: 0.0,
+        };
+        assert!(probe.holds(limit));
+        for _ in 0..3 {
+            // With a server for every request, a quarter fewer places finish a quarter fewer requests.
+            probe.halves = [400.0, 300.0].map(|served| Rate { served, busy: 1.0 });
+            probe.is_dipping = 1;
+            probe.end_cycle(&signs, true);
+        }
+        assert!(!probe.holds(limit), "{probe:?}");
     }
 }
