@@ -4,6 +4,19 @@
 use crate::math::Real;
 use crate::math::lanes::HOST;
 
+/// The shares of the tolerance: for rounding, for each tail of the weights, and for the chance of
+/// passing each end of the states that are kept. The last two cost twice their mass.
+pub const ROUNDING: f64 = 0.875;
+pub const TAIL: f64 = 1.0 / 36.0;
+pub const ESCAPE: f64 = 1.0 / 512.0;
+
+/// Whether `products` passes over `states` states are within the work that one call may do.
+/// A pass has a fixed cost, and over a chain too long for the cache it runs at half the speed.
+pub fn affordable(products: u32, states: usize) -> bool {
+    let cost = (states as u32).max(64) << u32::from(states > 1 << 17);
+    u64::from(products) * u64::from(cost) <= 1 << 32
+}
+
 /// A chance of exp(-depth) is negligible.
 #[inline(always)]
 pub fn depth<T: Real>() -> T {

@@ -5,6 +5,7 @@ mod bound;
 mod forecast;
 mod implicit;
 mod kernel;
+mod method;
 mod probability;
 pub(crate) mod ramp;
 mod reach;
@@ -17,8 +18,8 @@ mod varying;
 mod weights;
 
 pub use forecast::Forecast;
+pub use method::Method;
 pub(crate) use probability::check_distribution;
-pub use solve::Method;
 pub use varying::rk4_varying;
 
 use crate::error::{Error, ensure};
@@ -155,7 +156,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     pub fn rk4(&self, t: T, steps: u32, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
-        self.advance_shared(t, solve::Method::Rk4(steps), p, work)
+        self.advance_shared(t, Method::Rk4(steps), p, work)
     }
 
     /// Advances the distribution `p` by `t`, with a summed absolute error of at most `tolerance`.
@@ -167,7 +168,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     pub fn transient(&self, t: T, tolerance: T, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
-        self.advance_shared(t, solve::Method::Within(tolerance), p, work)
+        self.advance_shared(t, Method::Within(tolerance), p, work)
     }
 
     fn whole(&self) -> Part<'_, R> {
@@ -184,6 +185,14 @@ struct Part<'a, R> {
     rates: &'a R,
     first: usize,
     last: usize,
+}
+
+impl<R> Copy for Part<'_, R> {}
+
+impl<R> Clone for Part<'_, R> {
+    fn clone(&self) -> Self {
+        *self
+    }
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {

@@ -5,10 +5,9 @@
 //! rounding are therefore each bounded by a multiple of the norm of the start.
 
 use super::Part;
-use super::bound::{log_above, sharpened};
+use super::bound::{ROUNDING, affordable, log_above, sharpened};
 use super::kernel::{Layout, Series, kept};
 use super::running_product::{Links, Weights, leading_len};
-use super::solve::{ROUNDING, affordable};
 use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes, Scalar};
 
@@ -27,7 +26,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         // Clenshaw's terms have norms that sum to at most `mean` + 2 times that of the start.
         let rounding = T::of(16.0) * T::EPSILON * (mean + T::of(2.0));
         let largest = tolerance * T::of(ROUNDING) / rounding;
-        if mean < T::of(32.0) || largest < T::ONE {
+        if largest < T::ONE {
             return None;
         }
         let norm = T::dispatch(Norm { part: self, rate, p, largest })?;

@@ -1,7 +1,8 @@
 //! RK4 for rates that change with time.
 
+use super::bound::affordable;
 use super::probability::{checked, negligible, normalize};
-use super::solve::{STABLE_STEP, affordable};
+use super::solve::STABLE_STEP;
 use super::{check_states, total_rate};
 use crate::error::{Error, ensure};
 use crate::math::Real;

@@ -4,7 +4,7 @@
 //! in P, and n steps are its nth power, whose coefficients follow from J. C. P. Miller's recurrence.
 //! They are not negative while `step` = L h <= 1, and are Poisson when `step` is 0.
 
-use super::bound::{most_events, root_above};
+use super::bound::root_above;
 use crate::math::Real;
 
 #[derive(Clone, Copy)]
@@ -23,9 +23,9 @@ pub struct Weights<T> {
 }
 
 impl<T: Real> Weights<T> {
-    /// Leaves out tails of mass exp(-`depth`) each. `steps` is infinite for the exact solution.
+    /// Leaves out a lower tail of mass exp(-`depth`), and the powers past `last`. `steps` is infinite for the exact solution.
     #[inline(always)]
-    pub fn new(mean: T, steps: T, depth: T) -> Self {
+    pub fn new(mean: T, steps: T, depth: T, last: u32) -> Self {
         let step = mean / steps;
         let (half, third) = (step * T::of(0.5), step * T::of(1.0 / 3.0));
         // The Taylor polynomials of exp(-step), of degrees 1 to 4.
@@ -40,7 +40,7 @@ impl<T: Real> Weights<T> {
         let start = (mean - root_above((mean + mean) * lead)).to_u32();
         Self {
             first: start,
-            last: most_events(mean, depth).min((steps * T::of(4.0)).to_u32()),
+            last,
             mean,
             step,
             quartic: [

@@ -5,7 +5,6 @@ use crate::chain::Part;
 use crate::math::Real;
 use crate::math::lanes::{HOST, Kernel, Lanes, Scalar, inlined};
 use crate::math::sum::Sum;
-use core::array::from_fn;
 use core::hint::select_unpredictable;
 
 /// A work buffer of this length holds the rows of any chain too short for its own to hold them.
@@ -107,23 +106,20 @@ impl<'a, T: Real, R: Fn(usize) -> (T, T)> Layout<'a, '_, T, R> {
         let (zero, each) = (l.splat(T::ZERO), l.splat(T::ONE / rate));
         // A lane past the end reads the last state, and is then masked.
         let (first, end) = (part.first as u32, (part.first + last) as u32);
-        let mut states: [u32; 16] = from_fn(|lane| (first + (lane * rows) as u32).min(end));
         let (stride, rest) =
             (l.splat(-T::from_u32(rows as u32)), l.splat(T::from_u32(last as u32)));
         let after = l.mul_add(l.ordinals(), stride, rest);
         let mut row = zero;
-        for (up, down) in L::arrays_mut(space.up).iter_mut().zip(L::arrays_mut(space.down)) {
-            let (mut births, mut deaths) = (L::Array::default(), L::Array::default());
-            #[expect(clippy::needless_range_loop, reason = "the lane indexes three arrays")]
-            for lane in 0..L::WIDTH {
-                births.as_mut()[lane] = (part.rates)(states[lane] as usize).0;
-                states[lane] = (states[lane] + 1).min(end);
-                deaths.as_mut()[lane] = (part.rates)(states[lane] as usize).1;
-            }
+        let links = L::arrays_mut(space.up).iter_mut().zip(L::arrays_mut(space.down));
+        for ((up, down), n) in links.zip(first..) {
+            let rates =
+                |n: u32, lane| (part.rates)((n + lane as u32 * rows as u32).min(end) as usize);
+            let (births, deaths) =
+                (l.gather(|lane| rates(n, lane).0), l.gather(|lane| rates(n + 1, lane).1));
             // A rate that leads out of the chain may be any value, even an infinity.
             let has_link = l.less(row, after);
-            let births = l.select(has_link, l.load(&births), zero);
-            let deaths = l.select(has_link, l.load(&deaths), zero);
+            let births = l.select(has_link, births, zero);
+            let deaths = l.select(has_link, deaths, zero);
             l.store(up, kept(l, l.mul(births, each)));
             l.store(down, l.sub(zero, kept(l, l.mul(deaths, each))));
             row = l.add(row, l.splat(T::ONE));

@@ -36,14 +36,16 @@ fn distance<T: Real>(a: &[T], b: &[T]) -> T {
 }
 
 fn paths_agree<T: Real>() {
-    let plan = |mean, steps, rounds, compensated| Plan::<T> {
-        weights: Weights::new(T::of(mean), T::of(steps), T::of(20.0)),
+    let plan = |mean, steps, last, rounds, compensated| Plan::<T> {
+        weights: Weights::new(T::of(mean), T::of(steps), T::of(20.0), last),
         rounds,
         compensated,
     };
-    for mut plan in
-        [plan(70.0, f64::INFINITY, 1, false), plan(70.0, 90.0, 1, true), plan(1.3, 1.0, 9, false)]
-    {
+    for mut plan in [
+        plan(70.0, f64::INFINITY, 127, 1, false),
+        plan(70.0, 90.0, 127, 1, true),
+        plan(1.3, 1.0, 4, 9, false),
+    ] {
         for states in (1..135).chain([511, 512, 513, 1020, 1025, 2500]) {
             let spread = states % 3 != 0;
             let want = solve(Cap::Scalar, &mut plan, states, spread);
