@@ -210,7 +210,7 @@ pub fn inlined<A, B, F: FnMut(A) -> B>(closure: F) -> F {
 /// The widest vectors that a kernel may be given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cap {
-    Scalar,
+    Scalar = 1,
     Bits256,
     Bits512,
 }

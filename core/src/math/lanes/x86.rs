@@ -2,13 +2,14 @@
 
 #![allow(
     unsafe_code,
-    reason = "`pulp`'s safe masked loads jump through a table, which mispredicts"
+    reason = "`pulp`'s safe masked loads jump through a table, and its safe tokens each test a flag"
 )]
 
 use super::vector::{Call, lanes, scalar};
 use super::{Cap, Kernel, Lanes};
 use crate::math::Real;
 use core::marker::PhantomData;
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use pulp::Simd;
 use pulp::x86::{V3, V4};
 
@@ -16,24 +17,50 @@ use pulp::x86::{V3, V4};
 cpufeatures::new!(avx512, "avx512f");
 cpufeatures::new!(avx2, "avx2", "fma");
 
+/// The widest [`Cap`] that works here, as a number. It is 0 until the first call has looked.
+static WIDEST: AtomicU8 = AtomicU8::new(0);
+
 #[inline(always)]
 pub fn dispatch<T: Real, K: Kernel<T>>(cap: Cap, kernel: K) -> K::Output
 where
     V3: Lanes<T>,
     V4: Lanes<T>,
 {
-    if cap >= Cap::Bits512
-        && avx512::get()
-        && let Some(simd) = V4::try_new()
-    {
+    let widest = WIDEST.load(Relaxed);
+    if cap >= Cap::Bits512 && widest > Cap::Bits256 as u8 {
+        // SAFETY: `widest` gives this width only where the token is available.
+        let simd = unsafe { V4::new_unchecked() };
         simd.vectorize(Call(simd, kernel, PhantomData))
-    } else if cap >= Cap::Bits256
-        && avx2::get()
-        && let Some(simd) = V3::try_new()
-    {
+    } else if cap >= Cap::Bits256 && widest >= Cap::Bits256 as u8 {
+        // SAFETY: `widest` gives either vector width only where this token is available.
+        let simd = unsafe { V3::new_unchecked() };
         simd.vectorize(Call(simd, kernel, PhantomData))
-    } else {
+    } else if cap == Cap::Scalar || widest != 0 {
         scalar(kernel)
+    } else {
+        look_first(kernel, cap)
+    }
+}
+
+/// It takes the kernel along, so that no other call has to save registers around it.
+#[cold]
+#[inline(never)]
+fn look_first<T: Real, K: Kernel<T>>(kernel: K, cap: Cap) -> K::Output
+where
+    V3: Lanes<T>,
+    V4: Lanes<T>,
+{
+    WIDEST.store(widest() as u8, Relaxed);
+    dispatch(cap, kernel)
+}
+
+fn widest() -> Cap {
+    if !(avx2::get() && V3::is_available()) {
+        Cap::Scalar
+    } else if avx512::get() && V4::is_available() {
+        Cap::Bits512
+    } else {
+        Cap::Bits256
     }
 }
 
