@@ -195,20 +195,17 @@ macro_rules! real {
 #[inline(always)]
 fn exp(x: f64) -> f64 {
     use core::f64::consts::{LN_2, LOG2_E};
-    /// The first 26 bits, whose product with 26 others is exact.
-    const fn head(x: f64) -> f64 {
-        f64::from_bits(x.to_bits() >> 27 << 27)
-    }
-    /// The logarithm of e to base 2, less its head.
-    const TAIL: f64 = 1.925_962_991_126_617_5e-8;
+    /// The first 14 bits of ln 2, and the rest.
+    const HEAD: f64 = f64::from_bits(LN_2.to_bits() >> 39 << 39);
+    const TAIL: f64 = 3.1946184945309415e-05;
     if !(super::lanes::HOST && x.abs() < 708.0) {
+        super::hint::rarely();
         return libm::exp(x);
     }
-    // The rounding of the product would be multiplied by `x` in the result, so it is put back.
-    let power = x * LOG2_E;
-    let lost = (head(x) * head(LOG2_E) - power) + ((x - head(x)) * head(LOG2_E) + x * TAIL);
+    // A power of 39 bits has an exact product with the head, so what it leaves of `x` is known in full.
+    let power = f64::from_bits((x * LOG2_E).to_bits() >> 14 << 14);
     let near = libm::exp2(power);
-    near + near * (lost * LN_2)
+    near + near * ((x - power * HEAD) - power * TAIL)
 }
 
 real!(f32, true, sqrtf, expf, expm1f, logf, log1pf);
