@@ -5,9 +5,9 @@
 
 use super::Target;
 use super::problem::Start;
-use crate::chain::ramp::{Ramp, Ramps};
-use crate::math::Real;
-use crate::math::lanes::{Lanes, Scalar, on_lanes};
+use crate::chain::ramp::{Ramp, Ramps, Step};
+use crate::math::lanes::{Kernel, Lanes, Scalar, on_lanes};
+use crate::math::{Real, tiny};
 use crate::model::Queue;
 
 /// Past this many steps, probing is the faster way on.
@@ -30,12 +30,13 @@ fn margin<T: Real>(size: T) -> T {
 #[inline(always)]
 fn blocking<T: Real, L: Lanes<T>>(l: L, Ramps { pool, line: more }: Ramps<T>, p_block: T) -> Start {
     let (goal, margin) = (T::ONE / p_block, margin(T::from_u32(pool.len)));
-    let more = Ramp { len: MOST_STEPS, ..more };
+    let more = Ramp { len: MOST_STEPS, ..more.after(1) };
     if margin > T::of(0.5) || !goal.is_finite() {
         return Start::at(pool.len, false);
     }
     let goals = [goal * (T::ONE - margin), goal * (T::ONE + margin + margin)];
-    let (steps, meets) = more.step_to(l, T::ONE + pool.odds_on(l), goals);
+    let (steps, meets) =
+        more.step_to(l, [T::ONE + pool.odds_on(l), T::ONE, T::ONE], goals, |step| step.inverse);
     Start::at(pool.len + steps, meets)
 }
 
@@ -68,36 +69,50 @@ pub(super) fn servers<T: Real>(
         let pool = Ramp { len: fewest, ..pool };
         blocking(Scalar, Ramps { pool, line: pool.after(fewest) }, target.p_block)
     } else if in_range && !queue.is_bounded() && queue.params().renege_rate == T::ZERO {
-        waiting(queue, Ramp { len: load.to_u32(), ..pool }, target)
+        T::dispatch(Waits(queue, target))
     } else {
         Start { low: 1, guess: Some(load.to_u32()) }
     }
 }
 
-/// Erlang C, for each number of servers above those of `pool`, which is the load rounded down.
-#[inline(always)]
-fn waiting<T: Real>(queue: &Queue<T>, pool: Ramp<T>, target: &Target<T>) -> Start {
-    let (params, load) = (queue.params(), queue.load());
-    let (mut servers, services) = (T::from_u32(pool.len + 1), params.service_rate * target.wait);
-    let margin = margin(servers) + servers * services * T::of(8.0) * T::EPSILON;
-    let or_infinite = |bound: T| if bound > T::ZERO { bound } else { T::INFINITY };
-    let most_in_line = params.arrival_rate * or_infinite(target.mean_wait);
-    // The most chance of waiting that the tail allows. Each server speeds the tail's fall alike.
-    let mut most_waits = or_infinite(target.p_wait_over) * ((servers - load) * services).exp();
-    let (gain, mut inverse, mut low) = (services.exp(), T::ONE + pool.odds(), pool.len + 1);
-    // A load within rounding of a whole number leaves it in doubt whether that many will settle.
-    let sure = pool.ratio(T::from_u32(pool.len)) <= T::ONE && pool.ratio(servers) > T::ONE;
-    if !(sure && margin < T::of(0.5) && most_in_line >= T::MIN_POSITIVE) {
-        return Start { low: 1, guess: Some(low) };
-    }
-    loop {
-        let gap = pool.ratio(servers) - T::ONE;
-        let slack = (T::ONE + inverse * gap) * most_waits.min(most_in_line * gap);
-        if slack >= T::ONE - margin || low > pool.len + MOST_STEPS {
-            let settles = servers - load > servers * T::of(4.0) * T::EPSILON;
-            return Start::at(low, settles && slack >= T::ONE + margin && inverse.is_finite());
+/// Erlang C, for each number of servers above the load.
+struct Waits<'a, T>(&'a Queue<T>, &'a Target<T>);
+
+impl<T: Real> Kernel<T> for Waits<'_, T> {
+    type Output = Start;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> Start {
+        let Self(queue, target) = self;
+        let (params, load) = (queue.params(), queue.load());
+        let pool = Ramp { len: load.to_u32() + 1, ..queue.ramps().pool };
+        let (servers, services) = (T::from_u32(pool.len), params.service_rate * target.wait);
+        let margin = margin(servers) + servers * services * T::of(8.0) * T::EPSILON;
+        let or_infinite = |bound: T| if bound > T::ZERO { bound } else { T::INFINITY };
+        let most_in_line = params.arrival_rate * or_infinite(target.mean_wait);
+        // The most chance of waiting that the tail allows. Each server speeds the tail's fall alike.
+        let most_waits = or_infinite(target.p_wait_over) * ((servers - load) * services).exp();
+        let (gain, more) = (services.exp(), Ramp { len: MOST_STEPS, ..pool.after(pool.len) });
+        // A load within rounding of a whole number leaves it in doubt whether that many will settle.
+        let sure = pool.ratio(servers - T::ONE) <= T::ONE && more.base > T::ONE;
+        // With bounds this large, a score that overflows has truly reached its goal.
+        if !(sure && margin < T::of(0.5) && most_in_line.min(most_waits) >= tiny()) {
+            return Start { low: 1, guess: Some(pool.len) };
         }
-        (inverse, most_waits) = (pool.step(servers, inverse), most_waits * gain);
-        (servers, low) = (servers + T::ONE, low + 1);
+        let (steps, meets) = more.step_to(
+            l,
+            [T::ONE + Ramp { len: pool.len - 1, ..pool }.odds_on(l), most_waits, gain],
+            [T::ONE - margin, T::ONE + margin],
+            #[inline(always)]
+            |Step { inverse, ratio, term: most_waits }| {
+                let (one, gap) = (l.splat(T::ONE), l.sub(ratio, l.splat(T::ONE)));
+                l.mul(
+                    l.mul_add(inverse, gap, one),
+                    l.min(most_waits, l.mul(l.splat(most_in_line), gap)),
+                )
+            },
+        );
+        let settles = steps > 0 || servers - load > servers * T::of(4.0) * T::EPSILON;
+        Start::at(pool.len + steps, meets && settles)
     }
 }

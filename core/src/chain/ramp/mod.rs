@@ -19,6 +19,7 @@ mod walk;
 pub(crate) use batch::{Batch, Group};
 pub(crate) use joined::{Halves, Ramps};
 pub(crate) use mixture::{Mixture, at_most};
+pub(crate) use step::Step;
 
 use crate::limits::UNBOUNDED;
 use crate::math::lanes::HOST;

@@ -150,7 +150,7 @@ impl<T: Real> Kernel<T> for Scan<T> {
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> (u32, bool) {
-        self.0.step_to(l, T::ONE, self.1)
+        self.0.after(1).step_to(l, [T::ONE; 3], self.1, |step| step.inverse)
     }
 }
 
@@ -160,11 +160,11 @@ fn scans_stop_where_the_recurrence_does<T: Real + Into<f64>>(narrow: fn(f64) -> 
     for _ in 0..5_000 {
         let [base, slope] = [0.9 + rng.f64().powi(4), 10_f64.powf(12.0 * rng.f64() - 6.0)];
         let ramp = Ramp { base: narrow(base), slope: narrow(slope), len: 1024 };
-        let (mut state, mut inverses) = (1, [1.0, widen(&ramp).step(1.0, 1.0)]);
+        let (mut state, mut inverses) = (1, [1.0, 1.0 + widen(&ramp).ratio(1.0)]);
         let last = rng.u32(1..300);
         while state < last && inverses[1] < 1e20 && inverses[1] > 1.01 * inverses[0] {
             state += 1;
-            inverses = [inverses[1], widen(&ramp).step(state.into(), inverses[1])];
+            inverses = [inverses[1], 1.0 + widen(&ramp).ratio(state.into()) * inverses[1]];
         }
         let [goal, clear, tied] = [0.999, 0.9995, 1.001].map(|share| narrow(share * inverses[1]));
         for cap in [Cap::Scalar, Cap::Bits256, Cap::Bits512] {
