@@ -3,6 +3,7 @@
 use super::product_form::{Geometric, Poisson, Up, most_states, sums};
 use super::{Ramp, Ramps, convolution, greatest_load};
 use crate::math::Real;
+use crate::math::hint::rarely;
 use crate::math::lanes::Lanes;
 use crate::math::negative_binomial::NegativeBinomial;
 
@@ -30,36 +31,42 @@ impl<T: Real> Mixture<T> {
         }
     }
 
-    /// That chance, and the means of P(`count` = k) times 1, k and k squared, which give its
-    /// derivatives. `None` unless the states that matter are few.
+    /// That chance, and the means of P(`count` = k) (exposure + k growth) times 1 and k, which give
+    /// its derivatives. `None` unless the states that matter are few.
     #[inline(always)]
     pub(crate) fn at_least_with_moments<L: Lanes<T>>(
         self,
         l: L,
         count: NegativeBinomial<T>,
-    ) -> Option<[T; 4]> {
+    ) -> Option<[T; 3]> {
         let Self { odds, ramp } = self;
         let len = ramp.len.min(most_states::<T, L>());
         if !(Ramp { len, ..ramp }.is_gentle() && starts_in_range(&count)) {
+            rarely();
             return None;
         }
-        let none = (-count.exposure).exp();
-        let sums = if count.is_poisson() && ramp.slope == T::ZERO {
-            sums(l, len, Geometric(T::ONE / ramp.base), Poisson(count.exposure), none)
+        let (NegativeBinomial { exposure, growth, .. }, none) = (count, (-count.exposure).exp());
+        let (sums, moments) = if count.is_poisson() && ramp.slope == T::ZERO {
+            let factor = T::ONE / ramp.base;
+            let sums = sums(l, len, Geometric(factor), Poisson(exposure), none);
+            // These products are a Poisson series too, so k times one is a multiple of the one before.
+            let plain = sums.diagonal[0];
+            let linear = exposure * factor * (plain - sums.weight * sums.term);
+            (sums, [exposure * plain, exposure * linear])
         } else {
-            sums(l, len, Up(ramp), &count, none)
+            let sums = sums(l, len, Up(ramp), &count, none);
+            let [plain, linear, square] = sums.diagonal;
+            (sums, [exposure * plain + growth * linear, exposure * linear + growth * square])
         };
         // The weights that were left out sum to less than the last over its ratio less 1.
         let spare = sums.triangle * T::EPSILON * (ramp.ratio(T::from_u32(len)) - T::ONE);
         let whole = len == ramp.len || sums.weight < spare;
-        let (scale, (plain, linear, square)) =
-            (T::ONE / (odds + T::ONE + sums.weights), sums.diagonal);
+        let scale = T::ONE / (odds + T::ONE + sums.weights);
         let chance = (sums.triangle * scale).min(T::ONE);
         (whole && sums.triangle.is_under(T::MAX) && sums.weights < greatest_load()).then_some([
             chance,
-            plain * scale,
-            linear * scale,
-            square * scale,
+            moments[0] * scale,
+            moments[1] * scale,
         ])
     }
 
@@ -142,8 +149,14 @@ impl<T: Real> Ramp<T> {
 #[inline(always)]
 pub(crate) fn at_most<T: Real, L: Lanes<T>>(l: L, count: NegativeBinomial<T>, state: u32) -> T {
     if state <= most_states::<T, L>() && starts_in_range(&count) {
-        return sums(l, state, (), &count, (-count.exposure).exp()).terms.min(T::ONE);
+        let none = (-count.exposure).exp();
+        let sums = match count.is_poisson() {
+            true => sums(l, state, (), Poisson(count.exposure), none),
+            false => sums(l, state, (), &count, none),
+        };
+        return sums.terms.min(T::ONE);
     }
+    rarely();
     let last_alone = Ramp { base: T::ZERO, slope: T::ZERO, len: state };
     convolution::at_least(&last_alone, &{ count }).unwrap_or_default()
 }

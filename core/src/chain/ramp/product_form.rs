@@ -40,7 +40,7 @@ pub(super) struct Sums<V> {
     /// The sum of p(j) w(k) for j <= k.
     pub triangle: V,
     /// The sums of p(k) w(k), times 1, k and k squared.
-    pub diagonal: (V, V, V),
+    pub diagonal: [V; 3],
 }
 
 /// How a sequence goes on.
@@ -134,35 +134,20 @@ pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
     terms: impl Factors<T>,
     first_term: T,
 ) -> Sums<T> {
-    let (one, two) = (l.splat(T::ONE), l.splat(T::of(2.0)));
-    let (pairs, spare) = (len / (2 * L::WIDTH as u32), len % (2 * L::WIDTH as u32));
-    // The first lanes share out the spare states, and start with them. A lone lane has at most one.
-    let firsts = l.gather(|lane| T::of(2.0 * lane as f64));
-    let (origin, sign) = if W::FALLING { (T::from_u32(len), -1.0) } else { (T::ONE, 1.0) };
-    let (mut k, spare) = (l.splat(origin), l.splat(T::from_u32(spare)));
-    let mut masks = (l.less(firsts, spare), l.less(two, one));
-    let mut extra = spare;
-    if L::WIDTH > 1 {
-        let before = l.mul(firsts, l.splat(T::of(sign)));
-        k = l.mul_add(before, l.splat(T::from_u32(pairs + 1)), k);
-        (masks.1, extra) = (l.less(l.add(firsts, one), spare), l.min(l.sub(spare, firsts), two));
-    }
-    let (w, weight) = masked(l, masks, weights.pair(l, k));
-    let (p, term) = masked(l, masks, terms.pair(l, k));
-    let mut run = Sums::start(l, k, w, p);
-    (run.weight, run.term) = (weight, term);
-    // `k` counted two spare states for each earlier lane. Where they had fewer, `extra` is negative.
-    k = match W::FALLING {
-        true if L::WIDTH == 1 => l.splat(T::from_u32(2 * pairs)),
-        true => l.sub(k, extra),
-        false => l.add(k, extra),
-    };
+    let Deal { first, has, mut k, pairs } = Deal::new(l, len, W::FALLING);
+    // Vectors take in `first_term` late, so as not to wait for the exponential that gives it.
+    let (origin, empty) = (Sums::origin(l, first_term), Sums::empty(l));
+    let mut run = if L::WIDTH == 1 { origin } else { empty };
+    let (w, weight) = masked(l, has, weights.pair(l, first));
+    let (p, term) = masked(l, has, terms.pair(l, first));
+    run = Sums { weight, term: l.mul(run.term, term), ..run.then(l, first, w, p) };
 
+    let stride = l.splat(T::of(if W::FALLING { -2.0 } else { 2.0 }));
     let mut advance = inlined(
         #[inline(always)]
         |()| {
-            run = run.join(l, Sums::start(l, k, weights.pair(l, k), terms.pair(l, k)));
-            k = if W::FALLING { l.sub(k, two) } else { l.add(k, two) };
+            run = run.then(l, k, weights.pair(l, k), terms.pair(l, k));
+            k = l.add(k, stride);
         },
     );
     // A build for size unrolls nothing, and a third of the shortest loop would be its own overhead.
@@ -174,22 +159,57 @@ pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
     for _ in 2 * doubles..pairs {
         advance(());
     }
+
+    if L::WIDTH > 1 {
+        run = origin.join(l, run);
+    }
     each_distance!(L, |distance| {
-        run = run.join(l, run.partner(l, distance));
+        run = run.join(
+            l,
+            run.map(inlined(
+                #[inline(always)]
+                |sum| l.partner(sum, distance),
+            )),
+        );
     });
-    let (weights, (plain, linear, square)) = (l.first(run.weights), run.diagonal);
-    Sums {
-        weight: l.first(run.weight),
-        weights,
-        moment: l.first(run.moment),
-        term: first_term * l.first(run.term),
-        terms: first_term * (T::ONE + l.first(run.terms)),
-        triangle: first_term * (T::ONE + weights + l.first(run.triangle)),
-        diagonal: (
-            first_term * (T::ONE + l.first(plain)),
-            first_term * l.first(linear),
-            first_term * l.first(square),
-        ),
+    run.map(inlined(
+        #[inline(always)]
+        |sum| l.first(sum),
+    ))
+}
+
+/// How the states are dealt to the lanes. Each lane takes the same number of whole pairs. The
+/// states that are left over go to the first lanes, as a first pair that may be short or empty.
+struct Deal<T: Real, L: Lanes<T>> {
+    /// The index of the first pair.
+    first: L::Vector,
+    /// The lanes that have one state of it or more, and those that have both.
+    has: (L::Mask, L::Mask),
+    /// The index of the first whole pair.
+    k: L::Vector,
+    pairs: u32,
+}
+
+impl<T: Real, L: Lanes<T>> Deal<T, L> {
+    #[inline(always)]
+    fn new(l: L, len: u32, falling: bool) -> Self {
+        let (one, two) = (l.splat(T::ONE), l.splat(T::of(2.0)));
+        let (pairs, left) = (len / (2 * L::WIDTH as u32), len % (2 * L::WIDTH as u32));
+        let origin = l.splat(if falling { T::from_u32(len) } else { T::ONE });
+        let left = l.splat(T::from_u32(left));
+        // The states left over that earlier lanes would take, were there enough.
+        let earlier = l.gather(|lane| T::of(2.0 * lane as f64));
+        let some = l.less(earlier, left);
+        if L::WIDTH == 1 {
+            let k = if falling { l.splat(T::from_u32(2 * pairs)) } else { l.add(origin, left) };
+            return Self { first: origin, has: (some, l.less(two, one)), k, pairs };
+        }
+        let toward = l.mul(earlier, l.splat(if falling { -T::ONE } else { T::ONE }));
+        let first = l.mul_add(toward, l.splat(T::from_u32(pairs + 1)), origin);
+        // Where there were not enough, this is negative, and takes back what `first` counted.
+        let taken = l.min(l.sub(left, earlier), two);
+        let k = if falling { l.sub(first, taken) } else { l.add(first, taken) };
+        Self { first, has: (some, l.less(l.add(earlier, one), left)), k, pairs }
     }
 }
 
@@ -200,32 +220,66 @@ fn masked<T: Real, L: Lanes<T>>(
     (some, both): (L::Mask, L::Mask),
     (first, second): (L::Vector, L::Vector),
 ) -> ((L::Vector, L::Vector), L::Vector) {
-    // Adding minus zero changes nothing, so the compiler can drop it.
-    let (zero, one) = (l.splat(-T::ZERO), l.splat(T::ONE));
+    // In a vector, choosing between a value and plus zero is a mere mask.
+    let (zero, one) = (if L::WIDTH == 1 { nothing(l) } else { l.splat(T::ZERO) }, l.splat(T::ONE));
     let end = l.select(both, second, l.select(some, first, one));
     ((l.select(some, first, zero), l.select(both, second, zero)), end)
 }
 
+/// Adding minus zero changes nothing, so the compiler can drop it.
+#[inline(always)]
+fn nothing<T: Real, L: Lanes<T>>(l: L) -> L::Vector {
+    l.splat(-T::ZERO)
+}
+
 /// Within the kernel, a run's sums are relative to the state before it, and leave that state out.
 impl<V: Copy> Sums<V> {
-    /// The run of the states `k` and `k` + 1.
     #[inline(always)]
-    fn start<T: Real, L: Lanes<T, Vector = V>>(l: L, k: V, w: (V, V), p: (V, V)) -> Self {
-        let (weights, next) = (l.add(w.0, w.1), l.add(k, l.splat(T::ONE)));
-        let (first, second) = (l.mul(p.0, w.0), l.mul(p.1, w.1));
-        let (at_first, at_second) = (l.mul(k, first), l.mul(next, second));
+    fn empty<T: Real, L: Lanes<T, Vector = V>>(l: L) -> Self {
+        let (one, none) = (l.splat(T::ONE), nothing(l));
+        let diagonal = [none; 3];
         Self {
-            weight: w.1,
-            weights,
-            moment: l.mul_add(k, weights, w.1),
-            term: p.1,
-            terms: l.add(p.0, p.1),
-            triangle: l.mul_add(p.0, weights, second),
-            diagonal: (
-                l.add(first, second),
-                l.add(at_first, at_second),
-                l.mul_add(k, at_first, l.mul(next, at_second)),
-            ),
+            weight: one,
+            weights: none,
+            moment: none,
+            term: one,
+            terms: none,
+            triangle: none,
+            diagonal,
+        }
+    }
+
+    /// State 0 in the first lane, and empty runs in the others.
+    #[inline(always)]
+    fn origin<T: Real, L: Lanes<T, Vector = V>>(l: L, term: T) -> Self {
+        let sum = l.gather(|lane| if lane == 0 { term } else { T::ZERO });
+        let term = l.gather(|lane| if lane == 0 { term } else { T::ONE });
+        let diagonal = [sum, nothing(l), nothing(l)];
+        Self { term, terms: sum, triangle: sum, diagonal, ..Self::empty(l) }
+    }
+
+    /// This run, and then the states `k` and `k` + 1.
+    #[inline(always)]
+    fn then<T: Real, L: Lanes<T, Vector = V>>(self, l: L, k: V, w: (V, V), p: (V, V)) -> Self {
+        let (pair, next) = (l.add(w.0, w.1), l.add(k, l.splat(T::ONE)));
+        let (halfway, weight) = (l.mul(self.weight, w.0), l.mul(self.weight, w.1));
+        let (terms_halfway, term) = (l.mul_add(self.term, p.0, self.terms), l.mul(self.term, p.1));
+        let terms = l.add(terms_halfway, term);
+        let (first, second) = (l.mul(halfway, l.mul(self.term, p.0)), l.mul(weight, term));
+        let (at_first, at_second) = (l.mul(k, first), l.mul(next, second));
+        let [plain, linear, square] = self.diagonal;
+        Self {
+            weight,
+            weights: l.mul_add(self.weight, pair, self.weights),
+            moment: l.mul_add(self.weight, l.mul_add(k, pair, w.1), self.moment),
+            term,
+            terms,
+            triangle: l.mul_add(weight, terms, l.mul_add(halfway, terms_halfway, self.triangle)),
+            diagonal: [
+                l.mul_add(weight, term, l.mul_add(halfway, l.mul(self.term, p.0), plain)),
+                l.add(linear, l.add(at_first, at_second)),
+                l.mul_add(next, at_second, l.mul_add(k, at_first, square)),
+            ],
         }
     }
 
@@ -234,36 +288,29 @@ impl<V: Copy> Sums<V> {
     fn join<T: Real, L: Lanes<T, Vector = V>>(self, l: L, next: Self) -> Self {
         let both = l.mul(self.weight, self.term);
         let across = l.mul_add(l.mul(self.weight, self.terms), next.weights, self.triangle);
+        let ([a, b, c], [x, y, z]) = (self.diagonal, next.diagonal);
         Self {
+            weight: l.mul(self.weight, next.weight),
             weights: l.mul_add(self.weight, next.weights, self.weights),
             moment: l.mul_add(self.weight, next.moment, self.moment),
+            term: l.mul(self.term, next.term),
             terms: l.mul_add(self.term, next.terms, self.terms),
             triangle: l.mul_add(both, next.triangle, across),
-            diagonal: (
-                l.mul_add(both, next.diagonal.0, self.diagonal.0),
-                l.mul_add(both, next.diagonal.1, self.diagonal.1),
-                l.mul_add(both, next.diagonal.2, self.diagonal.2),
-            ),
-            weight: l.mul(self.weight, next.weight),
-            term: l.mul(self.term, next.term),
+            diagonal: [l.mul_add(both, x, a), l.mul_add(both, y, b), l.mul_add(both, z, c)],
         }
     }
 
     #[inline(always)]
-    fn partner<T: Real, L: Lanes<T, Vector = V>>(self, l: L, distance: usize) -> Self {
-        let (plain, linear, square) = self.diagonal;
-        Self {
-            weight: l.partner(self.weight, distance),
-            weights: l.partner(self.weights, distance),
-            moment: l.partner(self.moment, distance),
-            term: l.partner(self.term, distance),
-            terms: l.partner(self.terms, distance),
-            triangle: l.partner(self.triangle, distance),
-            diagonal: (
-                l.partner(plain, distance),
-                l.partner(linear, distance),
-                l.partner(square, distance),
-            ),
+    fn map<U>(self, mut f: impl FnMut(V) -> U) -> Sums<U> {
+        let [plain, linear, square] = self.diagonal;
+        Sums {
+            weight: f(self.weight),
+            weights: f(self.weights),
+            moment: f(self.moment),
+            term: f(self.term),
+            terms: f(self.terms),
+            triangle: f(self.triangle),
+            diagonal: [f(plain), f(linear), f(square)],
         }
     }
 }

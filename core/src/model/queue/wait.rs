@@ -110,12 +110,9 @@ impl<T: Real> Queue<T> {
         let (impatience, scale) = (self.impatience(), T::ONE / late);
         for _ in 0..HALLEY_STEPS {
             let moves = NegativeBinomial::new(exposure, exposure * impatience);
-            let [tail, plain, linear, square] = ahead.at_least_with_moments(l, moves)?;
-            // With k ahead the density is (c mu + k xi) P(moves = k). These two are the density
-            // times t, and its derivative times t squared, each over the tail.
+            let [tail, rate, rate_by_k] = ahead.at_least_with_moments(l, moves)?;
+            // With k ahead the density is (c mu + k xi) P(moves = k), so `rate` is the density times t.
             let growth = moves.growth;
-            let (rate, rate_by_k) =
-                (exposure * plain + growth * linear, exposure * linear + growth * square);
             let (hazard, gain) = (rate / tail, growth * (T::ONE - moves.step) / moves.step);
             let bend = T::of(0.5) * (gain * rate_by_k / rate - exposure + hazard);
 
