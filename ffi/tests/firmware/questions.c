@@ -2,7 +2,7 @@
 #include "../../../benches/race/questions.h"
 #include "measure.h"
 
-enum { INPUTS = 256, STATES = 64 + MOST_PLACES + 4, WORK = BDQ_TRANSIENT_WORK_LEN(STATES) };
+enum { INPUTS = 2048, STATES = 64 + MOST_PLACES + 4, WORK = BDQ_TRANSIENT_WORK_LEN(STATES) };
 
 int main(void) {
     static real p[2][STATES], work[WORK], rates[2 * STATES];
