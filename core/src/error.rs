@@ -186,5 +186,12 @@ impl core::error::Error for Error {}
 /// `Ok` if `holds`. State the rule that must hold, so that a NaN breaks it.
 #[inline(always)]
 pub(crate) fn ensure(holds: bool, error: Error) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(error) }
+    if holds { Ok(()) } else { refuse(error) }
+}
+
+/// Keeps refusals off the straight path.
+#[cfg_attr(not(target_os = "none"), cold)]
+#[inline(always)]
+fn refuse(error: Error) -> Result<(), Error> {
+    Err(error)
 }

@@ -2,8 +2,8 @@
 //!
 //! Every exported function has one contract: a pointer that is not NULL points to as many elements
 //! as the call says, and nothing else touches them during the call. NULL, misalignment, impossible
-//! lengths and overlap are refused here. Structs are read by copy and results are written last,
-//! so those two may overlap anything.
+//! lengths and overlap are refused here. Structs are read before anything is written, and results
+//! are written last, so those two may overlap anything.
 
 use crate::status::{Status, status};
 use bdq::Error;
@@ -11,19 +11,32 @@ use bdq::Error;
 #[inline(always)]
 pub(crate) fn check<T>(pointer: *const T) -> Result<(), Error> {
     if pointer.is_null() {
-        Err(Error::NullPointer)
+        refuse(Error::NullPointer)
     } else if !pointer.is_aligned() {
-        Err(Error::Misaligned)
+        refuse(Error::Misaligned)
     } else {
         Ok(())
     }
 }
 
+/// Keeps refusals off the straight path.
+#[cfg_attr(not(target_os = "none"), cold)]
+#[inline(always)]
+fn refuse(error: Error) -> Result<(), Error> {
+    Err(error)
+}
+
+/// The caller's struct where it lies, for a call that writes nothing while it has it.
+#[inline(always)]
+pub(crate) unsafe fn borrow<'a, T>(pointer: *const T) -> Result<&'a T, Error> {
+    check(pointer)?;
+    Ok(unsafe { &*pointer })
+}
+
 /// A copy of the caller's struct.
 #[inline(always)]
 pub(crate) unsafe fn read<T: Copy>(pointer: *const T) -> Result<T, Error> {
-    check(pointer)?;
-    Ok(unsafe { pointer.read() })
+    unsafe { borrow(pointer) }.copied()
 }
 
 /// Runs `call`, and writes its result to `out` only if it succeeds.

@@ -127,7 +127,7 @@ impl<T: Real> Targeted<T> {
 impl<T: Real> Problem<T> for Targeted<T> {
     #[inline(always)]
     fn pace(&self) -> (T, T) {
-        self.queue.pace()
+        (self.queue.serve(), self.queue.leave())
     }
 
     #[inline(always)]

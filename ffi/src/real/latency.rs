@@ -1,7 +1,7 @@
 //! The queue's latency as users state it.
 
 use super::Real;
-use super::queue::checked;
+use super::queue::in_place;
 use crate::pointer::answer;
 use crate::status::Status;
 use bdq::QueueParams;
@@ -14,7 +14,7 @@ unsafe extern "C" fn service_level(
     t: Real,
     p: *mut Real,
 ) -> Status {
-    unsafe { answer(p, || checked(queue)?.service_level(t)) }
+    unsafe { answer(p, || in_place(queue)?.service_level(t)) }
 }
 
 /// The chance that the wait and one service take longer than `t`, among the tasks that reach a
@@ -25,7 +25,7 @@ unsafe extern "C" fn response_over(
     t: Real,
     p: *mut Real,
 ) -> Status {
-    unsafe { answer(p, || checked(queue)?.response_over(t)) }
+    unsafe { answer(p, || in_place(queue)?.response_over(t)) }
 }
 
 /// The least time within which that share of the tasks that reach a server end: 0.99 gives the p99
@@ -36,11 +36,11 @@ unsafe extern "C" fn response_quantile(
     probability: Real,
     t: *mut Real,
 ) -> Status {
-    unsafe { answer(t, || checked(queue)?.response_quantile(probability)) }
+    unsafe { answer(t, || in_place(queue)?.response_quantile(probability)) }
 }
 
 /// The mean wait of the tasks that reach a server without giving up.
 #[unsafe(export_name = twin!("bdq_queue_mean_wait_served"))]
 unsafe extern "C" fn mean_wait_served(queue: *const QueueParams<Real>, t: *mut Real) -> Status {
-    unsafe { answer(t, || checked(queue)?.mean_wait_served()) }
+    unsafe { answer(t, || in_place(queue)?.mean_wait_served()) }
 }

@@ -6,14 +6,26 @@ use crate::status::{Status, status};
 use bdq::{Error, Metrics, Queue, QueueParams, TransientMetrics};
 
 /// The caller's queue. A microcontroller keeps one copy of its checks.
-#[cfg_attr(target_os = "none", inline(never))]
-#[cfg_attr(not(target_os = "none"), inline(always))]
-pub(super) unsafe fn checked(queue: *const QueueParams<Real>) -> Result<Queue<Real>, Error> {
-    Queue::new(unsafe { read(queue)? })
+/// The caller's queue where it lies, for a call that writes nothing while it has it.
+#[inline(always)]
+pub(super) unsafe fn in_place<'a>(
+    queue: *const QueueParams<Real>,
+) -> Result<&'a Queue<Real>, Error> {
+    // A `Queue` is a transparent wrapper of fields that `new` accepts.
+    unsafe { Queue::new(read(queue)?).map(|_| &*queue.cast()) }
 }
 
-/// Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
-/// `load` is the arrival rate over the service rate.
+/// A copy of the caller's queue. On a chip, its callers share the checks.
+#[inline(always)]
+pub(super) unsafe fn checked(queue: *const QueueParams<Real>) -> Result<Queue<Real>, Error> {
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    unsafe fn validate(queue: *const QueueParams<Real>) -> Result<(), Error> {
+        unsafe { in_place(queue) }.map(drop)
+    }
+    unsafe { validate(queue).map(|()| *queue.cast()) }
+}
+
 #[unsafe(export_name = twin!("bdq_erlang_b"))]
 unsafe extern "C" fn erlang_b(load: Real, servers: u32, p_block: *mut Real) -> Status {
     unsafe { answer(p_block, || bdq::erlang_b(load, servers)) }
@@ -29,7 +41,7 @@ unsafe extern "C" fn erlang_c(load: Real, servers: u32, p_wait: *mut Real) -> St
 /// The share of arrivals that the queue turns away in the steady state.
 #[unsafe(export_name = twin!("bdq_queue_blocking"))]
 unsafe extern "C" fn blocking(queue: *const QueueParams<Real>, p_block: *mut Real) -> Status {
-    unsafe { answer(p_block, || Ok(Queue::new(read(queue)?)?.blocking())) }
+    unsafe { answer(p_block, || Ok(in_place(queue)?.blocking())) }
 }
 
 /// `bdq_queue_blocking` for each of `count` queues, several at a time. They may differ in every
@@ -58,7 +70,11 @@ unsafe extern "C" fn steady(
 ) -> Status {
     status(|| unsafe {
         check(metrics)?;
-        checked(queue)?.steady_with(move |found| metrics.write(found))
+        Queue::steady_of(
+            #[inline(always)]
+            move || checked(queue),
+            move |found| metrics.write(found),
+        )
     })
 }
 
@@ -83,5 +99,5 @@ unsafe extern "C" fn transient_metrics(
     len: usize,
     metrics: *mut TransientMetrics<Real>,
 ) -> Status {
-    unsafe { answer(metrics, || checked(queue)?.transient_metrics(input(p, len)?.0)) }
+    unsafe { answer(metrics, || in_place(queue)?.transient_metrics(input(p, len)?.0)) }
 }

@@ -1,8 +1,8 @@
 //! Waits in the queue, and the chance that it fills.
 
 use super::Real;
-use super::queue::checked;
-use crate::pointer::{answer, output, read};
+use super::queue::{checked, in_place};
+use crate::pointer::{answer, borrow, output};
 use crate::status::Status;
 use bdq::QueueParams;
 
@@ -10,7 +10,7 @@ use bdq::QueueParams;
 /// were it never to give up.
 #[unsafe(export_name = twin!("bdq_queue_wait_over"))]
 unsafe extern "C" fn wait_over(queue: *const QueueParams<Real>, t: Real, p: *mut Real) -> Status {
-    unsafe { answer(p, || checked(queue)?.wait_over(t)) }
+    unsafe { answer(p, || in_place(queue)?.wait_over(t)) }
 }
 
 /// The least time within which that share of admitted tasks start: 0.99 gives the p99 wait.
@@ -21,7 +21,7 @@ unsafe extern "C" fn wait_quantile(
     probability: Real,
     t: *mut Real,
 ) -> Status {
-    unsafe { answer(t, || checked(queue)?.wait_quantile(probability)) }
+    unsafe { answer(t, || in_place(queue)?.wait_quantile(probability)) }
 }
 
 /// The chance that a task that finds `in_system` others waits longer than `t` for its first
@@ -33,7 +33,7 @@ unsafe extern "C" fn wait_over_given(
     t: Real,
     p: *mut Real,
 ) -> Status {
-    unsafe { answer(p, || read(queue)?.wait_over_given(in_system, t)) }
+    unsafe { answer(p, || borrow(queue)?.wait_over_given(in_system, t)) }
 }
 
 /// The mean wait for its first service of a task that finds `in_system` others, were it never to
@@ -44,7 +44,7 @@ unsafe extern "C" fn mean_wait_given(
     in_system: u32,
     t: *mut Real,
 ) -> Status {
-    unsafe { answer(t, || read(queue)?.mean_wait_given(in_system)) }
+    unsafe { answer(t, || borrow(queue)?.mean_wait_given(in_system)) }
 }
 
 /// The chance that a task that finds `in_system` others starts service before it first reneges.
@@ -55,7 +55,7 @@ unsafe extern "C" fn served_given(
     in_system: u32,
     p: *mut Real,
 ) -> Status {
-    unsafe { answer(p, || read(queue)?.served_given(in_system)) }
+    unsafe { answer(p, || borrow(queue)?.served_given(in_system)) }
 }
 
 work_len! {

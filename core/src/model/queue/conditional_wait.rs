@@ -22,14 +22,7 @@ impl<T: Real> Queue<T> {
     /// ```
     #[inline(always)]
     pub fn wait_over_given(&self, in_system: u32, t: T) -> Result<T, Error> {
-        ensure(t.is_nonnegative(), Error::Time)?;
-        let Some(ahead) = self.ahead(in_system)? else { return Ok(T::ZERO) };
-        Ok(on_lanes!(self, Queue::wait_over_behind(ahead: u32, t: T) -> T))
-    }
-
-    #[inline(always)]
-    fn wait_over_behind<L: Lanes<T>>(&self, l: L, ahead: u32, t: T) -> T {
-        at_most(l, self.moves_by(t), ahead)
+        self.params.valid_wait_over(in_system, t)
     }
 
     /// The mean of that wait.
@@ -41,7 +34,7 @@ impl<T: Real> Queue<T> {
     /// # Ok::<(), bdq::Error>(())
     /// ```
     pub fn mean_wait_given(&self, in_system: u32) -> Result<T, Error> {
-        let Some(ahead) = self.ahead(in_system)? else { return Ok(T::ZERO) };
+        let Some(ahead) = self.params.ahead(in_system)? else { return Ok(T::ZERO) };
         let turns = harmonic(self.impatience(), ahead + 1);
         let mean = turns / T::from_u32(self.params.servers) / self.params.service_rate;
         ensure(mean.is_finite(), Error::Overflow)?;
@@ -58,24 +51,9 @@ impl<T: Real> Queue<T> {
     /// ```
     pub fn served_given(&self, in_system: u32) -> Result<T, Error> {
         Ok(self
+            .params
             .ahead(in_system)?
             .map_or(T::ONE, |ahead| T::ONE / (T::ONE + T::from_u32(ahead + 1) * self.impatience())))
-    }
-
-    /// With k tasks ahead, a wait is a sum of exponentials with rates c mu + j xi, for j = 0..=k.
-    /// The order of a sum is free, so the wait is over `t` just when this count, which rises from j
-    /// at the j-th rate, is still at most k.
-    #[inline(always)]
-    pub(super) fn moves_by(&self, t: T) -> NegativeBinomial<T> {
-        let QueueParams { service_rate, renege_rate, servers, .. } = self.params;
-        NegativeBinomial::new(T::from_u32(servers) * (service_rate * t), renege_rate * t)
-    }
-
-    /// How many wait ahead of a task that finds `in_system`; `None` if it starts at once.
-    #[inline(always)]
-    fn ahead(&self, in_system: u32) -> Result<Option<u32>, Error> {
-        ensure(in_system < self.params.capacity && in_system <= MAX_CAPACITY, Error::State)?;
-        Ok(in_system.checked_sub(self.params.servers))
     }
 
     /// One task's reneging rate over all the servers' rate.
@@ -97,7 +75,8 @@ impl<T: Real> QueueParams<T> {
     /// ```
     #[inline(always)]
     pub fn wait_over_given(&self, in_system: u32, t: T) -> Result<T, Error> {
-        Queue::checked(*self)?.wait_over_given(in_system, t)
+        Queue::checked(*self)?;
+        self.valid_wait_over(in_system, t)
     }
 
     /// [`Queue::mean_wait_given`], even for an unbounded queue in overload.
@@ -108,5 +87,34 @@ impl<T: Real> QueueParams<T> {
     /// [`Queue::served_given`], even for an unbounded queue in overload.
     pub fn served_given(&self, in_system: u32) -> Result<T, Error> {
         Queue::checked(*self)?.served_given(in_system)
+    }
+
+    /// For fields that have been checked.
+    #[inline(always)]
+    fn valid_wait_over(&self, in_system: u32, t: T) -> Result<T, Error> {
+        ensure(t.is_nonnegative(), Error::Time)?;
+        let Some(ahead) = self.ahead(in_system)? else { return Ok(T::ZERO) };
+        Ok(on_lanes!(self, QueueParams::wait_over_behind(ahead: u32, t: T) -> T))
+    }
+
+    #[inline(always)]
+    fn wait_over_behind<L: Lanes<T>>(&self, l: L, ahead: u32, t: T) -> T {
+        at_most(l, self.moves_by(t), ahead)
+    }
+
+    /// With k tasks ahead, a wait is a sum of exponentials with rates c mu + j xi, for j = 0..=k.
+    /// The order of a sum is free, so the wait is over `t` just when this count, which rises from j
+    /// at the j-th rate, is still at most k.
+    #[inline(always)]
+    pub(super) fn moves_by(&self, t: T) -> NegativeBinomial<T> {
+        let QueueParams { service_rate, renege_rate, servers, .. } = *self;
+        NegativeBinomial::new(T::from_u32(servers) * (service_rate * t), renege_rate * t)
+    }
+
+    /// How many wait ahead of a task that finds `in_system`; `None` if it starts at once.
+    #[inline(always)]
+    fn ahead(&self, in_system: u32) -> Result<Option<u32>, Error> {
+        ensure(in_system < self.capacity && in_system <= MAX_CAPACITY, Error::State)?;
+        Ok(in_system.checked_sub(self.servers))
     }
 }

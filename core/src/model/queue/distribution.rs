@@ -118,7 +118,7 @@ impl<T: Real> Queue<T> {
         let backlog =
             if backlog.total() > T::ZERO { waiting.total() / backlog.total() } else { T::ZERO };
         let (backlog_time, throughput) =
-            (backlog / servers / self.params.service_rate, busy * self.serve);
+            (backlog / servers / self.params.service_rate, busy * self.serve());
         ensure(backlog_time.is_finite() && throughput.is_finite(), Error::Overflow)?;
         Ok(TransientMetrics {
             p_block: full / total,

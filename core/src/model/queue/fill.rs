@@ -36,11 +36,11 @@ impl<T: Real> Queue<T> {
             *slot = if n == in_system { T::ONE } else { T::ZERO };
         }
         // With no way out of the last state, being there at t is having got there by t.
-        let arrival_rate = self.params.arrival_rate;
+        let (arrival_rate, death) = (self.params.arrival_rate, self.deaths());
         let rates =
-            |n| (arrival_rate, if n < capacity as usize { self.death(n as u32) } else { T::ZERO });
-        let death = self.death(capacity - 1);
-        Chain::trusted(states, rates, arrival_rate + death, [arrival_rate, death])
+            |n| (arrival_rate, if n < capacity as usize { death(n as u32) } else { T::ZERO });
+        let most = death(capacity - 1);
+        Chain::trusted(states, rates, arrival_rate + most, [arrival_rate, most])
             .transient(t, tolerance, p, work)?;
         Ok(p.last().map_or(T::ZERO, |&full| full.min(T::ONE)))
     }

@@ -103,7 +103,7 @@ impl<T: Real> Queue<T> {
 
     #[inline(always)]
     fn service_level_on<L: Lanes<T>>(&self, l: L, t: T) -> Option<T> {
-        self.patient_line(l)?.passed(l, self.moves_by(t).exposure)
+        self.patient_line(l)?.passed(l, self.params.moves_by(t).exposure)
     }
 
     #[inline(always)]

@@ -64,12 +64,10 @@ pub struct QueueParams<T> {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+// The C ABI uses the caller's fields where they lie, once they have passed `new`.
+#[repr(transparent)]
 pub struct Queue<T> {
     params: QueueParams<T>,
-    /// The rate at which one busy server sends tasks away for good.
-    serve: T,
-    /// The rate at which one waiting task leaves for good.
-    leave: T,
 }
 
 impl<T: Real> Queue<T> {
@@ -89,15 +87,14 @@ impl<T: Real> Queue<T> {
         ensure(feedback.is_nonnegative_under(T::ONE), Error::Feedback)?;
         ensure(resubmit.is_nonnegative_under(T::ONE + T::EPSILON), Error::Resubmit)?;
         check_room(params.servers, params.capacity)?;
-        let serve = (T::ONE - feedback) * service_rate;
-        ensure(!serve.is_under(T::MIN_POSITIVE), Error::Overflow)?;
-        Ok(Self { params, serve, leave: (T::ONE - resubmit) * renege_rate })
+        let queue = Self { params };
+        ensure(!queue.serve().is_under(T::MIN_POSITIVE), Error::Overflow).map(|()| queue)
     }
 
     /// The same servers and tasks with another arrival rate and size, which must be valid.
     #[inline(always)]
     pub(crate) fn resized(&self, arrival_rate: T, servers: u32, capacity: u32) -> Self {
-        Self { params: QueueParams { arrival_rate, servers, capacity, ..self.params }, ..*self }
+        Self { params: QueueParams { arrival_rate, servers, capacity, ..self.params } }
     }
 
     /// The queue, if it has a steady state.
@@ -107,7 +104,7 @@ impl<T: Real> Queue<T> {
             let QueueParams { arrival_rate, renege_rate, resubmit, servers, .. } = self.params;
             let reneges = renege_rate > T::ZERO && resubmit < T::ONE;
             let settles = self.ramps().line.settles();
-            let drains = settles && arrival_rate < T::from_u32(servers) * self.serve;
+            let drains = settles && arrival_rate < T::from_u32(servers) * self.serve();
             ensure(reneges || drains, Error::Unstable)?;
             ensure(settles, Error::QueueTooLong)?;
         }
@@ -130,22 +127,31 @@ impl<T: Real> Queue<T> {
         !self.params.arrival_rate.is_positive()
     }
 
-    /// The rates at which one busy server, and one waiting task, send a task away for good.
+    /// The rate at which one busy server sends tasks away for good.
     #[inline(always)]
-    pub(crate) fn pace(&self) -> (T, T) {
-        (self.serve, self.leave)
+    pub(crate) fn serve(&self) -> T {
+        (T::ONE - self.params.feedback) * self.params.service_rate
+    }
+
+    /// The rate at which one waiting task leaves for good.
+    #[inline(always)]
+    pub(crate) fn leave(&self) -> T {
+        (T::ONE - self.params.resubmit) * self.params.renege_rate
     }
 
     /// The servers that the arrivals would keep busy.
     #[inline(always)]
     pub(crate) fn load(&self) -> T {
-        self.params.arrival_rate / self.serve
+        self.params.arrival_rate / self.serve()
     }
 
-    /// The rate at which tasks leave for good while `n` are in the system.
-    #[inline]
-    pub(crate) fn death(&self, n: u32) -> T {
-        let busy = n.min(self.params.servers);
-        T::from_u32(busy) * self.serve + T::from_u32(n - busy) * self.leave
+    /// The rate at which tasks leave for good, for each number in the system.
+    #[inline(always)]
+    pub(crate) fn deaths(&self) -> impl Fn(u32) -> T + Copy + use<T> {
+        let (servers, serve, leave) = (self.params.servers, self.serve(), self.leave());
+        move |n| {
+            let busy = n.min(servers);
+            T::from_u32(busy) * serve + T::from_u32(n - busy) * leave
+        }
     }
 }

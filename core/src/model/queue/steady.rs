@@ -9,14 +9,19 @@ use crate::math::hint::rarely;
 use crate::math::lanes::{Kernel, Lanes, on_lanes};
 use crate::math::{Real, tiny};
 
-struct Steady<'a, T, F>(&'a Queue<T>, F);
+struct Steady<G, F>(G, F);
 
-impl<T: Real, O, F: FnOnce(Metrics<T>) -> O> Kernel<T> for Steady<'_, T, F> {
+impl<T: Real, O, G, F> Kernel<T> for Steady<G, F>
+where
+    G: FnOnce() -> Result<Queue<T>, Error>,
+    F: FnOnce(Metrics<T>) -> O,
+{
     type Output = Result<O, Error>;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> Self::Output {
-        let metrics = if self.0.is_idle() { self.0.idle() } else { self.0.busy(l) };
+        let queue = self.0()?;
+        let metrics = if queue.is_idle() { queue.idle() } else { queue.busy(l) };
         let in_range = metrics.mean_response.is_finite() && metrics.throughput.is_finite();
         ensure(in_range, Error::Overflow)?;
         Ok(self.1(metrics))
@@ -29,7 +34,7 @@ impl<T: Real> Queue<T> {
     pub(crate) fn ramps(&self) -> Ramps<T> {
         let (arrival_rate, servers) = (self.params.arrival_rate, self.params.servers);
         let places = if self.is_bounded() { self.params.capacity - servers } else { UNBOUNDED };
-        Ramps::new([self.serve / arrival_rate, self.leave / arrival_rate], [servers, places])
+        Ramps::new([self.serve() / arrival_rate, self.leave() / arrival_rate], [servers, places])
     }
 
     /// The share of arrivals turned away in the steady state: `p_block` alone, and faster.
@@ -63,14 +68,17 @@ impl<T: Real> Queue<T> {
     /// ```
     #[inline]
     pub fn steady(&self) -> Result<Metrics<T>, Error> {
-        self.steady_with(|metrics| metrics)
+        Self::steady_of(|| Ok(*self), |metrics| metrics)
     }
 
-    /// Lets the C ABI store the measures straight to its caller. A copy would stall on them.
+    /// Lets the C ABI read its caller's queue and store the measures with no copy, which would stall.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn steady_with<O>(&self, take: impl FnOnce(Metrics<T>) -> O) -> Result<O, Error> {
-        T::dispatch(Steady(self, take))
+    pub fn steady_of<O>(
+        give: impl FnOnce() -> Result<Self, Error>,
+        take: impl FnOnce(Metrics<T>) -> O,
+    ) -> Result<O, Error> {
+        T::dispatch(Steady(give, take))
     }
 
     /// `p_block` to the bit as [`Self::steady`] gives it, and the mean of the free places, which is
@@ -84,23 +92,22 @@ impl<T: Real> Queue<T> {
     fn blocking_and_slope_on<L: Lanes<T>>(&self, l: L) -> (T, T) {
         let halves = self.ramps().halves(l);
         let in_system =
-            (self.busy_servers(&halves) + halves.unit * halves.line.mean) * halves.scale();
+            self.busy_servers(&halves) + halves.unit * halves.line.mean * halves.scale();
         (halves.last(), T::from_u32(self.params.capacity) - in_system)
     }
 
-    /// The mean of the busy servers, times the total weight.
     #[inline(always)]
     fn busy_servers(&self, halves: &Halves<T>) -> T {
         let (servers, Halves { before_line, unit, line, line_total, .. }) =
             (T::from_u32(self.params.servers), *halves);
         // The load may have overflowed, and leave a NaN beside a weight of 0.
-        (before_line * self.load() + servers * unit * (line_total - line.first))
-            .min(servers * halves.total())
+        let busy = before_line * self.load() + servers * unit * (line_total - line.first);
+        (busy * halves.scale()).min(servers)
     }
 
     #[inline(always)]
     fn idle(&self) -> Metrics<T> {
-        let mean_response = T::ONE / self.serve;
+        let mean_response = T::ONE / self.serve();
         Metrics { p_immediate: T::ONE, p_empty: T::ONE, mean_response, ..Metrics::default() }
     }
 
@@ -111,19 +118,19 @@ impl<T: Real> Queue<T> {
         let halves @ Halves { first, before_line, unit, line, .. } = ramps.halves(l);
         let (scale, waits, in_queue) = (halves.scale(), unit * line.before_last, unit * line.mean);
         let (admitted, busy) = (before_line + waits, self.busy_servers(&halves));
-        let (busy_servers, mean_in_queue) = ((busy * scale).min(servers), in_queue * scale);
+        let (mean_in_queue, offered) = (in_queue * scale, halves.total() / admitted);
         let mut metrics = Metrics {
             p_block: halves.last(),
             p_wait: (waits * scale).min(T::ONE),
             p_immediate: (before_line * scale).min(T::ONE),
             p_empty: (first * scale).min(T::ONE),
             p_abandon: (ramps.line.slope * mean_in_queue).min(T::ONE),
-            mean_in_system: busy_servers + mean_in_queue,
+            mean_in_system: busy + mean_in_queue,
             mean_in_queue,
-            mean_wait: in_queue / admitted * gap,
-            mean_response: (in_queue + busy) / admitted * gap,
-            throughput: self.serve * busy_servers,
-            utilization: (busy * (T::ONE / servers) * scale).min(T::ONE),
+            mean_wait: mean_in_queue * offered * gap,
+            mean_response: (busy + mean_in_queue) * offered * gap,
+            throughput: self.serve() * busy,
+            utilization: busy / servers,
         };
         if mean_in_queue.min(admitted).min(arrival_rate) < tiny() {
             rarely();
@@ -142,19 +149,19 @@ impl<T: Real> Queue<T> {
         let (admitted, busy) =
             (metrics.p_immediate + metrics.p_wait, metrics.utilization * servers);
         let admitted_rate = if admitted < tiny() {
-            self.death(self.params.capacity)
+            self.deaths()(self.params.capacity)
         } else {
             arrival_rate * admitted
         };
         let (delay, abandoning) = if line.len > 0 && mean < tiny() {
-            let abandoning = T::ONE / (T::ONE + servers * (self.serve / self.leave));
-            (T::ONE / (servers * self.serve + self.leave) / admitted, abandoning)
+            let abandoning = T::ONE / (T::ONE + servers * (self.serve() / self.leave()));
+            (T::ONE / (servers * self.serve() + self.leave()) / admitted, abandoning)
         } else {
             (mean / admitted_rate, if mean > T::ZERO { line.slope * mean } else { T::ZERO })
         };
         metrics.p_abandon = (in_line * abandoning).min(T::ONE);
         // In a small enough unit of time, a wait too unlikely for the type still has a mean in range.
-        metrics.mean_wait = if in_line < tiny() && self.serve < T::of(1e-6) {
+        metrics.mean_wait = if in_line < tiny() && self.serve() < T::of(1e-6) {
             { pool }.shape(Need::lifted_last()).last
                 * (total / halves.line.first)
                 * (delay / lift())
@@ -164,7 +171,7 @@ impl<T: Real> Queue<T> {
         metrics.mean_response = metrics.mean_wait
             + if busy < tiny() {
                 metrics.throughput = arrival_rate;
-                T::ONE / self.serve
+                T::ONE / self.serve()
             } else {
                 busy / admitted_rate
             };

@@ -22,10 +22,11 @@ impl<T: Real> Queue<T> {
     pub fn chain(&self) -> Result<Chain<T, impl Fn(usize) -> (T, T) + Copy>, Error> {
         let (arrival_rate, capacity) = (self.params.arrival_rate, self.params.capacity);
         ensure(capacity != UNBOUNDED, Error::Unbounded)?;
-        let full = self.death(capacity);
+        let death = self.deaths();
+        let full = death(capacity);
         ensure(full.is_finite(), Error::Overflow)?;
-        let fastest = full.max(arrival_rate + self.death(capacity - 1));
-        let rates = move |n| (arrival_rate, self.death(n as u32));
+        let fastest = full.max(arrival_rate + death(capacity - 1));
+        let rates = move |n| (arrival_rate, death(n as u32));
         Ok(Chain::trusted(capacity as usize + 1, rates, fastest, [arrival_rate, full]))
     }
 

@@ -29,7 +29,7 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     fn wait_over_on<L: Lanes<T>>(&self, l: L, t: T) -> Result<T, Error> {
         let Some(found) = self.found() else { return Ok(T::ZERO) };
-        let (moves, ahead) = (self.moves_by(t), Mixture::of(l, found));
+        let (moves, ahead) = (self.params.moves_by(t), Mixture::of(l, found));
         match geometric(&ahead) {
             Some((waits, idle)) => Ok(waits * (-moves.exposure * pace(idle, moves.growth)).exp()),
             None => ahead.at_least(l, moves).ok_or(Error::LineTooLong),
