@@ -134,7 +134,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Task<'_, T, R> {
             matches!(self.method, Method::Rk4(1..)) || spare >= T::ZERO,
             Error::ToleranceTooTight,
         )?;
-        Ok(Polynomial { mean, steps, degree, rounds, room: spare / T::EPSILON / products })
+        let spares = |each: f64| spare >= T::of(each) * T::EPSILON * products;
+        Ok(Polynomial { mean, steps, degree, rounds, stalls: !spares(0.5), is_loose: spares(4.0) })
     }
 
     #[inline(always)]
@@ -144,8 +145,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Task<'_, T, R> {
         p: &mut [T],
         work: &mut [T],
     ) -> Result<(), Error> {
-        let (Polynomial { mean, steps, degree, rounds, room }, part) = (polynomial, self.part);
-        let stalls = room < T::of(0.5);
+        let (Polynomial { mean, steps, degree, rounds, stalls, is_loose }, part) =
+            (polynomial, self.part);
         if HOST && self.singly && stalls {
             // The kernel carries no rounding from step to step, and would lose a slow rate.
             let rates = |_, n| part.rates(part.first + n);
@@ -156,10 +157,10 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Task<'_, T, R> {
         let compensated = stalls && !self.singly;
         let layout =
             Layout { part: &part, rate: self.rate, p, work, most_rows: most_rows(compensated) };
-        let space = T::dispatch(layout).ok_or(Error::ShortWork)?;
+        let Some(space) = &mut T::dispatch(layout) else { return Err(Error::ShortWork) };
         // Horner's weights start from 1 at the top, and would overflow for a small mean.
         let suits_horner =
-            matches!(self.method, Method::Within(_)) && room >= T::of(4.0) && mean > T::of(0.0625);
+            matches!(self.method, Method::Within(_)) && is_loose && mean > T::of(0.0625);
         if HOST && suits_horner && space.is_short() {
             T::dispatch(Series::<T, false> { p, space, mean, degree })
         } else {
@@ -176,8 +177,10 @@ struct Polynomial<T> {
     steps: T,
     degree: u32,
     rounds: u32,
-    /// The further rounding that the tolerance leaves for each product, in units of epsilon.
-    room: T,
+    /// Whether the tolerance has no room for each product to round a small change away.
+    stalls: bool,
+    /// Whether it has room for Horner's rule, which rounds more.
+    is_loose: bool,
 }
 
 impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {

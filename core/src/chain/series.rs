@@ -35,8 +35,8 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         if degree > mean + mean || !affordable(degree.to_u32().saturating_mul(2), p.len()) {
             return None;
         }
-        let space = T::dispatch(Layout { part: self, rate, p, work, most_rows: usize::MAX })?;
-        T::dispatch(Series::<T, true> { p, space, mean, degree: degree.to_u32() })
+        let mut space = T::dispatch(Layout { part: self, rate, p, work, most_rows: usize::MAX });
+        T::dispatch(Series::<T, true> { p, space: space.as_mut()?, mean, degree: degree.to_u32() })
     }
 }
 

@@ -7,23 +7,25 @@
 use super::space::by_rows;
 use super::{Space, floor};
 use crate::math::Real;
+use crate::math::hint::align_frame;
 use crate::math::lanes::{Kernel, Lanes};
 
 /// In Chebyshev's polynomials, or else in powers, which need a short `space`.
-pub struct Series<'a, T, const CHEBYSHEV: bool> {
+pub struct Series<'a, 'b, T, const CHEBYSHEV: bool> {
     /// In rows.
-    pub space: Space<'a, T>,
+    pub space: &'a mut Space<'b, T>,
     pub mean: T,
     pub degree: u32,
     /// Gets the result.
     pub p: &'a mut [T],
 }
 
-impl<T: Real, const CHEBYSHEV: bool> Kernel<T> for Series<'_, T, CHEBYSHEV> {
+impl<T: Real, const CHEBYSHEV: bool> Kernel<T> for Series<'_, '_, T, CHEBYSHEV> {
     type Output = Option<()>;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(mut self, l: L) -> Option<()> {
+        align_frame();
         by_rows!(self.space.sum.len() / L::WIDTH, |V| self.in_registers::<L, V>(l), else {
             if CHEBYSHEV { self.in_memory(l) } else { None }
         })?;
@@ -33,7 +35,7 @@ impl<T: Real, const CHEBYSHEV: bool> Kernel<T> for Series<'_, T, CHEBYSHEV> {
     }
 }
 
-impl<T: Real, const CHEBYSHEV: bool> Series<'_, T, CHEBYSHEV> {
+impl<T: Real, const CHEBYSHEV: bool> Series<'_, '_, T, CHEBYSHEV> {
     /// Each term's weight, from the top down, and the factor of the sum two terms before it.
     #[inline(always)]
     fn terms(&self) -> impl Iterator<Item = (T, T)> + use<T, CHEBYSHEV> {
@@ -91,7 +93,7 @@ impl<T: Real, const CHEBYSHEV: bool> Series<'_, T, CHEBYSHEV> {
     #[inline(always)]
     fn in_memory<L: Lanes<T>>(&mut self, l: L) -> Option<()> {
         let (terms, two) = (self.terms(), l.splat(T::of(2.0)));
-        let Space { up, down, x, lost, sum, .. } = &mut self.space;
+        let Space { up, down, x, lost, sum, .. } = &mut *self.space;
         let (start, last) = (L::arrays(sum), (sum.len() / L::WIDTH).checked_sub(1)?);
         let (up, down) =
             (L::arrays_mut(up).get_mut(..=last)?, L::arrays_mut(down).get_mut(..=last)?);

@@ -17,6 +17,7 @@ pub(super) use space::{LEAST_WORK, Layout, kept};
 use super::probability::normalize;
 use super::weights::Weights;
 use crate::math::Real;
+use crate::math::hint::align_frame;
 use crate::math::lanes::{HOST, Kernel, Lanes, Scalar};
 
 /// The products between two additions of the [`floor`].
@@ -52,28 +53,29 @@ impl<T: Real> Plan<T> {
 }
 
 /// A plan, the space that holds its start, and where the distribution that it leads to goes.
-pub struct Job<'a, T> {
+pub struct Job<'a, 'b, T> {
     pub plan: &'a mut Plan<T>,
-    pub space: Space<'a, T>,
+    pub space: &'a mut Space<'b, T>,
     pub p: &'a mut [T],
 }
 
-impl<T: Real> Kernel<T> for Job<'_, T> {
+impl<T: Real> Kernel<T> for Job<'_, '_, T> {
     /// Always `Some`: an `Option` stands in for the panics of slicing.
     type Output = Option<()>;
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, l: L) -> Option<()> {
-        let Self { plan, mut space, p } = self;
+        align_frame();
+        let Self { plan, space, p } = self;
         if HOST && space.is_in_rows {
-            rows::run(l, plan, &mut space)?;
+            rows::run(l, plan, space)?;
             return space.unload(l, p, plan.noise());
         } else if L::WIDTH == 1 || space.is_padded() {
-            stream::run(l, plan, &mut space)?;
+            stream::run(l, plan, space)?;
         } else {
-            unpadded(plan, &mut space)?;
+            unpadded(plan, space)?;
         }
-        p.iter_mut().zip(space.sum).for_each(|(p, sum)| *p = *sum);
+        p.iter_mut().zip(&*space.sum).for_each(|(p, sum)| *p = *sum);
         normalize(p, plan.noise());
         Some(())
     }

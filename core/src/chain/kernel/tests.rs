@@ -26,7 +26,7 @@ fn solve<T: Real>(cap: Cap, plan: &mut Plan<T>, states: usize, spread: bool) -> 
         (0..states).map(|n| if spread || n == states / 3 { draw() } else { T::ZERO }).collect();
     normalize(&mut p, T::ZERO);
     let (links, mut work): (Vec<_>, _) = ((1..states).map(|_| (draw(), draw())).collect(), vec![]);
-    let space = lay_out(cap, &links, &p, super::most_rows(plan.compensated), &mut work);
+    let space = &mut lay_out(cap, &links, &p, super::most_rows(plan.compensated), &mut work);
     T::dispatch_up_to(cap, Job { plan, p: &mut p, space }).unwrap();
     p
 }
@@ -104,7 +104,8 @@ fn series_holds<T: Real>() {
             for in_powers in [false, true] {
                 let (mut p, mut work): (Vec<_>, _) =
                     (start.iter().map(|&x| T::of(x)).collect(), vec![]);
-                let (space, mean) = (lay_out(cap, &links, &p, usize::MAX, &mut work), T::of(mean));
+                let (space, mean) =
+                    (&mut lay_out(cap, &links, &p, usize::MAX, &mut work), T::of(mean));
                 let done = match in_powers {
                     true if !space.is_short() => continue,
                     true => T::dispatch_up_to(
