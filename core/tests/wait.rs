@@ -330,3 +330,29 @@ fn long_lines_keep_their_latencies_in_single_precision() {
         3e-5,
     );
 }
+
+/// At these times nearly every task that found a full line has started, so the few that have not are
+/// a small difference. The values are the sums over all places, in 400 digits.
+#[test]
+fn latencies_keep_their_digits_where_a_full_line_just_drains() {
+    let single = |params| Queue::new(narrow::<f32>(params)).unwrap();
+    let response = single(mmcn(6.25, 1.0, 5, 85)).response_over(13.0);
+    assert_near(response.unwrap(), 0.9353719877310564, 1e-5);
+    let level = single(mmcn(10.5, 1.0, 7, 87)).service_level(8.5);
+    assert_near(level.unwrap(), 0.011149640195204257, 2e-5);
+    let response = Queue::new(mmcn(12.5, 1.0, 10, 413)).unwrap().response_over(38.0);
+    assert_near(response.unwrap(), 0.9043077492003106, 5e-14);
+}
+
+/// Under such a load every admitted task takes the last place, so its wait is an Erlang law.
+#[test]
+fn a_quantile_under_a_vast_load_is_that_of_the_last_place() {
+    for (load, places, late) in
+        [(1e36, 6, 0.0625), (1e19, 5, 0.0078125), (1e41, 5, 0.5_f64.powi(19))]
+    {
+        let t =
+            Queue::new(mmcn(load, 1.0, 1, 1 + places)).unwrap().wait_quantile(1.0 - late).unwrap();
+        let terms = (1..places).rev().fold(1.0, |sum, k| 1.0 + sum * t / f64::from(k));
+        assert_near(terms * (-t).exp(), late, 1e-13);
+    }
+}

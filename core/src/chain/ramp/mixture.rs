@@ -50,8 +50,9 @@ impl<T: Real> Mixture<T> {
             let factor = T::ONE / ramp.base;
             let sums = sums(l, len, Geometric(factor), Poisson(exposure), none);
             // These products are a Poisson series too, so k times one is a multiple of the one before.
-            let plain = sums.diagonal[0];
-            let linear = exposure * factor * (plain - sums.weight * sums.term);
+            // Where the last is nearly the whole sum, the difference cancels and the bounds take over.
+            let (plain, last, most) = (sums.diagonal[0], sums.weight * sums.term, T::from_u32(len));
+            let linear = (exposure * factor * (plain - last)).max(most * last).min(most * plain);
             (sums, [exposure * plain, exposure * linear])
         } else {
             let sums = sums(l, len, Up(ramp), &count, none);
@@ -86,6 +87,8 @@ impl<T: Real> Mixture<T> {
     #[inline(always)]
     pub(crate) fn not_yet_left<L: Lanes<T>>(self, l: L, streams: T, mean: T) -> Option<T> {
         let (Self { odds, ramp }, others) = (self, streams - T::ONE);
+        // Each event adds a few roundings that do not cancel, and more would pass the bound on the error.
+        (streams * mean < T::of(512.0)).then_some(())?;
         let (factor, tilt) = (T::ONE / ramp.base, streams / others);
         let (none, stays) = ((-streams * mean).exp(), (-mean).exp());
         let waits = sums(
@@ -129,8 +132,10 @@ impl<T: Real> Ramp<T> {
         let (second, within) = (first * mean, sums(l, len, Up(terms), Geometric(factor), T::ONE));
         let sum = |tail: T| second * within.triangle + within.terms * tail;
         let mut passed = sum(whole - first - second * (T::ONE + within.weights));
-        // That difference has too few digits if the series is nearly spent, and then its rest is short.
-        if within.terms * whole > T::of(64.0) * (passed + rest) {
+        // That difference has too few digits if most of the series is spent, and then its rest is short.
+        // Its two sides round `mean` differently, which costs about `mean` units of the last place.
+        let loss = (T::of(128.0) / (mean + T::of(2.0))).max(T::of(2.0));
+        if within.terms * whole > loss * (passed + rest) {
             let more = (T::of(if T::SINGLE { 6.0 } else { 9.0 }) * mean.sqrt()).to_u32()
                 + if T::SINGLE { 8 } else { 14 };
             let last = second * within.weight;
