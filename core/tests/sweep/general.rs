@@ -2,7 +2,7 @@
 
 use crate::big::{Big, big};
 use crate::case::{Case, conditioned};
-use crate::common::Precision;
+use crate::common::{Precision, assert_near};
 use crate::latency::latencies;
 use crate::markov::{Law, MEASURES, fields, stationary};
 use crate::wait::bound;
@@ -136,5 +136,49 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
             wait,
             bound::<T>(2.0 / (Big::ONE - load).f64()),
         );
+    }
+}
+
+fn both(g: GeneralParams<f64>) -> [[f64; 11]; 2] {
+    let single = General::new(cast::<f32>(g)).unwrap().steady().unwrap();
+    [fields(single).map(Into::into), fields(General::new(g).unwrap().steady().unwrap())]
+}
+
+/// The line is close to a reflected Brownian motion, whose law is exponential at a rate of twice its
+/// drift over its variance. With no drift it is flat, and its mean is half of the places.
+#[test]
+fn a_long_line_follows_a_load_that_is_nearly_1() {
+    for surplus in [0.0, 1.0 / 8192.0, -1.0 / 8192.0] {
+        let (places, scv) = (100_000, 0.5);
+        let tilt = f64::from(places) * surplus / scv;
+        let share = if surplus == 0.0 { 0.5 } else { -1.0 / f64::exp_m1(-tilt) - 1.0 / tilt };
+        for [.., mean_in_queue, _, _, _, _] in both(GeneralParams {
+            arrival_rate: 1.0 + surplus,
+            service_rate: 1.0,
+            arrival_scv: scv,
+            service_scv: scv,
+            servers: 1,
+            capacity: places + 1,
+        }) {
+            assert_near(mean_in_queue, share * f64::from(places), 2e-3);
+        }
+    }
+}
+
+/// Under Poisson arrivals these systems would be empty too seldom for `f32`, though not for `f64`.
+#[test]
+fn rare_bursts_leave_a_large_system_empty_in_both_precisions() {
+    for (arrival_rate, capacity) in [(100.0, UNBOUNDED), (150.0, 200)] {
+        let [single, double] = both(GeneralParams {
+            arrival_rate,
+            service_rate: 1.0,
+            arrival_scv: 300.0,
+            service_scv: 2.0,
+            servers: 120,
+            capacity,
+        })
+        .map(|[_, _, _, p_empty, ..]| p_empty);
+        assert!(double > 0.01);
+        assert_near(single, double, 0.01);
     }
 }

@@ -8,10 +8,12 @@ use super::GeneralParams;
 use super::takacs;
 use crate::chain::ramp::{Need, Ramp};
 use crate::limits::UNBOUNDED;
-use crate::math::Real;
 use crate::math::geometric::{area, log_slope};
 use crate::math::search::{Crossing, crossing};
+use crate::math::{Real, tiny};
+use crate::model::Metrics;
 use crate::model::latency::Shares;
+use core::f64::consts::{E, TAU};
 
 /// The power of the ratio of peakednesses that scales the slack, for one server and for many.
 /// This and the next were fitted to simulations of 1 to 100 servers, by least squares.
@@ -64,10 +66,9 @@ impl<T: Real> Solution<T> {
             return Self { p_block, shares, line, turn: T::ONE, p_empty: p_empty(loss, shares) };
         }
 
-        // At a load of exactly 1, the formulas below are 0 over 0.
         let slack = -if load < half { load.ln() } else { ((offered - count) / count).ln_1p() };
-        let slack =
-            if is_bounded && slack.abs() < T::EPSILON.sqrt() { T::EPSILON.sqrt() } else { slack };
+        // At a load of exactly 1 the formulas below are 0 over 0. A long line feels any larger nudge.
+        let slack = if slack == T::ZERO { T::EPSILON * T::EPSILON * T::EPSILON } else { slack };
         let many = T::ONE - T::ONE / count.sqrt();
         let power = T::of(SLACK_POWER[0]) + T::of(SLACK_POWER[1] - SLACK_POWER[0]) * many;
         let stretch = if services == T::ONE {
@@ -178,7 +179,17 @@ fn shift<T: Real>(slack: T, services: T, places: T) -> T {
 
 /// The chance of an empty system, from that under Poisson arrivals. The power is close to H(scv) / scv,
 /// for the harmonic number H, which is its limit as the load grows.
-pub(super) fn p_empty<T: Real>(poisson: T, gaps: T) -> T {
-    let gain = T::of(core::f64::consts::E - 1.0);
-    (poisson.ln() * gain * log_slope(gain * gaps)).exp()
+pub(super) fn p_empty<T: Real>(params: &GeneralParams<T>, offered: T, poisson: Metrics<T>) -> T {
+    let (count, gain) = (T::from_u32(params.servers), T::of(E - 1.0));
+    // A small power brings a chance that has underflowed back into range. Its logarithm is then
+    // found from the likely states: those with a free server, or the last, by Stirling's formula.
+    let ln = if poisson.p_empty >= tiny() {
+        poisson.p_empty.ln()
+    } else if offered <= count {
+        poisson.p_immediate.ln() - offered
+    } else {
+        let fall = T::from_u32(params.capacity) * ((offered - count) / count).ln_1p() + count;
+        (poisson.p_block * (T::of(TAU) * count).sqrt()).ln() - fall
+    };
+    (ln * gain * log_slope(gain * params.arrival_scv)).exp()
 }

@@ -103,7 +103,7 @@ impl<T: Real> General<T> {
         let p_empty = match p_empty {
             _ if servers == 1 => T::ONE - busy,
             Some(exact) => exact,
-            None => approximation::p_empty(self.queue.steady()?.p_empty, self.params.arrival_scv),
+            None => approximation::p_empty(&self.params, load, self.queue.steady()?),
         };
         let metrics = Metrics {
             p_block,
