@@ -2,7 +2,7 @@
 
 use crate::big::Big;
 use crate::case::{Case, conditioned};
-use crate::common::Precision;
+use crate::common::{Precision, assert_near};
 use crate::latency::latencies;
 use crate::markov::{Law, compare, stationary};
 use crate::wait::bound;
@@ -166,4 +166,24 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
             case.near(function, &format!("the answer at {t:?}"), got, want, bound::<T>(condition));
         }
     }
+}
+
+/// One level fills the line and the other drains it, so every place counts. Roundings that are the
+/// same at each place would add up to 3e-3 in `f32`, and `f64` has nine digits to spare.
+#[test]
+fn a_long_line_does_not_add_up_its_roundings() {
+    fn p_immediate<T: Precision>() -> f64 {
+        let held = |x: f32| T::narrow(x.into());
+        let params = BurstyParams {
+            arrival_rates: &[8.750758, 0.19390057].map(held),
+            switch_rates: &[0.0, 9.723443e-5, 1.312347e-4, 0.0].map(held),
+            service_rate: held(0.42480755),
+            renege_rate: held(0.0),
+            servers: 10,
+            capacity: 48_002,
+        };
+        let mut work = [held(0.0); bursty_work_len(2)];
+        Bursty::new(params).unwrap().steady(&mut work).unwrap().p_immediate.into()
+    }
+    assert_near(p_immediate::<f32>(), p_immediate::<f64>(), 5e-4);
 }

@@ -188,7 +188,7 @@ impl<'a, T: Real> Bursty<'a, T> {
                 immediate: self.arrivals(level),
                 ..Rewards::default()
             });
-            self.set_switches(level, &mut row);
+            self.set_switches(level, &mut row, T::ONE);
         }
         let Rewards { time, immediate, .. } = rows.stationary();
         ensure(time.is_finite() && immediate.is_finite(), Error::Overflow)
@@ -220,11 +220,11 @@ impl<'a, T: Real> Bursty<'a, T> {
             + T::from_u32(n.saturating_sub(servers)) * (renege_rate / service_rate)
     }
 
-    fn set_switches(&self, level: usize, row: &mut Row<T>) {
+    fn set_switches(&self, level: usize, row: &mut Row<T>, pace: T) {
         for (to, rate) in
             row.switches().iter_mut().enumerate().take(self.params.arrival_rates.len())
         {
-            *rate += self.switch(level, to) / self.params.service_rate;
+            *rate += self.switch(level, to) / self.params.service_rate * pace;
         }
     }
 
@@ -244,7 +244,7 @@ impl<'a, T: Real> Bursty<'a, T> {
         // They fall by that share at each place just if this matrix has only positive pivots.
         let mut rows = self.rows(work)?;
         for (level, mut row) in rows.iter_mut().enumerate() {
-            self.set_switches(level, &mut row);
+            self.set_switches(level, &mut row, T::ONE);
             row.set_rise(level, fall * (death - self.arrivals(level) / (T::ONE - fall)));
         }
         ensure(rows.solve(), if T::SINGLE { Error::NeedsDouble } else { Error::QueueTooLong })
@@ -271,13 +271,14 @@ impl<'a, T: Real> Bursty<'a, T> {
         let mut unit = T::ONE;
         for n in 0..=capacity.min(MAX_CAPACITY) {
             let place = (servers..capacity).contains(&n).then(|| pass.next());
-            let (mut most, mut least) = (T::ZERO, T::INFINITY);
+            let (mut most, mut least, pace) = (T::ZERO, T::INFINITY, dither(n));
+            let worth = unit * pace;
             for (level, mut row) in rows.iter_mut().enumerate() {
-                let (mut sums, arrivals) = (row.rewards(), unit * self.arrivals(level));
-                sums.time += unit;
-                sums.empty += if n == 0 { unit } else { T::ZERO };
-                sums.busy += unit * T::from_u32(n.min(servers));
-                sums.in_line += unit * T::from_u32(n.saturating_sub(servers));
+                let (mut sums, arrivals) = (row.rewards(), worth * self.arrivals(level));
+                sums.time += worth;
+                sums.empty += if n == 0 { worth } else { T::ZERO };
+                sums.busy += worth * T::from_u32(n.min(servers));
+                sums.in_line += worth * T::from_u32(n.saturating_sub(servers));
                 match &place {
                     Some(place) => place.add(&mut sums.latency, arrivals),
                     None if n < servers => sums.immediate += arrivals,
@@ -288,9 +289,9 @@ impl<'a, T: Real> Bursty<'a, T> {
                     least.min(pass.least_of(&sums.latency) / peak).min(sums.in_line),
                 );
                 row.set_rewards(sums);
-                self.set_switches(level, &mut row);
+                self.set_switches(level, &mut row, pace);
             }
-            let rest = unit * T::from_u32(n) * T::from_u32(n);
+            let rest = worth * T::from_u32(n) * T::from_u32(n);
             if n == capacity
                 || unit == T::ZERO
                 || capacity == UNBOUNDED && n > servers && rest < T::EPSILON * least
@@ -300,14 +301,21 @@ impl<'a, T: Real> Bursty<'a, T> {
             ensure(!T::SINGLE || n < MOST_SINGLE_STATES, Error::NeedsDouble)?;
             rows.iter_mut()
                 .enumerate()
-                .for_each(|(level, mut row)| row.set_rise(level, self.arrivals(level)));
+                .for_each(|(level, mut row)| row.set_rise(level, self.arrivals(level) * pace));
             ensure(rows.solve(), Error::Overflow)?;
             let scale = T::ONE / most;
-            rows.climb(self.death(n + 1), scale);
+            rows.climb(self.death(n + 1) * dither(n + 1), scale);
             unit = flush(unit * scale);
         }
         Err(Error::LineTooLong)
     }
+}
+
+/// A factor from 1 to 2 for all the rates at `n` tasks, which changes no chance. Without it every
+/// place in a long line would round alike, and the errors would add up instead of cancelling.
+fn dither<T: Real>(n: u32) -> T {
+    const GOLDEN: u32 = 0x9e37_79b9;
+    T::ONE + T::from_u32(n.wrapping_mul(GOLDEN)) * T::of(1.0 / 4_294_967_296.0)
 }
 
 /// Whether a ratio of two rates leaves the products of a few such in range.
