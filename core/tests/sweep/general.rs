@@ -182,3 +182,19 @@ fn rare_bursts_leave_a_large_system_empty_in_both_precisions() {
         assert_near(single, double, 0.01);
     }
 }
+
+/// Pollaczek and Khinchine's mean, for a line whose neighbouring states differ by less than `f32` can tell.
+#[test]
+fn very_variable_services_near_saturation_keep_their_mean_wait() {
+    let (load, service_scv) = (1.0 - 1.0 / 262_144.0, 1000.0);
+    for [.., mean_wait, _, _, _] in both(GeneralParams {
+        arrival_rate: load,
+        service_rate: 1.0,
+        arrival_scv: 1.0,
+        service_scv,
+        servers: 1,
+        capacity: UNBOUNDED,
+    }) {
+        assert_near(mean_wait, load / (1.0 - load) * (1.0 + service_scv) / 2.0, 1e-5);
+    }
+}

@@ -111,6 +111,9 @@ impl<T: Real> Solution<T> {
         } else {
             T::ONE
         };
+        // The ratio of a line that falls slowly has few digits left, so the turn makes up for its rounding.
+        let rounded = (line.base - T::ONE) / line.base;
+        let turn = if is_bounded { turn } else { turn * (rounded / drop(line_fall)) };
         let (admitted, p_block) = loss.map_or((T::ONE, T::ZERO), |loss| {
             let (places, idle) = (T::from_u32(capacity - servers), -(-slack).exp_m1());
             let shift = (T::ONE - many)
