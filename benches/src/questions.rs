@@ -6,8 +6,8 @@ use crate::timing::Bench;
 use bdq_chart::{Chart, Series};
 use std::process::Command;
 
-/// The library was tuned on seed 1.
-const SEED: &str = "2";
+/// The library was tuned on smaller seeds.
+const SEED: &str = "8";
 const SMALL: [&str; 2] = ["1", "64"];
 const LARGE: [&str; 2] = ["100", "100000"];
 /// The questions that the means are taken over come first.

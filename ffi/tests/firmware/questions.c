@@ -10,7 +10,7 @@ int main(void) {
     for (const question *asked = questions; asked < questions + QUESTIONS; asked++) {
         bdq_status (*const sides[])(const input *, answer *) = {asked->bdq, asked->plain};
         uint32_t totals[2] = {0, 0};
-        seed_draws(2);
+        seed_draws(8);
         for (int n = 0; n < INPUTS; n++) {
             const input in = draw(asked, 1, 64, rates, room);
             for (int side = 0; side < 2; side++) {
