@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import heapq
+import shutil
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
@@ -109,6 +110,8 @@ def main() -> None:
     parser.add_argument("--only", choices=("race", "cost"))
     options = parser.parse_args()
     kind = PROXIES[options.proxy]
+    if options.only != "race" and not shutil.which("wrk"):
+        parser.error("measuring the cost needs wrk: install it, or give --only race")
 
     if options.only != "cost":
         jobs = traffic(RATE, 2 * options.phase, WORK, options.seed)
