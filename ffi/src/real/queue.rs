@@ -26,6 +26,8 @@ pub(super) unsafe fn checked(queue: *const QueueParams<Real>) -> Result<Queue<Re
     unsafe { validate(queue).map(|()| *queue.cast()) }
 }
 
+/// Erlang B: the share of arrivals turned away by `servers` servers with no waiting room.
+/// `load` is the arrival rate over the service rate.
 #[unsafe(export_name = twin!("bdq_erlang_b"))]
 unsafe extern "C" fn erlang_b(load: Real, servers: u32, p_block: *mut Real) -> Status {
     unsafe { answer(p_block, || bdq::erlang_b(load, servers)) }
