@@ -331,8 +331,8 @@ fn long_lines_keep_their_latencies_in_single_precision() {
     );
 }
 
-/// At these times nearly every task that found a full line has started, so the few that have not are
-/// a small difference. The values are the sums over all places, in 400 digits.
+/// At these times only a few of the tasks that found a full line have started, so their share is a
+/// small difference. The values are the sums over all places, in 400 digits.
 #[test]
 fn latencies_keep_their_digits_where_a_full_line_just_drains() {
     let single = |params| Queue::new(narrow::<f32>(params)).unwrap();

@@ -5,7 +5,6 @@ use crate::pointer::{answer, check, input, output, read};
 use crate::status::{Status, status};
 use bdq::{Error, Metrics, Queue, QueueParams, TransientMetrics};
 
-/// The caller's queue. A microcontroller keeps one copy of its checks.
 /// The caller's queue where it lies, for a call that writes nothing while it has it.
 #[inline(always)]
 pub(super) unsafe fn in_place<'a>(
