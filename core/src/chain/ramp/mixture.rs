@@ -49,7 +49,8 @@ impl<T: Real> Mixture<T> {
         let (sums, moments) = if count.is_poisson() && ramp.slope == T::ZERO {
             let factor = T::ONE / ramp.base;
             let sums = sums(l, len, Geometric(factor), Poisson(exposure), none);
-            // These products are a Poisson series too, so k times one is a multiple of the one before.
+            // These products are a Poisson series too, so k times one is a multiple of the one before,
+            // and the loop need not sum them.
             // Where the last is nearly the whole sum, the difference cancels and the bounds take over.
             let (plain, last, most) = (sums.diagonal[0], sums.weight * sums.term, T::from_u32(len));
             let linear = (exposure * factor * (plain - last)).max(most * last).min(most * plain);
@@ -87,8 +88,9 @@ impl<T: Real> Mixture<T> {
     #[inline(always)]
     pub(crate) fn not_yet_left<L: Lanes<T>>(self, l: L, streams: T, mean: T) -> Option<T> {
         let (Self { odds, ramp }, others) = (self, streams - T::ONE);
-        // Each event adds a few roundings that do not cancel, and more would pass the bound on the error.
-        (streams * mean < T::of(512.0)).then_some(())?;
+        // Each place that the line moves up adds a few roundings that do not cancel, and more would
+        // pass the bound on the error.
+        ((streams * mean).min(T::from_u32(ramp.len)) < T::of(512.0)).then_some(())?;
         let (factor, tilt) = (T::ONE / ramp.base, streams / others);
         let (none, stays) = ((-streams * mean).exp(), (-mean).exp());
         let waits = sums(
