@@ -144,7 +144,7 @@ impl<T: Real> QueueParams<T> {
         let at = (self.arrival_rate, self.servers, self.capacity);
         let (arrival_rate, servers, capacity) = checkable(vary, at);
         let model = Queue::checked(Self { arrival_rate, servers, capacity, ..*self })?;
-        Bounded { model, pace: (model.serve(), model.leave()), bounds }.search(vary, at)
+        Bounded { model, pace: model.pace(), bounds }.search(vary, at)
     }
 }
 

@@ -6,7 +6,7 @@
 use super::Target;
 use super::problem::Start;
 use crate::chain::ramp::{Ramp, Ramps, Step};
-use crate::math::lanes::{Kernel, Lanes, Scalar, on_lanes};
+use crate::math::lanes::{Lanes, Scalar, on_lanes};
 use crate::math::{Real, tiny};
 use crate::model::Queue;
 
@@ -55,12 +55,7 @@ impl<T: Real> Queue<T> {
 
 /// For the fewest servers, up to `most`, with `room` to wait in.
 #[inline(always)]
-pub(super) fn servers<T: Real>(
-    queue: &Queue<T>,
-    room: u32,
-    most: u32,
-    target: &Target<T>,
-) -> Start {
+pub(super) fn servers<T: Real>(queue: &Queue<T>, room: u32, most: u32, target: Target<T>) -> Start {
     let (pool, load) = (queue.ramps().pool, queue.load());
     let in_range = load > T::EPSILON && load < T::from_u32(most);
     if in_range && room == 0 && target.p_block > T::ZERO {
@@ -69,23 +64,18 @@ pub(super) fn servers<T: Real>(
         let pool = Ramp { len: fewest, ..pool };
         blocking(Scalar, Ramps { pool, line: pool.after(fewest) }, target.p_block)
     } else if in_range && !queue.is_bounded() && queue.params().renege_rate == T::ZERO {
-        T::dispatch(Waits(queue, target))
+        on_lanes!(queue, Queue::scan_waits_on(target: Target<T>) -> Start)
     } else {
         Start { low: 1, guess: Some(load.to_u32()) }
     }
 }
 
-/// Erlang C, for each number of servers above the load.
-struct Waits<'a, T>(&'a Queue<T>, &'a Target<T>);
-
-impl<T: Real> Kernel<T> for Waits<'_, T> {
-    type Output = Start;
-
+impl<T: Real> Queue<T> {
+    /// Erlang C, for each number of servers above the load.
     #[inline(always)]
-    fn run<L: Lanes<T>>(self, l: L) -> Start {
-        let Self(queue, target) = self;
-        let (params, load) = (queue.params(), queue.load());
-        let pool = Ramp { len: load.to_u32() + 1, ..queue.ramps().pool };
+    fn scan_waits_on<L: Lanes<T>>(&self, l: L, target: Target<T>) -> Start {
+        let (params, load) = (self.params(), self.load());
+        let pool = Ramp { len: load.to_u32() + 1, ..self.ramps().pool };
         let (servers, services) = (T::from_u32(pool.len), params.service_rate * target.wait);
         let margin = margin(servers) + servers * services * T::of(8.0) * T::EPSILON;
         let or_infinite = |bound: T| if bound > T::ZERO { bound } else { T::INFINITY };

@@ -139,6 +139,12 @@ impl<T: Real> Queue<T> {
         (T::ONE - self.params.resubmit) * self.params.renege_rate
     }
 
+    /// [`Self::serve`] and [`Self::leave`].
+    #[inline(always)]
+    pub(crate) fn pace(&self) -> (T, T) {
+        (self.serve(), self.leave())
+    }
+
     /// The servers that the arrivals would keep busy.
     #[inline(always)]
     pub(crate) fn load(&self) -> T {
@@ -148,7 +154,7 @@ impl<T: Real> Queue<T> {
     /// The rate at which tasks leave for good, for each number in the system.
     #[inline(always)]
     pub(crate) fn deaths(&self) -> impl Fn(u32) -> T + Copy + use<T> {
-        let (servers, serve, leave) = (self.params.servers, self.serve(), self.leave());
+        let (servers, (serve, leave)) = (self.params.servers, self.pace());
         move |n| {
             let busy = n.min(servers);
             T::from_u32(busy) * serve + T::from_u32(n - busy) * leave
