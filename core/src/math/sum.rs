@@ -29,3 +29,30 @@ impl<T: Real> Sum<T> {
         self.total
     }
 }
+
+/// The factor on a [`fair_sum`].
+#[inline(always)]
+pub(crate) fn fair_gain<T: Real>() -> T {
+    T::of(1.0 + if T::SINGLE { 1.0 / 4096.0 } else { 1.0 / 16_777_216.0 })
+}
+
+/// (`a` + `b`) times [`fair_gain`], for a long recurrence that has no room to compensate. A plain sum
+/// always drops a term that is under half of the other's last place. The gain gives the larger term
+/// digits past that place, so the sum rounds up as often as the smaller one deserves.
+#[inline(always)]
+pub(crate) fn fair_sum<T: Real>(a: T, b: T) -> T {
+    let (larger, smaller) = (a.max(b), b.min(a));
+    larger + (larger * (fair_gain::<T>() - T::ONE) + smaller * fair_gain())
+}
+
+/// The same for any number of `terms`.
+#[inline(always)]
+pub(crate) fn fair_total<T: Real>(terms: &[T]) -> T {
+    let (mut total, mut lost) = (T::ZERO, T::ZERO);
+    for &term in terms {
+        let (larger, smaller) = (total.max(term), term.min(total));
+        total += term;
+        lost += smaller - (total - larger);
+    }
+    fair_sum(total, lost)
+}

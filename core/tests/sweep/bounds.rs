@@ -7,6 +7,7 @@ const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 const RULE: &str = "the rule";
 const TAIL: &str = "4 times the rule";
+const BURSTY: &str = "4 times the rule; [see bursts](models/bursty.md#error)";
 const WHERE_EXACT: &str = "4 times the rule where exact; else [as measured](approximations.md)";
 const EDGE: &str = "[met, and missed one further](#searches)";
 const TOLERANCE: &str = "the tolerance";
@@ -44,10 +45,10 @@ const BOUNDS: &[(&str, &str)] = &[
     ("chain_distribution", RULE),
     ("chain_transient", TOLERANCE),
     ("chain_rk4", RK4),
-    ("bursty_steady", TAIL),
-    ("bursty_wait_over", TAIL),
-    ("bursty_service_level", TAIL),
-    ("bursty_response_over", TAIL),
+    ("bursty_steady", BURSTY),
+    ("bursty_wait_over", BURSTY),
+    ("bursty_service_level", BURSTY),
+    ("bursty_response_over", BURSTY),
     ("bursty_size", EDGE),
     ("general_steady", WHERE_EXACT),
     ("general_wait_over", WHERE_EXACT),

@@ -168,22 +168,43 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     }
 }
 
-/// One level fills the line and the other drains it, so every place counts. Roundings that are the
-/// same at each place would add up to 3e-3 in `f32`, and `f64` has nine digits to spare.
+/// One level fills the line and the other drains it, so every place counts. The switches are so rare
+/// that a place's share of them is near or under the last digit of `f32`.
 #[test]
 fn a_long_line_does_not_add_up_its_roundings() {
-    fn p_immediate<T: Precision>() -> f64 {
-        let held = |x: f32| T::narrow(x.into());
+    fn steady<T: Precision>(rates: [f32; 5], servers: u32, places: u32) -> [f64; 4] {
+        let [first, second, up, down, service_rate] = rates.map(|rate| T::narrow(rate.into()));
         let params = BurstyParams {
-            arrival_rates: &[8.750758, 0.19390057].map(held),
-            switch_rates: &[0.0, 9.723443e-5, 1.312347e-4, 0.0].map(held),
-            service_rate: held(0.42480755),
-            renege_rate: held(0.0),
-            servers: 10,
-            capacity: 48_002,
+            arrival_rates: &[first, second],
+            switch_rates: &[T::default(), up, down, T::default()],
+            service_rate,
+            renege_rate: T::default(),
+            servers,
+            capacity: servers + places,
         };
-        let mut work = [held(0.0); bursty_work_len(2)];
-        Bursty::new(params).unwrap().steady(&mut work).unwrap().p_immediate.into()
+        let work = &mut [T::default(); bursty_work_len(2)];
+        let m = Bursty::new(params).unwrap().steady(work).unwrap();
+        [m.throughput, m.p_block, m.p_immediate, m.mean_in_queue].map(Into::into)
     }
-    assert_near(p_immediate::<f32>(), p_immediate::<f64>(), 5e-4);
+    let bound = |eps: f64, places: u32| 1024.0 * eps * (f64::from(places) / 16_384.0).sqrt();
+    for (rates, servers, places) in [
+        ([8.750758, 0.19390057, 9.723443e-5, 1.312347e-4, 0.42480755], 10, 47_992),
+        ([99.91624, 0.0, 1.202519e-4, 6.785449e-5, 0.42870334], 60, 30_144),
+        ([3.0908146, 19.904028, 7.494392e-9, 1.816017e-6, 0.09226699], 56, 57_903),
+        ([72.81122, 0.0, 9.745928e-7, 2.9193295e-6, 55.94708], 1, 59_777),
+    ] {
+        let want = steady::<f64>(rates, servers, places);
+        for (got, want) in steady::<f32>(rates, servers, places).into_iter().zip(want) {
+            assert_near(got, want, bound(f32::EPSILON.into(), places));
+        }
+        // All that is let in is served, and the levels' shares of the time have a closed form.
+        for (slower, places) in [(1.0, places), (1e-9, 1 << 20)] {
+            let [first, second, up, down, service_rate] = rates;
+            let rates = [first, second, up * slower, down * slower, service_rate];
+            let [throughput, p_block, ..] = steady::<f64>(rates, servers, places);
+            let [first, second, up, down, _] = rates.map(f64::from);
+            let offered = (first * down + second * up) / (up + down);
+            assert_near(throughput + offered * p_block, offered, bound(f64::EPSILON, places));
+        }
+    }
 }

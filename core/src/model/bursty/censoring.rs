@@ -1,16 +1,18 @@
 //! The linear algebra of one number of tasks: a row for each level.
 //!
 //! A pivot is formed as the sum of the rates out of its level, as Grassmann, Taksar and Heyman do.
-//! So nothing is subtracted, and the smallest chances keep their digits.
+//! So nothing is subtracted, and the smallest chances keep their digits. A factor on a whole row
+//! changes no result.
 
 use crate::limits::MAX_LEVELS;
+use crate::math::sum::{fair_gain, fair_sum, fair_total};
 use crate::math::{Real, flush};
 use crate::model::latency::Sums;
+use core::mem::take;
 
-const LEVELS: usize = MAX_LEVELS as usize;
 const REWARDS: usize = 10;
-/// The rates to each level at this number of tasks, those to each level at the next, and the rewards.
-pub(super) const ROW: usize = 2 * LEVELS + REWARDS;
+/// The rewards, and then a pair for each level: the rates to it at this number of tasks, and at the next.
+pub(super) const ROW: usize = REWARDS + 2 * MAX_LEVELS as usize;
 
 /// What the system gathers over time.
 #[derive(Clone, Copy, Default)]
@@ -25,31 +27,47 @@ pub(super) struct Rewards<T> {
     pub latency: Sums<T>,
 }
 
-pub(super) struct Row<'a, T>(&'a mut [T; ROW]);
+pub(super) struct Row<'a, T> {
+    rewards: &'a mut [T; REWARDS],
+    rates: &'a mut [[T; 2]],
+}
 
-impl<T: Real> Row<'_, T> {
+impl<'a, T: Real> Row<'a, T> {
     #[inline(always)]
-    pub(super) fn switches(&mut self) -> &mut [T] {
-        &mut self.0[..LEVELS]
+    fn of(row: &'a mut [T; ROW], levels: usize) -> Option<Self> {
+        let (rewards, rates) = row.split_first_chunk_mut()?;
+        Some(Self { rewards, rates: rates.as_chunks_mut().0.get_mut(..levels)? })
     }
 
+    /// Adds `rewards`, and the pair of `rates` to each level.
     #[inline(always)]
-    pub(super) fn set_rise(&mut self, level: usize, rate: T) {
-        self.0[LEVELS + level % LEVELS] = rate;
+    pub(super) fn add(&mut self, rewards: Rewards<T>, rates: impl Fn(usize) -> [T; 2]) {
+        let Rewards { time, empty, busy, in_line, immediate, blocked, latency: [a, b, c, d] } =
+            rewards;
+        add(self.rewards, T::ONE, &[time, empty, busy, in_line, immediate, blocked, a, b, c, d]);
+        for (level, pair) in self.rates.iter_mut().enumerate() {
+            add(pair, T::ONE, &rates(level));
+        }
     }
 
     #[inline(always)]
     pub(super) fn rewards(&self) -> Rewards<T> {
-        let [.., time, empty, busy, in_line, immediate, blocked, a, b, c, d] = *self.0;
-        Rewards { time, empty, busy, in_line, immediate, blocked, latency: [a, b, c, d] }
+        let [time, empty, busy, in_line, immediate, blocked, latency @ ..] = *self.rewards;
+        Rewards { time, empty, busy, in_line, immediate, blocked, latency }
     }
 
     #[inline(always)]
-    pub(super) fn set_rewards(&mut self, rewards: Rewards<T>) {
-        let Rewards { time, empty, busy, in_line, immediate, blocked, latency: [a, b, c, d] } =
-            rewards;
-        self.0[2 * LEVELS..]
-            .copy_from_slice(&[time, empty, busy, in_line, immediate, blocked, a, b, c, d]);
+    pub(super) fn latency(&mut self) -> &mut Sums<T> {
+        let [_, _, _, _, _, _, latency @ ..] = self.rewards;
+        latency
+    }
+}
+
+/// Adds `factor` times `more`, and puts the same gain on every entry.
+#[inline(always)]
+fn add<T: Real>(entries: &mut [T], factor: T, more: &[T]) {
+    for (entry, &more) in entries.iter_mut().zip(more) {
+        *entry = fair_sum(*entry, factor * more);
     }
 }
 
@@ -65,46 +83,46 @@ impl<'a, T: Real> Rows<'a, T> {
 
     #[inline(always)]
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = Row<'_, T>> {
-        self.0.iter_mut().map(Row)
+        let levels = self.0.len();
+        self.0.iter_mut().filter_map(move |row| Row::of(row, levels))
     }
 
-    /// Takes the visits to `level` out of every other row. Gives false if nothing leaves it.
+    /// Takes the visits to `level` out of every other row. Gives `None` if nothing leaves it.
     #[inline(never)]
-    fn eliminate(&mut self, level: usize) -> bool {
-        let Some((before, [pivot, after @ ..])) = self.0.split_at_mut_checked(level) else {
-            return false;
+    fn eliminate(&mut self, level: usize) -> Option<()> {
+        let (switch, len) = (REWARDS + 2 * level, REWARDS + 2 * self.0.len());
+        let (before, [pivot, after @ ..]) = self.0.split_at_mut_checked(level)? else {
+            return None;
         };
-        pivot[level % LEVELS] = T::ZERO;
-        let out = pivot[..2 * LEVELS].iter().fold(T::ZERO, |sum, &rate| sum + rate);
-        let stay = T::ONE / out;
-        pivot.iter_mut().for_each(|entry| *entry *= stay);
+        *pivot.get_mut(switch)? = T::ZERO;
+        // A pivot that was scaled first would have chances of nearly 1, which round down more than up.
+        let stay = fair_gain::<T>() / fair_total(pivot.get(REWARDS..len)?);
         for row in before.iter_mut().chain(after) {
-            let rate = core::mem::take(&mut row[level % LEVELS]);
-            row.iter_mut().zip(&*pivot).for_each(|(entry, &more)| *entry += rate * more);
+            let visits = *row.get(switch)? * stay;
+            add(row, visits, pivot.get(..len)?);
+            *row.get_mut(switch)? = T::ZERO;
         }
-        stay.is_positive()
+        stay.is_positive().then_some(())
     }
 
-    /// Leaves in each row the chance of next rising at each level, and the rewards gathered until then.
+    /// Leaves in each row the rates of next rising at each level, and the rewards gathered meanwhile.
     pub(super) fn solve(&mut self) -> bool {
-        (0..self.0.len()).all(|level| self.eliminate(level))
+        (0..self.0.len()).all(|level| self.eliminate(level).is_some())
     }
 
-    /// Moves on to one task more, from which the system falls at the rate `death`. The rewards also
-    /// take the factor `scale`.
-    pub(super) fn climb(&mut self, death: T, scale: T) {
-        for row in self.0.iter_mut() {
-            for level in 0..LEVELS {
-                row[level] = flush(death * core::mem::take(&mut row[LEVELS + level]));
-            }
-            row[2 * LEVELS..]
-                .iter_mut()
-                .for_each(|reward| *reward = flush(*reward * scale * death));
+    /// Moves on to one task more, from which each level's row falls at the rate `death`. The rewards
+    /// also take the factor `scale`.
+    pub(super) fn climb(&mut self, death: impl Fn(usize) -> T, scale: T) {
+        for (level, Row { rewards, rates }) in self.iter_mut().enumerate() {
+            let falls = death(level) / rates.iter().fold(T::ZERO, |sum, &[_, rise]| sum + rise);
+            rates.iter_mut().for_each(|[switch, rise]| *switch = flush(falls * take(rise)));
+            rewards.iter_mut().for_each(|reward| *reward = flush(*reward * scale * falls));
         }
     }
 
-    /// The rewards of the long run, in any one unit, where the system rises no further.
+    /// The rewards of the long run, in any one unit, if the system rises no further.
     pub(super) fn stationary(&mut self) -> Rewards<T> {
+        self.iter_mut().flat_map(|row| row.rates).for_each(|[_, rise]| *rise = T::ZERO);
         for level in 1..self.0.len() {
             self.eliminate(level);
         }

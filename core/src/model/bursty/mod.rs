@@ -7,7 +7,7 @@ use super::latency::{Pass, Pool, Question, Shares};
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_LEVELS, UNBOUNDED, check_room};
 use crate::math::{Real, flush};
-use censoring::{ROW, Rewards, Row, Rows};
+use censoring::{ROW, Rewards, Rows};
 
 /// Arrivals in bursts, identical exponential servers and one first-come, first-served line.
 /// All rates share one unit of time.
@@ -183,12 +183,9 @@ impl<'a, T: Real> Bursty<'a, T> {
     pub(crate) fn load(&self, work: &mut [T]) -> Result<T, Error> {
         let mut rows = self.rows(work)?;
         for (level, mut row) in rows.iter_mut().enumerate() {
-            row.set_rewards(Rewards {
-                time: T::ONE,
-                immediate: self.arrivals(level),
-                ..Rewards::default()
-            });
-            self.set_switches(level, &mut row, T::ONE);
+            let more =
+                Rewards { time: T::ONE, immediate: self.arrivals(level), ..Rewards::default() };
+            row.add(more, self.rates(level, T::ZERO, T::ONE));
         }
         let Rewards { time, immediate, .. } = rows.stationary();
         ensure(time.is_finite() && immediate.is_finite(), Error::Overflow)
@@ -220,11 +217,12 @@ impl<'a, T: Real> Bursty<'a, T> {
             + T::from_u32(n.saturating_sub(servers)) * (renege_rate / service_rate)
     }
 
-    fn set_switches(&self, level: usize, row: &mut Row<T>, pace: T) {
-        for (to, rate) in
-            row.switches().iter_mut().enumerate().take(self.params.arrival_rates.len())
-        {
-            *rate += self.switch(level, to) / self.params.service_rate * pace;
+    /// The rates from `level` to each level, times `pace`: with no task more, and by a `rise`.
+    #[inline(always)]
+    fn rates(&self, level: usize, rise: T, pace: T) -> impl Fn(usize) -> [T; 2] {
+        move |to| {
+            let switch = self.switch(level, to) / self.params.service_rate;
+            [switch * pace, if to == level { rise * pace } else { T::ZERO }]
         }
     }
 
@@ -244,8 +242,8 @@ impl<'a, T: Real> Bursty<'a, T> {
         // They fall by that share at each place just if this matrix has only positive pivots.
         let mut rows = self.rows(work)?;
         for (level, mut row) in rows.iter_mut().enumerate() {
-            self.set_switches(level, &mut row, T::ONE);
-            row.set_rise(level, fall * (death - self.arrivals(level) / (T::ONE - fall)));
+            let rise = fall * (death - self.arrivals(level) / (T::ONE - fall));
+            row.add(Rewards::default(), self.rates(level, rise, T::ONE));
         }
         ensure(rows.solve(), if T::SINGLE { Error::NeedsDouble } else { Error::QueueTooLong })
     }
@@ -271,27 +269,31 @@ impl<'a, T: Real> Bursty<'a, T> {
         let mut unit = T::ONE;
         for n in 0..=capacity.min(MAX_CAPACITY) {
             let place = (servers..capacity).contains(&n).then(|| pass.next());
-            let (mut most, mut least, pace) = (T::ZERO, T::INFINITY, dither(n));
-            let worth = unit * pace;
+            let (mut most, mut least) = (T::ZERO, T::INFINITY);
             for (level, mut row) in rows.iter_mut().enumerate() {
-                let (mut sums, arrivals) = (row.rewards(), worth * self.arrivals(level));
-                sums.time += worth;
-                sums.empty += if n == 0 { worth } else { T::ZERO };
-                sums.busy += worth * T::from_u32(n.min(servers));
-                sums.in_line += worth * T::from_u32(n.saturating_sub(servers));
+                let pace = dither(n, level);
+                let worth = unit * pace;
+                let (mut more, arrivals) = (Rewards::default(), worth * self.arrivals(level));
+                (more.time, more.empty) = (worth, if n == 0 { worth } else { T::ZERO });
+                more.busy = worth * T::from_u32(n.min(servers));
+                more.in_line = worth * T::from_u32(n.saturating_sub(servers));
                 match &place {
-                    Some(place) => place.add(&mut sums.latency, arrivals),
-                    None if n < servers => sums.immediate += arrivals,
-                    None => sums.blocked = arrivals,
+                    Some(place) => {
+                        // Those ahead move up, and the arrivals are added fairly with the rest.
+                        place.add(row.latency(), T::ZERO);
+                        place.add(&mut more.latency, arrivals);
+                    }
+                    None if n < servers => more.immediate = arrivals,
+                    None => more.blocked = arrivals,
                 }
+                row.add(more, self.rates(level, self.arrivals(level), pace));
+                let sums = row.rewards();
                 (most, least) = (
                     most.max(sums.time),
                     least.min(pass.least_of(&sums.latency) / peak).min(sums.in_line),
                 );
-                row.set_rewards(sums);
-                self.set_switches(level, &mut row, pace);
             }
-            let rest = worth * T::from_u32(n) * T::from_u32(n);
+            let rest = (unit + unit) * T::from_u32(n) * T::from_u32(n);
             if n == capacity
                 || unit == T::ZERO
                 || capacity == UNBOUNDED && n > servers && rest < T::EPSILON * least
@@ -299,23 +301,24 @@ impl<'a, T: Real> Bursty<'a, T> {
                 return Ok(Some((rows.stationary(), pass)));
             }
             ensure(!T::SINGLE || n < MOST_SINGLE_STATES, Error::NeedsDouble)?;
-            rows.iter_mut()
-                .enumerate()
-                .for_each(|(level, mut row)| row.set_rise(level, self.arrivals(level) * pace));
             ensure(rows.solve(), Error::Overflow)?;
-            let scale = T::ONE / most;
-            rows.climb(self.death(n + 1) * dither(n + 1), scale);
+            let scale = dither::<T>(n, arrival_rates.len()) / most;
+            let death = self.death(n + 1);
+            rows.climb(|level| death * dither(n + 1, level), scale);
             unit = flush(unit * scale);
         }
         Err(Error::LineTooLong)
     }
 }
 
-/// A factor from 1 to 2 for all the rates at `n` tasks, which changes no chance. Without it every
-/// place in a long line would round alike, and the errors would add up instead of cancelling.
-fn dither<T: Real>(n: u32) -> T {
+/// A factor from 1 to 2 for the row of a `level` at `n` tasks, which changes no chance. Without it
+/// every place in a long line would round alike, and the errors would add up instead of cancelling.
+/// The quotient of two rows' factors must vary as well.
+fn dither<T: Real>(n: u32, level: usize) -> T {
     const GOLDEN: u32 = 0x9e37_79b9;
-    T::ONE + T::from_u32(n.wrapping_mul(GOLDEN)) * T::of(1.0 / 4_294_967_296.0)
+    T::ONE
+        + T::from_u32(n.wrapping_mul(GOLDEN).wrapping_mul(level as u32 + 1))
+            * T::of(1.0 / 4_294_967_296.0)
 }
 
 /// Whether a ratio of two rates leaves the products of a few such in range.
