@@ -31,6 +31,10 @@ const REMAINDER: f64 = 17.0;
 /// A looser tolerance is read as this one, so that the steps keep most of the mass.
 const LOOSEST: f64 = 0.125;
 
+/// The least tolerance, in units of the last place. Each step is charged its usual rounding, and a
+/// few steps in a row can all round worse than that.
+const TIGHTEST: f64 = 80.0;
+
 /// The work that one call may do, in states times solves. A compensated solve counts twice.
 const BUDGET: u32 = 1 << 28;
 
@@ -93,6 +97,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Part<'_, R> {
         let limit = T::MAX * T::of(1.0 / 64.0);
         ensure(rate < limit && rate * t < limit, Error::TooMuchWork)?;
         ensure(self.implicit_work(t, tolerance, p) <= BUDGET, Error::TooMuchWork)?;
+        ensure(tolerance >= T::of(TIGHTEST) * T::EPSILON, Error::ToleranceTooTight)?;
         let cells = work.as_chunks_mut().0.get_mut(..p.len()).ok_or(Error::ShortWork)?;
         let mut held = held.start - self.first..held.end - self.first;
         let start = p.get(held.clone()).ok_or(Error::ShortBuffer)?;

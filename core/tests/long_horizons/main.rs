@@ -112,6 +112,31 @@ fn a_tolerance_that_a_wide_law_cannot_hold_is_refused_and_changes_nothing() {
     assert!(p == point::<f32>(q, 100));
 }
 
+/// The start is in a slow state of a fast chain, so the few steps round a chance of nearly 1.
+#[test]
+fn a_few_steps_that_round_alike_stay_within_the_tolerance() {
+    #[rustfmt::skip]
+    let [births, deaths]: [[f32; 17]; 2] = [
+        [3.6178086, 0.076490894, 0.0058331504, 0.016372291, 20.159622, 0.00076572975, 0.096248634, 0.010657931, 0.023295315,
+         8.797508, 0.030399077, 4.7408333, 80.149155, 13.877329, 0.90062493, 0.0008513083, 0.0],
+        [0.0, 0.028762475, 0.0021934093, 0.0061563877, 7.5805187, 0.0002879334, 0.036191877, 0.0040076463, 0.008759616,
+         3.3080814, 0.011430807, 1.782671, 30.13807, 5.21822, 0.33865732, 0.00032011303, 0.14924528],
+    ];
+    let (t, wide) = (1.2505299_f32, [births, deaths].map(|rates| rates.map(f64::from)));
+    let mut want = bdq::Forecast::<f64, 17>::at(7).unwrap();
+    want.rk4(&Chain::new(&wide[0], &wide[1]).unwrap(), t.into(), 100_000).unwrap();
+    for tolerance in [5.3e-6, 7e-6, 1e-5, 1e-4] {
+        let mut got = bdq::Forecast::<f32, 17>::at(7).unwrap();
+        if let Err(error) = got.transient(&Chain::new(&births, &deaths).unwrap(), t, tolerance) {
+            assert!(error == Error::ToleranceTooTight && tolerance < 1e-5);
+            continue;
+        }
+        let pairs = got.probabilities().iter().zip(want.probabilities());
+        let error: f64 = pairs.map(|(&got, want)| (f64::from(got) - want).abs()).sum();
+        assert!(error <= tolerance.into(), "{error:e}, to {tolerance:e}");
+    }
+}
+
 /// Each step moves less than `f32` can add, and is too long for the kernel to carry its rounding.
 #[test]
 fn long_steps_of_rk4_do_not_round_a_slow_rate_away() {
