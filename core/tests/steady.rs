@@ -163,6 +163,39 @@ fn rates_further_apart_than_the_range_of_the_type() {
     );
 }
 
+/// The chance at the mean hardly depends on the rates, so the rule allows it little, however wide the law.
+#[test]
+fn the_middle_of_a_wide_distribution_keeps_its_digits() {
+    for (rates, servers, len) in [
+        ([5114.3994_f32, 0.19471815, 7.4048076e-5], 26_260, 43_222),
+        ([840.5038, 0.031268932, 3.4459497e-6], 26_881, 36_753),
+        ([52.514797, 52.514297, 5.439023e-6], 1, 2514),
+    ] {
+        let [arrival_rate, service_rate, renege_rate] = rates.map(f64::from);
+        let death = |n: u32| {
+            f64::from(n.min(servers)) * service_rate
+                + f64::from(n.saturating_sub(servers)) * renege_rate
+        };
+        let mut weights = vec![1.0; 200_000];
+        for n in (0..servers).rev() {
+            weights[n as usize] = weights[n as usize + 1] * death(n + 1) / arrival_rate;
+        }
+        for n in servers + 1..200_000 {
+            weights[n as usize] = weights[n as usize - 1] * arrival_rate / death(n);
+        }
+        let total: f64 = weights.iter().sum();
+        let mean = weights.iter().zip(0..).map(|(w, n)| w * f64::from(n)).sum::<f64>() / total;
+
+        let q = QueueParams { renege_rate, ..mmcn(arrival_rate, service_rate, servers, UNBOUNDED) };
+        let mut p = vec![0.0_f32; len];
+        Queue::new(narrow(q)).unwrap().distribution(&mut p).unwrap();
+        for (n, &got) in p.iter().enumerate().skip(mean as usize - 50).take(100) {
+            let rule = 16.0 * f64::from(f32::EPSILON) * (16.0 + 2.0 * (n as f64 - mean).abs());
+            assert_near(got, weights[n] / total, rule);
+        }
+    }
+}
+
 #[test]
 fn an_unbounded_distribution_is_cut_and_not_rescaled() {
     for (servers, len) in [(10, 5), (10, 11), (10, 60), (200, 95), (90, 150)] {

@@ -11,6 +11,11 @@ pub(crate) struct Sum<T> {
 
 impl<T: Real> Sum<T> {
     #[inline(always)]
+    pub(crate) fn of(first: T) -> Self {
+        Self { total: first, excess: T::ZERO }
+    }
+
+    #[inline(always)]
     pub(crate) fn add(&mut self, term: T) {
         let term = term - self.excess;
         let total = self.total + term;

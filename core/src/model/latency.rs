@@ -92,8 +92,7 @@ impl<T: Real> Place<T> {
         if self.ends < T::of(1.0 / 64.0) && held > tiny() {
             in_service.add(reaching - self.ends * held);
         } else {
-            *in_service = Sum::default();
-            in_service.add(flush(held * (T::ONE - self.ends) + reaching));
+            *in_service = Sum::of(flush(held * (T::ONE - self.ends) + reaching));
         }
         waiting.add(weight);
         served.add(reaching);

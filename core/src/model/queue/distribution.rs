@@ -47,27 +47,46 @@ impl<T: Real> Queue<T> {
             None | Some(0) => T::from_u32(n) * pool.slope,
             Some(waiting) => line.base + T::from_u32(waiting) * line.slope,
         };
-        let mode = pool.mode().saturating_add(line.mode());
-        let mode = (mode as usize).min(p.len().saturating_sub(1));
-        let (below, above) = p.split_at_mut_checked(mode).unwrap_or_default();
+        let top = p.len().saturating_sub(1) as u32;
+        let mode = pool.mode().saturating_add(line.mode()).min(top);
+        // Across a wide law, ratios that were each rounded near 1 would bend it. So their gaps from
+        // 1 are all taken from one state's. An unbounded queue's other states go on from the last.
+        let is_flat = |ratio: T| (ratio - T::ONE).abs() < T::of(1.0 / 64.0);
+        let anchor = if is_flat(ratio(top)) { top } else { mode };
+        let gap = |n: u32| {
+            let rise = |from: u32, to: u32, slope: T| {
+                (T::from_u32(to.saturating_sub(from)) - T::from_u32(from.saturating_sub(to)))
+                    * slope.min(T::of(2.0))
+            };
+            (ratio(anchor) - T::ONE)
+                + rise(anchor.min(pool.len), n.min(pool.len), pool.slope)
+                + rise(anchor.max(pool.len), n.max(pool.len), line.slope)
+        };
+        let (below, above) = p.split_at_mut_checked(mode as usize).unwrap_or_default();
 
-        let (mut sum, mut weight) = (Sum::default(), T::ONE);
-        for (slot, n) in above.iter_mut().zip(mode as u32..) {
-            *slot = weight;
-            sum.add(weight);
-            weight /= ratio(n + 1);
-            if weight < T::MIN_POSITIVE {
+        let (mut sum, mut weight) = (Sum::default(), Sum::of(T::ONE));
+        for (slot, n) in above.iter_mut().zip(mode + 1..) {
+            *slot = weight.total();
+            sum.add(*slot);
+            match T::ONE / ratio(n) {
+                factor if is_flat(factor) => weight.add(*slot * (-gap(n) * factor)),
+                factor => weight = Sum::of(*slot * factor),
+            }
+            if weight.total() < T::MIN_POSITIVE {
                 break;
             }
         }
-        weight = T::ONE;
-        for (n, slot) in below.iter_mut().enumerate().rev() {
-            weight *= ratio(n as u32 + 1);
-            if weight < T::MIN_POSITIVE {
+        weight = Sum::of(T::ONE);
+        for (slot, n) in below.iter_mut().rev().zip((1..=mode).rev()) {
+            match ratio(n) {
+                factor if is_flat(factor) => weight.add(weight.total() * gap(n)),
+                factor => weight = Sum::of(weight.total() * factor),
+            }
+            if weight.total() < T::MIN_POSITIVE {
                 break;
             }
-            *slot = weight;
-            sum.add(weight);
+            *slot = weight.total();
+            sum.add(*slot);
         }
         sum.total()
     }
