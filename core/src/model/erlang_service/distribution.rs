@@ -67,9 +67,7 @@ impl<T: Real> ErlangService<T> {
 }
 
 fn weight_of<T: Real>(value: T) -> Sum<T> {
-    let mut weight = Sum::default();
-    weight.add(flush(value));
-    weight
+    Sum::of(flush(value))
 }
 
 /// Multiplies `weight` by 1 + `share`, where `share` is not above 0.
