@@ -55,7 +55,12 @@ impl<T: Real> Queue<T> {
 
 /// For the fewest servers, up to `most`, with `room` to wait in.
 #[inline(always)]
-pub(super) fn servers<T: Real>(queue: &Queue<T>, room: u32, most: u32, target: Target<T>) -> Start {
+pub(super) fn servers<T: Real>(
+    queue: &Queue<T>,
+    room: u32,
+    most: u32,
+    target: &Target<T>,
+) -> Start {
     let (pool, load) = (queue.ramps().pool, queue.load());
     let in_range = load > T::EPSILON && load < T::from_u32(most);
     if in_range && room == 0 && target.p_block > T::ZERO {
@@ -64,7 +69,7 @@ pub(super) fn servers<T: Real>(queue: &Queue<T>, room: u32, most: u32, target: T
         let pool = Ramp { len: fewest, ..pool };
         blocking(Scalar, Ramps { pool, line: pool.after(fewest) }, target.p_block)
     } else if in_range && !queue.is_bounded() && queue.params().renege_rate == T::ZERO {
-        on_lanes!(queue, Queue::scan_waits_on(target: Target<T>) -> Start)
+        on_lanes!(queue, Queue::scan_waits_on(target: &'a Target<T>) -> Start)
     } else {
         Start { low: 1, guess: Some(load.to_u32()) }
     }
@@ -73,7 +78,7 @@ pub(super) fn servers<T: Real>(queue: &Queue<T>, room: u32, most: u32, target: T
 impl<T: Real> Queue<T> {
     /// Erlang C, for each number of servers above the load.
     #[inline(always)]
-    fn scan_waits_on<L: Lanes<T>>(&self, l: L, target: Target<T>) -> Start {
+    fn scan_waits_on<L: Lanes<T>>(&self, l: L, target: &Target<T>) -> Start {
         let (params, load) = (self.params(), self.load());
         let pool = Ramp { len: load.to_u32() + 1, ..self.ramps().pool };
         let (servers, services) = (T::from_u32(pool.len), params.service_rate * target.wait);

@@ -171,7 +171,7 @@ impl<T: Real> Problem<T> for Targeted<T> {
 
     #[inline(always)]
     fn scan_servers(&self, _: T, room: u32, most: u32) -> Start {
-        scan::servers(&self.queue, room, most, self.target)
+        scan::servers(&self.queue, room, most, &self.target)
     }
 
     #[inline(always)]
