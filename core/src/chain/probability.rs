@@ -66,14 +66,15 @@ impl<T: Real> Kernel<T> for Support<'_, T> {
     fn run<L: Lanes<T>>(self, l: L) -> Self::Output {
         let (zero, len) = (l.splat(T::ZERO), self.0.len());
         let threshold = l.splat(negligible::<T>() / T::from_u32(len as u32));
-        let (mut state, mut first, mut last, mut least) = (0, len, 0, zero);
+        // Each end is a vector's first state, and its lanes that count.
+        let (mut state, mut first, mut last, mut least) = (0, (0, 0), (0, 0), zero);
         let mut take = inlined(
             #[inline(always)]
             |x| {
-                let counts = l.any(l.less(threshold, x));
-                first = first.min(select_unpredictable(counts, state, len));
-                state += L::WIDTH;
-                (last, least) = (select_unpredictable(counts, state, last), l.min(least, x));
+                let lanes = l.bits(l.less(threshold, x));
+                last = select_unpredictable(lanes != 0, (state, lanes), last);
+                first = select_unpredictable(first.1 == 0, last, first);
+                (state, least) = (state + L::WIDTH, l.min(least, x));
                 x
             },
         );
@@ -89,18 +90,8 @@ impl<T: Real> Kernel<T> for Support<'_, T> {
         if L::WIDTH > 1 {
             total.add(l.sum(take(l.load_or(self.0.get(len - len % L::WIDTH..)?, T::ZERO))));
         }
-        let mut support = (first, last.min(len).wrapping_sub(1));
-        if L::WIDTH > 1 {
-            // From the vectors at the ends to their lanes.
-            let (low, high) = (first, last.checked_sub(L::WIDTH)?);
-            let mut lanes = [l.splat(T::ZERO); 2];
-            for (lanes, (start, sign)) in lanes.iter_mut().zip([(low, T::ONE), (high, -T::ONE)]) {
-                let counts = l.less(threshold, l.load_or(self.0.get(start..)?, T::ZERO));
-                *lanes = l.select(counts, l.mul(l.ordinals(), l.splat(sign)), l.splat(T::MAX));
-            }
-            let (up, down) = (l.least(lanes[0]).to_u32(), (-l.least(lanes[1])).to_u32());
-            support = (low + up as usize, (high + down as usize).min(len - 1));
-        }
+        let (low, high) = (first.1.trailing_zeros(), last.1.checked_ilog2()?);
+        let support = (first.0 + low as usize, last.0 + high as usize);
         let slack = T::of(if T::SINGLE { 1e-4 } else { 1e-6 });
         (l.least(least) >= T::ZERO && (total.total() - T::ONE).abs() <= slack).then_some(support)
     }

@@ -46,6 +46,7 @@ pub(crate) use each_distance;
 
 /// Calls `owner.method(lanes, arguments)` on the widest vectors, so that a whole question is one
 /// function. The method must be `#[inline(always)]`, and the type of reals must be named `T`.
+/// An argument that is a reference takes the lifetime `'a`.
 macro_rules! on_lanes {
     ($owner:expr, $Owner:ident::$method:ident($($argument:ident: $Argument:ty),*) -> $Output:ty) => {{
         use $crate::math::lanes::{Kernel, Lanes};
@@ -97,8 +98,8 @@ pub trait Lanes<T: Copy + Default>: Copy {
     fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     fn less_or_equal(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     fn and(self, a: Self::Mask, b: Self::Mask) -> Self::Mask;
-    /// The lanes that are set.
-    fn count(self, mask: Self::Mask) -> u32;
+    /// A bit for each lane that is set, from the lowest.
+    fn bits(self, mask: Self::Mask) -> u32;
     fn select(self, mask: Self::Mask, yes: Self::Vector, no: Self::Vector) -> Self::Vector;
 
     /// The sum of the lanes.
@@ -138,7 +139,13 @@ pub trait Lanes<T: Copy + Default>: Copy {
 
     #[inline(always)]
     fn any(self, mask: Self::Mask) -> bool {
-        self.count(mask) != 0
+        self.bits(mask) != 0
+    }
+
+    /// The lanes that are set.
+    #[inline(always)]
+    fn count(self, mask: Self::Mask) -> u32 {
+        self.bits(mask).count_ones()
     }
 
     /// The first of `values`, and `fill` in the lanes that they are too few for. It takes no branch.

@@ -22,12 +22,12 @@ where
 }
 
 lanes!(f64, Neon, 2, |simd, mask, low, high|
-    count: pulp::cast::<_, [u64; 2]>(mask).iter().map(|&lane| lane as u32 & 1).sum(),
+    bits: pulp::cast::<_, [u64; 2]>(mask).iter().zip([1, 2]).map(|(&lane, bit)| lane as u32 & bit).sum(),
     previous: simd.neon.vextq_u64::<1>(low, high),
     next: simd.neon.vextq_u64::<1>(low, high),
 );
 lanes!(f32, Neon, 4, |simd, mask, low, high|
-    count: pulp::cast::<_, [u32; 4]>(mask).iter().map(|lane| lane & 1).sum(),
+    bits: pulp::cast::<_, [u32; 4]>(mask).iter().zip([1, 2, 4, 8]).map(|(lane, bit)| lane & bit).sum(),
     previous: simd.neon.vextq_u32::<3>(low, high),
     next: simd.neon.vextq_u32::<1>(low, high),
 );

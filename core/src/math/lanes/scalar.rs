@@ -77,7 +77,7 @@ impl<T: Real> Lanes<T> for Scalar {
         a & b
     }
     #[inline(always)]
-    fn count(self, mask: bool) -> u32 {
+    fn bits(self, mask: bool) -> u32 {
         mask.into()
     }
     #[inline(always)]

@@ -32,6 +32,7 @@ impl<T: Real> Kernel<T> for EveryOperation {
         for len in 0..=32 {
             check(l.load_or(&values[..len], T::MAX), &|i, a, _| if i < len { a } else { T::MAX });
             assert_eq!(l.count(l.leading(len)) as usize, len.min(width));
+            assert_eq!(l.bits(l.leading(len)), (1 << len.min(width)) - 1);
             let mut out = [T::MAX; 32];
             l.store_some(&mut out[..len], a);
             let (stored, rest) = out.split_at(len.min(width));

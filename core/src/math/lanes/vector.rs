@@ -39,7 +39,7 @@ macro_rules! lanes {
         $mul_add:ident $abs:ident $min:ident $max:ident $less:ident $less_or_equal:ident $and:ident
         $select:ident $sum:ident,
         $token:ty, $width:literal, |$simd:ident, $mask:ident, $low:ident, $high:ident|
-        count: $count:expr, previous: $previous:expr, next: $next:expr, $($methods:tt)*
+        bits: $bits:expr, previous: $previous:expr, next: $next:expr, $($methods:tt)*
     ) => {
         impl Lanes<$t> for $token {
             const WIDTH: usize = $width;
@@ -112,10 +112,10 @@ macro_rules! lanes {
                 Simd::$and(self, a, b)
             }
             #[inline(always)]
-            fn count(self, $mask: Self::Mask) -> u32 {
+            fn bits(self, $mask: Self::Mask) -> u32 {
                 #[allow(unused_variables, reason = "a mask of bits needs no instruction")]
                 let $simd = self;
-                $count
+                $bits
             }
             #[inline(always)]
             fn select(self, mask: Self::Mask, yes: Self::Vector, no: Self::Vector) -> Self::Vector {

@@ -102,25 +102,25 @@ fn low_bits(count: usize) -> u32 {
 }
 
 lanes!(f64, V4, 8, |simd, mask, low, high|
-    count: mask.0.count_ones(),
+    bits: mask.0.into(),
     previous: simd.avx512f._mm512_alignr_epi64::<7>(high, low),
     next: simd.avx512f._mm512_alignr_epi64::<1>(high, low),
     masked_512!(f64, _mm512_mask_loadu_pd, _mm512_mask_storeu_pd);
 );
 lanes!(f32, V4, 16, |simd, mask, low, high|
-    count: mask.0.count_ones(),
+    bits: mask.0.into(),
     previous: simd.avx512f._mm512_alignr_epi32::<15>(high, low),
     next: simd.avx512f._mm512_alignr_epi32::<1>(high, low),
     masked_512!(f32, _mm512_mask_loadu_ps, _mm512_mask_storeu_ps);
 );
 lanes!(f64, V3, 4, |simd, mask, low, high|
-    count: simd.avx._mm256_movemask_pd(pulp::cast(mask)).count_ones(),
+    bits: simd.avx._mm256_movemask_pd(pulp::cast(mask)) as u32,
     previous: simd.avx2._mm256_alignr_epi8::<8>(high, simd.avx2._mm256_permute2x128_si256::<0x21>(low, high)),
     next: simd.avx2._mm256_alignr_epi8::<8>(simd.avx2._mm256_permute2x128_si256::<0x21>(low, high), low),
     masked_256!(f64, _mm256_maskload_pd);
 );
 lanes!(f32, V3, 8, |simd, mask, low, high|
-    count: simd.avx._mm256_movemask_ps(pulp::cast(mask)).count_ones(),
+    bits: simd.avx._mm256_movemask_ps(pulp::cast(mask)) as u32,
     previous: simd.avx2._mm256_alignr_epi8::<12>(high, simd.avx2._mm256_permute2x128_si256::<0x21>(low, high)),
     next: simd.avx2._mm256_alignr_epi8::<4>(simd.avx2._mm256_permute2x128_si256::<0x21>(low, high), low),
     masked_256!(f32, _mm256_maskload_ps);
