@@ -68,6 +68,9 @@ pub trait Float: Copy {
     /// The logarithm to base 2 of a number from 1 up, too small by at most 0.09, from its bits.
     fn log2_below(self) -> Self;
 
+    /// The greatest power of two that is at most its size; 0 if it is subnormal.
+    fn power_of_two(self) -> Self;
+
     fn sqrt(self) -> Self;
     fn exp(self) -> Self;
     fn exp_m1(self) -> Self;
@@ -161,6 +164,10 @@ macro_rules! real {
                 let steps =
                     self.to_bits().wrapping_sub($t::to_bits(1.0)) >> ($t::MANTISSA_DIGITS - 11);
                 steps as i32 as $t * (1.0 / 1024.0)
+            }
+            #[inline(always)]
+            fn power_of_two(self) -> Self {
+                $t::from_bits(self.to_bits() & $t::INFINITY.to_bits())
             }
             #[inline]
             fn sqrt(self) -> Self {

@@ -95,11 +95,15 @@ impl<'a, T: Real> Rows<'a, T> {
             return None;
         };
         *pivot.get_mut(switch)? = T::ZERO;
-        // A pivot that was scaled first would have chances of nearly 1, which round down more than up.
-        let stay = fair_gain::<T>() / fair_total(pivot.get(REWARDS..len)?);
+        let pivot = pivot.get_mut(..len)?;
+        let out = fair_total(pivot.get(REWARDS..)?);
+        // This keeps the products in range. Scaled to a sum of 1, its chances near 1 would all round alike.
+        let scale = T::ONE / out.power_of_two();
+        pivot.iter_mut().for_each(|entry| *entry *= scale);
+        let stay = fair_gain::<T>() / (out * scale);
         for row in before.iter_mut().chain(after) {
             let visits = *row.get(switch)? * stay;
-            add(row, visits, pivot.get(..len)?);
+            add(row, visits, pivot);
             *row.get_mut(switch)? = T::ZERO;
         }
         stay.is_positive().then_some(())

@@ -233,7 +233,9 @@ impl<'a, T: Real> Bursty<'a, T> {
     /// Refuses an unbounded line whose chances do not fall fast enough to die out within the limit.
     fn check_settles(&self, work: &mut [T]) -> Result<(), Error> {
         let BurstyParams { renege_rate, servers, .. } = self.params;
-        ensure(renege_rate > T::ZERO || self.load(work)? < T::from_u32(servers), Error::Unstable)?;
+        // A load that is exactly the servers may be rounded to a little under them.
+        let most = T::from_u32(servers) * (T::ONE - T::of(32.0) * T::EPSILON);
+        ensure(renege_rate > T::ZERO || self.load(work)? < most, Error::Unstable)?;
         let places = if T::SINGLE { MOST_SINGLE_STATES } else { MAX_CAPACITY } / 2;
         let (death, fall) = (
             self.death(servers + places),
