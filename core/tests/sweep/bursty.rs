@@ -208,3 +208,47 @@ fn a_long_line_does_not_add_up_its_roundings() {
         }
     }
 }
+
+/// Each level of a ladder is far rarer than the one below it, or far likelier.
+#[test]
+fn levels_that_are_too_rare_for_the_type_are_refused() {
+    let mut refused = 0;
+    for (levels, tenths) in (3..=8).flat_map(|levels| (-85..=85).map(move |n| (levels, n))) {
+        let rate = 10.0_f32.powf(tenths as f32 / 10.0);
+        let mut switch_rates = vec![0.0; levels * levels];
+        for level in 1..levels {
+            switch_rates[(level - 1) * levels + level] = rate;
+            switch_rates[level * levels + level - 1] = 1.0 / rate;
+        }
+        // With one arrival rate for every level, this is M/M/1/2 at a load of 1/1000.
+        let arrival_rates = vec![1e-3; levels];
+        let drawn =
+            Drawn { arrival_rates, switch_rates, rates: [1.0, 0.0], servers: 1, capacity: 2 };
+        match Bursty::new(drawn.params()).unwrap().steady(&mut [0.0; bursty_work_len(8)]) {
+            Ok(got) => {
+                assert_near(got.mean_in_system, (1e-3 + 2e-6) / 1.001_001, 1e-4);
+                assert_near(got.p_block, 1e-6 / 1.001_001, 1e-4);
+            }
+            Err(error) => {
+                assert!(error == Error::RateRange && tenths * (levels as i32 - 1) > 100, "{error}");
+                refused += 1;
+            }
+        }
+    }
+    assert!(refused > 0);
+}
+
+#[test]
+fn a_load_of_exactly_one_is_unstable() {
+    for (servers, odds) in (1..40).flat_map(|servers| (1..8).map(move |odds| (servers, odds))) {
+        let drawn = Drawn {
+            arrival_rates: vec![0.0, f64::from(servers * (odds + 1))],
+            switch_rates: vec![0.0, 1.0, odds.into(), 0.0],
+            rates: [1.0, 0.0],
+            servers,
+            capacity: UNBOUNDED,
+        };
+        let got = Bursty::new(drawn.params()).unwrap().steady(&mut [0.0; bursty_work_len(2)]);
+        assert_eq!(got, Err(Error::Unstable), "{drawn:?}");
+    }
+}

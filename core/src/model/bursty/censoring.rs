@@ -125,11 +125,14 @@ impl<'a, T: Real> Rows<'a, T> {
     }
 
     /// The rewards of the long run, in any one unit, if the system rises no further.
-    pub(super) fn stationary(&mut self) -> Rewards<T> {
+    /// `None` if the first level is so rare that they overflow, which would leave shares of 0.
+    pub(super) fn stationary(&mut self) -> Option<Rewards<T>> {
         self.iter_mut().flat_map(|row| row.rates).for_each(|[_, rise]| *rise = T::ZERO);
         for level in 1..self.0.len() {
             self.eliminate(level);
         }
-        self.iter_mut().next().map(|row| row.rewards()).unwrap_or_default()
+        let first = self.iter_mut().next()?;
+        let all = first.rewards.iter().fold(T::ZERO, |sum, &reward| sum + reward);
+        all.is_finite().then(|| first.rewards())
     }
 }

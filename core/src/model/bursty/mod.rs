@@ -187,9 +187,7 @@ impl<'a, T: Real> Bursty<'a, T> {
                 Rewards { time: T::ONE, immediate: self.arrivals(level), ..Rewards::default() };
             row.add(more, self.rates(level, T::ZERO, T::ONE));
         }
-        let Rewards { time, immediate, .. } = rows.stationary();
-        ensure(time.is_finite() && immediate.is_finite(), Error::Overflow)
-            .map(|()| immediate / time)
+        rows.stationary().map(|sums| sums.immediate / sums.time).ok_or(Error::RateRange)
     }
 
     fn pool(&self) -> Pool<T> {
@@ -300,7 +298,14 @@ impl<'a, T: Real> Bursty<'a, T> {
                 || unit == T::ZERO
                 || capacity == UNBOUNDED && n > servers && rest < T::EPSILON * least
             {
-                return Ok(Some((rows.stationary(), pass)));
+                let sums = rows.stationary().ok_or(Error::RateRange)?;
+                // Beside so much time, the rarer fates of the arrivals have underflowed.
+                let fewest = sums.time * T::of(if T::SINGLE { 1e-22 } else { 1e-250 });
+                ensure(
+                    sums.immediate + sums.latency[0] + sums.blocked >= fewest,
+                    Error::RateRange,
+                )?;
+                return Ok(Some((sums, pass)));
             }
             ensure(!T::SINGLE || n < MOST_SINGLE_STATES, Error::NeedsDouble)?;
             ensure(rows.solve(), Error::Overflow)?;
