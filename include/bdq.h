@@ -1624,7 +1624,7 @@ bdq_status bdq_balancer_steady(const bdq_balancer *balancer,
 
 /**
  * Every steady-state measure. `p_block`, `p_wait` and `p_immediate` are as arrivals see them.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 62.6 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 116 ms.
  */
 bdq_status bdq_bursty_steady(const bdq_bursty *model,
                              double *work,
@@ -1643,7 +1643,7 @@ bdq_status bdq_bursty_wait_over(const bdq_bursty *model,
 
 /**
  * The share of all arrivals that start service within `t`.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 103 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 95.2 ms.
  */
 bdq_status bdq_bursty_service_level(const bdq_bursty *model,
                                     double t,
@@ -1653,7 +1653,7 @@ bdq_status bdq_bursty_service_level(const bdq_bursty *model,
 
 /**
  * The chance that the wait and one service take longer than `t`, among the tasks that reach a server.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 85.2 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 95.8 ms.
  */
 bdq_status bdq_bursty_response_over(const bdq_bursty *model,
                                     double t,
@@ -1990,7 +1990,7 @@ bdq_status bdq_queue_steady(const bdq_queue *queue, bdq_metrics *metrics);
  * Writes to `p[n]` the steady-state probability of n tasks in the system.
  * A bounded queue needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
  * An unbounded one gives its first `len` probabilities.
- * Cost: linear in the states. Slowest known call: 164 ms.
+ * Cost: linear in the states. Slowest known call: 163 ms.
  */
 bdq_status bdq_queue_distribution(const bdq_queue *queue, double *p, size_t len);
 
@@ -2247,7 +2247,7 @@ bdq_status bdq_balancer_steady_f32(const bdq_balancer_f32 *balancer,
 
 /**
  * `bdq_bursty_steady` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 91.8 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 129 ms.
  */
 bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
                                  float *work,
@@ -2256,7 +2256,7 @@ bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_wait_over` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 89.4 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 126 ms.
  */
 bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
                                     float t,
@@ -2266,7 +2266,7 @@ bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_service_level` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 87.0 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 74.0 ms.
  */
 bdq_status bdq_bursty_service_level_f32(const bdq_bursty_f32 *model,
                                         float t,
@@ -2276,7 +2276,7 @@ bdq_status bdq_bursty_service_level_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_response_over` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 88.6 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 90.3 ms.
  */
 bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
                                         float t,
@@ -2591,7 +2591,7 @@ bdq_status bdq_queue_steady_f32(const bdq_queue_f32 *queue, bdq_metrics_f32 *met
 
 /**
  * `bdq_queue_distribution` in single precision.
- * Cost: linear in the states. Slowest known call: 199 ms.
+ * Cost: linear in the states. Slowest known call: 257 ms.
  */
 bdq_status bdq_queue_distribution_f32(const bdq_queue_f32 *queue, float *p, size_t len);
 
