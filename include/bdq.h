@@ -1663,7 +1663,7 @@ bdq_status bdq_bursty_response_over(const bdq_bursty *model,
 
 /**
  * As `bdq_queue_size`. The arrival rate that it varies is the mean, with every level in proportion.
- * Cost: long-running. Slowest known call: 77059 ms.
+ * Cost: long-running. Slowest known call: 106817 ms.
  */
 bdq_status bdq_bursty_size(const bdq_bursty *model,
                            uint32_t vary,
@@ -2286,7 +2286,7 @@ bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_size` in single precision.
- * Cost: long-running. Slowest known call: 3008 ms.
+ * Cost: long-running. Slowest known call: 3302 ms.
  */
 bdq_status bdq_bursty_size_f32(const bdq_bursty_f32 *model,
                                uint32_t vary,
