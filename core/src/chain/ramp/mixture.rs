@@ -50,8 +50,8 @@ impl<T: Real> Mixture<T> {
             let factor = T::ONE / ramp.base;
             let sums = sums(l, len, Geometric(factor), Poisson(exposure), none);
             // These products are a Poisson series too, so k times one is a multiple of the one before,
-            // and the loop need not sum them.
-            // Where the last is nearly the whole sum, the difference cancels and the bounds take over.
+            // and the loop need not sum them. Where the last is nearly the whole sum, the difference
+            // cancels and the bounds take over.
             let (plain, last, most) = (sums.diagonal[0], sums.weight * sums.term, T::from_u32(len));
             let linear = (exposure * factor * (plain - last)).max(most * last).min(most * plain);
             (sums, [exposure * plain, exposure * linear])

@@ -293,6 +293,7 @@ impl<'a, T: Real> Bursty<'a, T> {
                     least.min(pass.least_of(&sums.latency) / peak).min(sums.in_line),
                 );
             }
+            // No row's `pace` is over 2.
             let rest = (unit + unit) * T::from_u32(n) * T::from_u32(n);
             if n == capacity
                 || unit == T::ZERO
@@ -309,6 +310,7 @@ impl<'a, T: Real> Bursty<'a, T> {
             }
             ensure(!T::SINGLE || n < MOST_SINGLE_STATES, Error::NeedsDouble)?;
             ensure(rows.solve(), Error::Overflow)?;
+            // The scale has a dither of its own, since a number times its inverse rounds down more than up.
             let scale = dither::<T>(n, arrival_rates.len()) / most;
             let death = self.death(n + 1);
             rows.climb(|level| death * dither(n + 1, level), scale);

@@ -49,11 +49,13 @@ impl<T: Real> Queue<T> {
         };
         let top = p.len().saturating_sub(1) as u32;
         let mode = pool.mode().saturating_add(line.mode()).min(top);
-        // Across a wide law, ratios that were each rounded near 1 would bend it. So their gaps from
-        // 1 are all taken from one state's. An unbounded queue's other states go on from the last.
+        // Across a wide law, ratios that were each rounded near 1 would bend it. So each ratio's gap
+        // from 1 is that of one anchor state, plus the slopes between them. The last state is the
+        // anchor if it can be, since `share_up_to` goes on from its ratio.
         let is_flat = |ratio: T| (ratio - T::ONE).abs() < T::of(1.0 / 64.0);
         let anchor = if is_flat(ratio(top)) { top } else { mode };
         let gap = |n: u32| {
+            // A slope over 2 leaves no ratio near 1, and an infinite one times no states would be NaN.
             let rise = |from: u32, to: u32, slope: T| {
                 (T::from_u32(to.saturating_sub(from)) - T::from_u32(from.saturating_sub(to)))
                     * slope.min(T::of(2.0))
