@@ -4,7 +4,7 @@ use crate::big::Big;
 use crate::case::{Case, conditioned};
 use crate::common::{Precision, assert_near};
 use crate::latency::latencies;
-use crate::markov::{Law, compare, stationary};
+use crate::markov::{Law, compare, fields, stationary};
 use crate::wait::bound;
 use bdq::{Bursty, BurstyParams, Error, UNBOUNDED, bursty_work_len};
 
@@ -211,8 +211,7 @@ fn a_long_line_does_not_add_up_its_roundings() {
 
 /// Each level of a ladder is far rarer than the one below it, or far likelier.
 #[test]
-fn levels_that_are_too_rare_for_the_type_are_refused() {
-    let mut refused = 0;
+fn a_level_may_be_too_rare_for_the_type() {
     for (levels, tenths) in (3..=8).flat_map(|levels| (-85..=85).map(move |n| (levels, n))) {
         let rate = 10.0_f32.powf(tenths as f32 / 10.0);
         let mut switch_rates = vec![0.0; levels * levels];
@@ -224,18 +223,32 @@ fn levels_that_are_too_rare_for_the_type_are_refused() {
         let arrival_rates = vec![1e-3; levels];
         let drawn =
             Drawn { arrival_rates, switch_rates, rates: [1.0, 0.0], servers: 1, capacity: 2 };
-        match Bursty::new(drawn.params()).unwrap().steady(&mut [0.0; bursty_work_len(8)]) {
-            Ok(got) => {
-                assert_near(got.mean_in_system, (1e-3 + 2e-6) / 1.001_001, 1e-4);
-                assert_near(got.p_block, 1e-6 / 1.001_001, 1e-4);
-            }
-            Err(error) => {
-                assert!(error == Error::RateRange && tenths * (levels as i32 - 1) > 100, "{error}");
-                refused += 1;
-            }
+        let got = Bursty::new(drawn.params()).unwrap().steady(&mut [0.0; bursty_work_len(8)]);
+        assert_near(got.unwrap().mean_in_system, (1e-3 + 2e-6) / 1.001_001, 1e-4);
+        assert_near(got.unwrap().p_block, 1e-6 / 1.001_001, 1e-4);
+    }
+}
+
+/// The level that decides the answer gathers far less time below each number of tasks than another.
+#[test]
+fn extreme_rates_leave_small_chances_their_digits() {
+    fn check<T: Precision>(rates: [&[f64]; 2], renege_rate: f64, servers: u32, capacity: u32) {
+        let [arrival_rates, switch_rates] = rates.map(<[f64]>::to_vec);
+        let rates = [1.0, renege_rate];
+        let drawn = Drawn { arrival_rates, switch_rates, rates, servers, capacity }.cast::<T>();
+        let got = Bursty::new(drawn.params()).unwrap().steady(&mut [T::default(); 104]).unwrap();
+        let want = oracle(&drawn.cast(), capacity as usize, 1.0, &[Big::ONE; 4]);
+        for (got, want) in fields(got).into_iter().zip(want) {
+            assert_near(got.into().max(T::SMALLEST), want.f64().max(T::SMALLEST), 1024.0 * T::EPS);
         }
     }
-    assert!(refused > 0);
+    check::<f32>([&[0.0, 9.67e8], &[0.0, 363.0, 2.76e-9, 0.0]], 2.45e7, 9, 33);
+    let ring = [0.0, 9.67e8, 0.0, 0.0, 0.0, 2.66e-6, 946e3, 0.0, 0.0];
+    check::<f32>([&[2.73e7, 0.0, 1.1e-3], &ring], 9.67e8, 12, 25);
+    let ring = [0.0, 5.37e-4, 0.0388, 0.0, 0.0, 1.01e-9, 508.0, 0.0, 0.0];
+    check::<f32>([&[9.67e8, 2.06e8, 0.0], &ring], 5.52e7, 9, 27);
+    let ring = [0.0, 2.57e26, 0.0, 0.0, 0.0, 3.14e29, 6.4e29, 0.0, 0.0];
+    check::<f64>([&[9.55e28, 6.48e29, 3.73e-14], &ring], 0.0, 1, 10);
 }
 
 #[test]

@@ -87,31 +87,47 @@ impl<'a, T: Real> Rows<'a, T> {
         self.0.iter_mut().filter_map(move |row| Row::of(row, levels))
     }
 
+    /// The row of `level` with no move to itself, and the rate at which the level is left.
+    #[inline(always)]
+    fn leaving(&mut self, level: usize) -> Option<(&mut [T], T)> {
+        let len = REWARDS + 2 * self.0.len();
+        let row = self.0.get_mut(level)?.get_mut(..len)?;
+        *row.get_mut(REWARDS + 2 * level)? = T::ZERO;
+        let out = fair_total(row.get(REWARDS..)?);
+        Some((row, out))
+    }
+
     /// Takes the visits to `level` out of every other row. Gives `None` if nothing leaves it.
     #[inline(never)]
-    fn eliminate(&mut self, level: usize) -> Option<()> {
+    fn eliminate(&mut self, level: usize, out: T) -> Option<()> {
         let (switch, len) = (REWARDS + 2 * level, REWARDS + 2 * self.0.len());
         let (before, [pivot, after @ ..]) = self.0.split_at_mut_checked(level)? else {
             return None;
         };
-        *pivot.get_mut(switch)? = T::ZERO;
-        let pivot = pivot.get_mut(..len)?;
-        let out = fair_total(pivot.get(REWARDS..)?);
-        // This keeps the products in range. Scaled to a sum of 1, its chances near 1 would all round alike.
-        let scale = T::ONE / out.power_of_two();
-        pivot.iter_mut().for_each(|entry| *entry *= scale);
-        let stay = fair_gain::<T>() / (out * scale);
+        let stay = fair_gain::<T>() / out;
         for row in before.iter_mut().chain(after) {
             let visits = *row.get(switch)? * stay;
-            add(row, visits, pivot);
+            add(row, visits, pivot.get(..len)?);
             *row.get_mut(switch)? = T::ZERO;
         }
         stay.is_positive().then_some(())
     }
 
-    /// Leaves in each row the rates of next rising at each level, and the rewards gathered meanwhile.
-    pub(super) fn solve(&mut self) -> bool {
-        (0..self.0.len()).all(|level| self.eliminate(level).is_some())
+    /// Leaves in each row the chances of next rising at each level, and the rewards gathered until
+    /// then, all times a factor from 1 to about 2. Gives `None` if some level never rises.
+    pub(super) fn solve(&mut self) -> Option<()> {
+        (0..self.0.len()).try_for_each(|level| {
+            let (row, out) = self.leaving(level)?;
+            // Scaled to a sum of 1, the chances near 1 would all round alike.
+            let scale = T::ONE / out.power_of_two();
+            row.iter_mut().for_each(|entry| *entry *= scale);
+            self.eliminate(level, out * scale)
+        })
+    }
+
+    /// The most time that any row has gathered.
+    pub(super) fn most_time(&mut self) -> T {
+        self.iter_mut().fold(T::ZERO, |most, row| most.max(row.rewards().time))
     }
 
     /// Moves on to one task more, from which each level's row falls at the rate `death`. The rewards
@@ -120,19 +136,27 @@ impl<'a, T: Real> Rows<'a, T> {
         for (level, Row { rewards, rates }) in self.iter_mut().enumerate() {
             let falls = death(level) / rates.iter().fold(T::ZERO, |sum, &[_, rise]| sum + rise);
             rates.iter_mut().for_each(|[switch, rise]| *switch = flush(falls * take(rise)));
-            rewards.iter_mut().for_each(|reward| *reward = flush(*reward * scale * falls));
+            rewards.iter_mut().for_each(|reward| *reward = flush(*reward * (scale * falls)));
         }
     }
 
     /// The rewards of the long run, in any one unit, if the system rises no further.
-    /// `None` if the first level is so rare that they overflow, which would leave shares of 0.
+    /// `None` if they are out of range, or the moves between two likely levels have underflowed.
     pub(super) fn stationary(&mut self) -> Option<Rewards<T>> {
         self.iter_mut().flat_map(|row| row.rates).for_each(|[_, rise]| *rise = T::ZERO);
-        for level in 1..self.0.len() {
-            self.eliminate(level);
+        let mut left = (1_u32 << self.0.len()) - 1;
+        while !left.is_power_of_two() {
+            // The level that is left the fastest goes first. No row then gains more than that level's
+            // rewards, which would overflow in the row of a very rare level.
+            let (level, out) = (0..self.0.len())
+                .filter(|level| left >> level & 1 == 1)
+                .filter_map(|level| Some((level, self.leaving(level)?.1)))
+                .reduce(|a, b| if b.1 > a.1 { b } else { a })?;
+            self.eliminate(level, out)?;
+            left ^= 1 << level;
         }
-        let first = self.iter_mut().next()?;
-        let all = first.rewards.iter().fold(T::ZERO, |sum, &reward| sum + reward);
-        all.is_finite().then(|| first.rewards())
+        let last = self.iter_mut().nth(left.trailing_zeros() as usize)?;
+        let all = last.rewards.iter().fold(T::ZERO, |sum, &reward| sum + reward);
+        all.is_finite().then(|| last.rewards())
     }
 }

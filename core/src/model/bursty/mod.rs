@@ -3,7 +3,7 @@
 mod censoring;
 
 use super::Metrics;
-use super::latency::{Pass, Pool, Question, Shares};
+use super::latency::{Pass, Place, Pool, Question, Shares};
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_LEVELS, UNBOUNDED, check_room};
 use crate::math::{Real, flush};
@@ -245,7 +245,7 @@ impl<'a, T: Real> Bursty<'a, T> {
             let rise = fall * (death - self.arrivals(level) / (T::ONE - fall));
             row.add(Rewards::default(), self.rates(level, rise, T::ONE));
         }
-        ensure(rows.solve(), if T::SINGLE { Error::NeedsDouble } else { Error::QueueTooLong })
+        rows.solve().ok_or(if T::SINGLE { Error::NeedsDouble } else { Error::QueueTooLong })
     }
 
     /// The sums over all states, in any one unit; `None` if nothing arrives.
@@ -266,58 +266,70 @@ impl<'a, T: Real> Bursty<'a, T> {
         }
         let (mut rows, mut pass) = (self.rows(work)?, Pass::new(self.pool(), question, 0)?);
         // The worth of a unit of time at the present number of tasks. It shrinks in place of the rows growing.
-        let mut unit = T::ONE;
+        let mut unit = most_time();
         for n in 0..=capacity.min(MAX_CAPACITY) {
             let place = (servers..capacity).contains(&n).then(|| pass.next());
-            let (mut most, mut least) = (T::ZERO, T::INFINITY);
-            for (level, mut row) in rows.iter_mut().enumerate() {
-                let pace = dither(n, level);
-                let worth = unit * pace;
-                let (mut more, arrivals) = (Rewards::default(), worth * self.arrivals(level));
-                (more.time, more.empty) = (worth, if n == 0 { worth } else { T::ZERO });
-                more.busy = worth * T::from_u32(n.min(servers));
-                more.in_line = worth * T::from_u32(n.saturating_sub(servers));
-                match &place {
-                    Some(place) => {
-                        // Those ahead move up, and the arrivals are added fairly with the rest.
-                        place.add(row.latency(), T::ZERO);
-                        place.add(&mut more.latency, arrivals);
-                    }
-                    None if n < servers => more.immediate = arrivals,
-                    None => more.blocked = arrivals,
-                }
-                row.add(more, self.rates(level, self.arrivals(level), pace));
-                let sums = row.rewards();
-                (most, least) = (
-                    most.max(sums.time),
-                    least.min(pass.least_of(&sums.latency) / peak).min(sums.in_line),
-                );
-            }
-            // No row's `pace` is over 2.
+            self.gather(&mut rows, n, place.as_ref(), unit);
+            // No row's dither is over 2.
             let rest = (unit + unit) * T::from_u32(n) * T::from_u32(n);
-            if n == capacity
-                || unit == T::ZERO
-                || capacity == UNBOUNDED && n > servers && rest < T::EPSILON * least
-            {
-                let sums = rows.stationary().ok_or(Error::RateRange)?;
-                // Beside so much time, the rarer fates of the arrivals have underflowed.
-                let fewest = sums.time * T::of(if T::SINGLE { 1e-22 } else { 1e-250 });
-                ensure(
-                    sums.immediate + sums.latency[0] + sums.blocked >= fewest,
-                    Error::RateRange,
-                )?;
+            let is_done = rows.iter_mut().map(|row| row.rewards()).all(|sums| {
+                unit < T::MIN_POSITIVE * sums.time
+                    || capacity == UNBOUNDED
+                        && rest
+                            < T::EPSILON * (pass.least_of(&sums.latency) / peak).min(sums.in_line)
+            });
+            if is_done || n == capacity || unit == T::ZERO {
+                let sums = rows.stationary().filter(has_arrivals).ok_or(Error::RateRange)?;
                 return Ok(Some((sums, pass)));
             }
             ensure(!T::SINGLE || n < MOST_SINGLE_STATES, Error::NeedsDouble)?;
-            ensure(rows.solve(), Error::Overflow)?;
-            // The scale has a dither of its own, since a number times its inverse rounds down more than up.
-            let scale = dither::<T>(n, arrival_rates.len()) / most;
+            rows.solve().ok_or(Error::Overflow)?;
             let death = self.death(n + 1);
+            // The scale has a dither of its own, since a number times its inverse rounds down more than up.
+            let scale = most_time::<T>() * dither(n, arrival_rates.len())
+                / death
+                / rows.most_time().max(unit / death);
             rows.climb(|level| death * dither(n + 1, level), scale);
             unit = flush(unit * scale);
         }
         Err(Error::LineTooLong)
     }
+
+    /// Adds the moves from `n` tasks to each level's row, and the rewards of a time that is worth `unit`.
+    #[inline(always)]
+    fn gather(&self, rows: &mut Rows<T>, n: u32, place: Option<&Place<T>>, unit: T) {
+        let servers = self.params.servers;
+        for (level, mut row) in rows.iter_mut().enumerate() {
+            let pace = dither(n, level);
+            let worth = unit * pace;
+            let (mut more, arrivals) = (Rewards::default(), worth * self.arrivals(level));
+            (more.time, more.empty) = (worth, if n == 0 { worth } else { T::ZERO });
+            more.busy = worth * T::from_u32(n.min(servers));
+            more.in_line = worth * T::from_u32(n.saturating_sub(servers));
+            match place {
+                Some(place) => {
+                    // Those ahead move up, and the arrivals are added fairly with the rest.
+                    place.add(row.latency(), T::ZERO);
+                    place.add(&mut more.latency, arrivals);
+                }
+                None if n < servers => more.immediate = arrivals,
+                None => more.blocked = arrivals,
+            }
+            row.add(more, self.rates(level, self.arrivals(level), pace));
+        }
+    }
+}
+
+/// The time in the largest row. Another row can hold far less and yet decide the answer, so its small
+/// rewards need room below. Above, there is room for the time until the next arrival.
+fn most_time<T: Real>() -> T {
+    T::of(if T::SINGLE { 1e15 } else { 1e120 })
+}
+
+/// False if, beside so much time, the rarer fates of the arrivals have underflowed.
+fn has_arrivals<T: Real>(sums: &Rewards<T>) -> bool {
+    let fewest = sums.time * T::of(if T::SINGLE { 1e-22 } else { 1e-250 });
+    sums.immediate + sums.latency[0] + sums.blocked >= fewest
 }
 
 /// A factor from 1 to 2 for the row of a `level` at `n` tasks, which changes no chance. Without it
