@@ -23,6 +23,12 @@ impl<T: Real> Sum<T> {
         self.total = total;
     }
 
+    /// Multiplies by 1 + `share`. That factor, once rounded, would keep few digits of a small share.
+    #[inline(always)]
+    pub(crate) fn grow(&mut self, share: T) {
+        self.add(self.total * share);
+    }
+
     /// Exact if `divisor` is a power of two.
     #[inline(always)]
     pub(crate) fn over(self, divisor: T) -> Self {

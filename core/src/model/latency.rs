@@ -90,7 +90,8 @@ impl<T: Real> Place<T> {
         answer.add(self.for_those_ahead * held + self.for_itself * reaching);
         // Among millions of servers, 1 - `ends` would keep few of its digits.
         if self.ends < T::of(1.0 / 64.0) && held > tiny() {
-            in_service.add(reaching - self.ends * held);
+            in_service.grow(-self.ends);
+            in_service.add(reaching);
         } else {
             *in_service = Sum::of(flush(held * (T::ONE - self.ends) + reaching));
         }
@@ -133,8 +134,7 @@ impl<T: Real> Pass<T> {
         let mode = ((moves.base - T::ONE) / (T::ONE - moves.step)).to_u32().min(MAX_CAPACITY);
         let is_normal = |count| moves.ln_weight(count) > T::MIN_POSITIVE.ln() + T::ONE;
         let fewest = least(0, mode, 0, is_normal).unwrap_or(u32::MAX);
-        let mut before = Sum::default();
-        before.add(match (question, first.checked_sub(1)) {
+        let before = Sum::of(match (question, first.checked_sub(1)) {
             (_, None) | (Question::ServiceLevel(_), _) => T::ZERO,
             (Question::MeanWaitServed, _) => {
                 harmonic(T::ONE / (T::ONE + T::ONE / impatience), first)

@@ -146,7 +146,8 @@ impl<'a, T: Real> Priority<'a, T> {
     /// Before one server that is `servers` times as fast.
     fn on_one_fast_server(classes: &'a [PriorityClass<T>], servers: T) -> Result<Self, Error> {
         ensure((1..=MAX_CLASSES as usize).contains(&classes.len()), Error::ClassCount)?;
-        let (mut residual, mut slack, mut ageing_before) = (Sum::default(), whole(), T::MAX);
+        let (mut residual, mut slack, mut ageing_before) =
+            (Sum::default(), Sum::of(T::ONE), T::MAX);
         let mut lifted = Sum::default();
         for class in classes {
             ensure(class.arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
@@ -270,7 +271,7 @@ impl<'a, T: Real> Priority<'a, T> {
     }
 
     fn ranks(&self) -> impl Iterator<Item = Rank<'a, T>> {
-        let (mut slack, mut rivals, mut ageing_before) = (whole(), T::ZERO, T::MAX);
+        let (mut slack, mut rivals, mut ageing_before) = (Sum::of(T::ONE), T::ZERO, T::MAX);
         let servers = self.servers;
         self.classes.iter().map(move |class| {
             let (load, ageing) = (class.load(servers), class.ageing_rate);
@@ -299,13 +300,6 @@ impl<T: Real> PriorityClass<T> {
     fn load(&self, servers: T) -> T {
         (self.arrival_rate.abs() / self.service_rate / servers).min(T::of(2.0))
     }
-}
-
-/// All of the server's time, from which to take loads.
-fn whole<T: Real>() -> Sum<T> {
-    let mut sum = Sum::default();
-    sum.add(T::ONE);
-    sum
 }
 
 /// Loads that sum to exactly 1, such as three thirds, may round to just under it.

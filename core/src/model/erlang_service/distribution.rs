@@ -72,7 +72,7 @@ fn weight_of<T: Real>(value: T) -> Sum<T> {
 
 /// Multiplies `weight` by 1 + `share`, where `share` is not above 0.
 fn change<T: Real>(weight: &mut Sum<T>, share: T) {
-    weight.add(weight.total() * share);
+    weight.grow(share);
     if weight.total() < T::MIN_POSITIVE {
         *weight = Sum::default();
     }

@@ -71,7 +71,7 @@ impl<T: Real> Queue<T> {
             *slot = weight.total();
             sum.add(*slot);
             match T::ONE / ratio(n) {
-                factor if is_flat(factor) => weight.add(*slot * (-gap(n) * factor)),
+                factor if is_flat(factor) => weight.grow(-gap(n) * factor),
                 factor => weight = Sum::of(*slot * factor),
             }
             if weight.total() < T::MIN_POSITIVE {
@@ -81,7 +81,7 @@ impl<T: Real> Queue<T> {
         weight = Sum::of(T::ONE);
         for (slot, n) in below.iter_mut().rev().zip((1..=mode).rev()) {
             match ratio(n) {
-                factor if is_flat(factor) => weight.add(weight.total() * gap(n)),
+                factor if is_flat(factor) => weight.grow(gap(n)),
                 factor => weight = Sum::of(weight.total() * factor),
             }
             if weight.total() < T::MIN_POSITIVE {
