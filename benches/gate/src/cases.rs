@@ -44,6 +44,8 @@ fn the_gate_does_nine_tenths_of_the_work_and_spares_light_load() {
         ("a last-come line that each dip drains", draw::scenario(&kinds, 315)),
         ("a slowdown in which every client leaves", draw::scenario(&kinds, 350)),
         ("clients that leave, and slow requests", draw::scenario(&kinds, 254)),
+        ("a processor that cache hits and misses share", draw::scenario(&kinds, 1662)),
+        ("a shared processor that scales, with a heavy tail", draw::scenario(&kinds, 357)),
         ("light load on a distant backend that has slowed", draw::scenario(&kinds, 465)),
     ];
     let mut failed = false;

@@ -31,6 +31,8 @@ const ARRIVAL_MEMORY: f32 = 10.0;
 const MOST_EXCUSED: f32 = 3.875;
 /// Once a smaller share of recent requests is late, the history's lateness is no reason to probe.
 const STILL_LATE: f32 = 0.0703125;
+/// A line that spends this many budgets must show in the dips that it buys throughput.
+const COSTLY: f32 = 0.5;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -102,7 +104,7 @@ impl Law {
         let is_starved = is_unfilled & !crowd.hides_a_line();
         if sample.rejected() > 0.0 && is_starved && !self.probe.holds(terms.limit) {
             let spare = target / response - 1.0;
-            let is_safe = lateness < SLACK || self.idle.is_proven != 0;
+            let is_safe = self.idle.is_proven != 0 || lateness < SLACK;
             self.throughput.raise(growth::factor(sample, response, terms.limit, spare, is_safe));
         }
 
@@ -134,16 +136,18 @@ impl Law {
             Context { history, variation, target, is_at_floor, horizon, lateness, first_guess };
         self.idle.learn(sample, &context);
         let is_late = (lateness > 1.0) & (self.recent.missed() > STILL_LATE * self.recent.ended());
-        let is_proven = self.idle.is_proven != 0;
+        let (is_proven, is_steady) = (self.idle.is_proven != 0, variation < STEADY);
         let signs = Signs {
             // Long and steady responses pass a dip on only as they end, which a short cycle would miss.
-            beat: beat(terms.now, variation < STEADY && is_proven),
+            beat: beat(terms.now, is_steady && is_proven),
             allowed,
             is_shedding,
             // The proof of a long idle response can be chance, and then only a dip shows the line.
             is_in_doubt: is_proven || is_late || response > (1.0 + 2.0 * SLACK) * idle,
             // The start of a burst looks like a crowd too.
             hides_a_line: crowd.hides_a_line() && self.timer < -2.0 * BURST,
+            // The margin foresees the tail of a first-come line, whose responses are steady, but not of other kinds.
+            is_too_long: !is_steady & !is_proven & (lateness > COSTLY),
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };

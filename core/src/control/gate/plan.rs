@@ -63,12 +63,13 @@ impl Plan {
             limit: self.limit as f32,
             // A write-off frees every place, so a limit that stayed this high would let in another flood.
             cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
-            hint: if settings.servers == 0 { f32::MAX } else { settings.servers as f32 },
+            // An unknown 0 wraps to a huge number.
+            hint: settings.servers.wrapping_sub(1) as f32 + 1.0,
             now: ledger.latest,
         };
         let (limit, pressure) = self.law.revise(&window, &terms);
         self.limit = limit.to_u32().min(settings.capacity).max(1);
-        self.servers = self.law.servers().to_u32().min(self.limit).clamp(1, MOST_SERVERS);
+        self.servers = self.law.servers().to_u32().min(self.limit).min(MOST_SERVERS).max(1);
         // Each class leaves an equal part of the line to those above it, and less at light load.
         let line = (self.limit - self.servers) as f32 * max(pressure, SLACK);
         self.class_step = (line / settings.classes as f32).to_u32().max(1);

@@ -25,7 +25,7 @@ const DRIFT: f32 = 0.03125;
 const RELEASE: f32 = 0.125;
 /// A gain that is taken for granted, so that noise alone does not hold a limit down.
 const GRANTED: f32 = 0.0234375;
-/// Where the last places hide a line, they must buy this gain. Places that make no line buy 0.29.
+/// Where the last places hide a line or make requests late, they must buy this gain. Places that make no line buy 0.29.
 const PRICE: f32 = 0.125;
 
 /// What the law sees when a window closes.
@@ -38,6 +38,8 @@ pub(super) struct Signs {
     pub is_in_doubt: bool,
     /// Whether far more requests are in flight than their responses explain.
     pub hides_a_line: bool,
+    /// Whether waiting makes requests late, at a backend that may yet meet the deadline.
+    pub is_too_long: bool,
     /// Whether requests are turned away though nothing waits.
     pub is_starved: bool,
     /// The share that is late.
@@ -54,10 +56,10 @@ pub(super) struct Probe {
     halves: [Rate; 2],
     /// The beat of the last refresh.
     beat: u16,
-    /// Not 0 in a cycle with a dip.
+    /// 1 in a cycle with a dip.
     is_dipping: u8,
-    /// Not 0 if the first half of the cycle ended with a hidden line. The dip drains such a line.
-    hid_a_line: u8,
+    /// Not 0 if the first half of the cycle ended with a line that was hidden or too long. The dip drains such a line.
+    was_costly: u8,
 }
 
 impl Probe {
@@ -82,7 +84,7 @@ impl Probe {
             self.halves[usize::from(last >> 3 & 1)].add(f32::MAX, worth, window.busy);
         }
         if last & 8 == 0 {
-            self.hid_a_line = signs.hides_a_line.into();
+            self.was_costly = (signs.hides_a_line | signs.is_too_long).into();
         }
         if last >> 4 != signs.beat >> 4 {
             self.end_cycle(signs, sample.rejected() > 0.0);
@@ -90,7 +92,8 @@ impl Probe {
         let limit = min(self.knee, signs.allowed);
         // A limit of 1 cannot dip, so chance alone would move its knee.
         self.is_dipping &= u8::from(signs.is_shedding & (limit >= 2.0));
-        if self.is_dipping != 0 && signs.beat & 8 != 0 { (1.0 - SLACK) * limit } else { limit }
+        let is_in_dip = (signs.beat >> 3) as u8 & self.is_dipping != 0;
+        if is_in_dip { (1.0 - SLACK) * limit } else { limit }
     }
 
     #[inline(always)]
@@ -99,7 +102,7 @@ impl Probe {
         if self.is_dipping != 0 && high.served * low.served > 0.0 {
             let (count, high, low) = (high.served + low.served, high.value(), low.value());
             let gain = 2.0 * (high - low) / (high + low);
-            let price = if self.hid_a_line != 0 { PRICE } else { -GRANTED };
+            let price = if self.was_costly != 0 { PRICE } else { -GRANTED };
             let evidence = count * (1.0 + URGENCY * signs.missed);
             let step = DRIFT + GAIN * (gain - price) * evidence / (evidence + EVIDENCE);
             self.move_knee(step, signs.allowed);
@@ -145,6 +148,7 @@ mod tests {
             is_shedding: true,
             is_in_doubt: true,
             hides_a_line: false,
+            is_too_long: false,
             is_starved: true,
             missed: 0.0,
         };

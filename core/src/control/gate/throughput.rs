@@ -1,7 +1,7 @@
 //! The backend's death rate when it is full: what it finishes in a deadline of being busy.
 
 use super::window::Window;
-use super::{SAMPLE, max, min, within};
+use super::{SAMPLE, min, within};
 use crate::math::Float;
 
 /// The completions that the estimate rests on, for an error of about 3%.
@@ -20,16 +20,17 @@ pub(super) struct Rate {
     pub busy: f32,
 }
 
+// These compare in line, since a function that calls no other saves no registers on a chip.
 impl Rate {
     #[inline(never)]
     pub(super) fn value(&self) -> f32 {
-        (self.served + 0.125) / max(self.busy, 1e-3)
+        (self.served + 0.125) / Float::max(self.busy, 1e-3)
     }
 
     /// Lets the past count for at most `memory` completions, and adds a window.
     #[inline(never)]
     pub(super) fn add(&mut self, memory: f32, served: f32, busy: f32) {
-        let keep = min(memory / self.served, 1.0);
+        let keep = Float::min(memory / self.served, 1.0);
         *self = Self { served: self.served * keep + served, busy: self.busy * keep + busy };
     }
 }
@@ -53,9 +54,9 @@ impl Throughput {
     /// Raises the estimate by a `factor`, and lets it be soon outweighed.
     #[inline(never)]
     pub(super) fn raise(&mut self, factor: f32) {
-        self.rate.add(SAMPLE, 0.0, 0.0);
         self.rate.busy /= factor;
         self.suspects = Default::default();
+        self.rate.add(SAMPLE, 0.0, 0.0);
     }
 
     /// Page's cumulative sums find a change, and the estimate then starts again from the windows that showed it.

@@ -86,13 +86,12 @@ impl Window {
     /// What the ledger has added since its totals were last `seen`. A deadline is this many `grains`.
     #[inline(always)]
     pub(super) fn close(seen: &mut [u32; TOTALS], ledger: &Ledger, grains: f32) -> Self {
-        let mut sums = [0.0; TOTALS];
-        for n in 0..TOTALS {
+        let sums: [f32; TOTALS] = core::array::from_fn(|n| {
             // A total that a refreshed copy took ahead of its gate can seem to shrink.
             let total = ledger.totals[n];
             let growth = total.wrapping_sub(replace(&mut seen[n], total)).cast_signed().max(0);
-            sums[n] = growth as f32 / if n < Total::Clock as usize { 1.0 } else { grains };
-        }
+            growth as f32 / if n < Total::Clock as usize { 1.0 } else { grains }
+        });
         let [_, sample @ .., missed_age, busy] = sums;
         let mut sample = Sample(sample);
         let at = |total: Total| total as usize - 1;
