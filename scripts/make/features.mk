@@ -38,10 +38,10 @@ EXAMPLES_DIR := $(abspath $(HOST_DIR))/examples-rust
 DECODE := $(EXAMPLES_DIR)/debug/decode
 
 $(DECODE): FORCE
-	cd examples-rust && $(CARGO) build --quiet --locked --package decode --target-dir $(EXAMPLES_DIR)
+	cd examples-rust && MAKEFLAGS= $(CARGO) build --quiet --locked --package decode --target-dir $(EXAMPLES_DIR)
 
 $(EXAMPLES_DIR)/%/release/firmware: FORCE
-	cd examples-rust/firmware && ../../scripts/cross $* cargo build --quiet --locked --release --target-dir $(EXAMPLES_DIR)
+	cd examples-rust/firmware && MAKEFLAGS= ../../scripts/cross $* cargo build --quiet --locked --release --target-dir $(EXAMPLES_DIR)
 
 build/%/rust-firmware.log: $(EXAMPLES_DIR)/%/release/firmware $(DECODE)
 	mkdir -p $(@D)

@@ -13,7 +13,7 @@ test-firmware-neon: $(NEON_TESTS:%=run-neon/%) $(addprefix uses-neon/,chain chai
 	scripts/check-sealed build/$(A64)/libbdq.a $(A64_TOOLS)
 
 $(CROSS_DIR)/$(A64)/release/libbdq_ffi.a: FORCE
-	scripts/cross $(A64) cargo build --quiet --release --package bdq-ffi --target-dir $(CROSS_DIR)
+	MAKEFLAGS= scripts/cross $(A64) cargo build --quiet --release --package bdq-ffi --target-dir $(CROSS_DIR)
 
 build/$(A64)/libbdq.a: $(CROSS_DIR)/$(A64)/release/libbdq_ffi.a scripts/seal
 	scripts/seal $< $@ $(A64_TOOLS)
