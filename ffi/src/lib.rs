@@ -5,9 +5,6 @@
 
 #![cfg_attr(not(panic = "unwind"), no_std)]
 
-#[macro_use]
-mod work_len;
-
 mod constants;
 mod gate;
 #[cfg(all(target_arch = "arm", target_os = "none"))]

@@ -1,14 +1,6 @@
-//! The header's `BDQ_*_WORK_LEN` macros.
+//! The header's `BDQ_*_WORK_LEN` macros. They compile to tests alone, so this is no module of the library.
 
-/// Declares a macro of the C header, in the file of the functions that take the buffer:
-///
-/// ```text
-/// work_len! {
-///     /// The `work_len` that `bdq_model_steady` needs.
-///     BDQ_MODEL_WORK_LEN(phases, capacity) = (phases + 1) * capacity + 8;
-///     bdq::model_work_len(phases as u32, capacity as u32)
-/// }
-/// ```
+/// Declares a macro of the C header.
 ///
 /// The formula is over `usize`, which is `size_t` in C, and may use integers, `+ - * / %` and
 /// parentheses. The last line is the core's own value, to which a test holds the formula.
@@ -25,7 +17,6 @@ macro_rules! work_len {
 }
 
 /// Runs `$body` for every combination of sizes: all the small ones, and some around powers of 2.
-#[cfg(test)]
 macro_rules! for_each_size {
     (=> $body:block) => { $body };
     ($first:ident $($rest:ident)* => $body:block) => {
@@ -33,6 +24,37 @@ macro_rules! for_each_size {
             for_each_size!($($rest)* => $body)
         }
     };
+}
+
+work_len! {
+    /// The `work_len` that the `bdq_bursty_` functions need, whatever the servers and the capacity.
+    BDQ_BURSTY_WORK_LEN(levels) = 26 * levels;
+    bdq::bursty_work_len(levels)
+}
+
+work_len! {
+    /// The `work_len` that the Erlang service functions need, in either precision and whatever the
+    /// capacity. A constant expression if `phases` is one.
+    BDQ_ERLANG_SERVICE_WORK_LEN(phases) = phases;
+    bdq::erlang_service_work_len(phases as u32)
+}
+
+work_len! {
+    /// The `work_len` that `bdq_retrial_steady` needs, in either precision and for any orbit.
+    BDQ_RETRIAL_WORK_LEN(phases) = (phases + 1) * (2 * phases + 7);
+    bdq::retrial_work_len(phases as u32)
+}
+
+work_len! {
+    /// The `work_len` that `bdq_queue_forecast` needs for capacity + 1 `states`, and that many `periods`.
+    BDQ_FORECAST_WORK_LEN(states, periods) = 7 * states + 9 * periods;
+    bdq::forecast_work_len(states, periods)
+}
+
+work_len! {
+    /// The `work_len` that `bdq_queue_fills_within` needs for capacity + 1 `states`.
+    BDQ_FILL_WORK_LEN(states) = 7 * states;
+    bdq::fill_work_len(states)
 }
 
 work_len! {

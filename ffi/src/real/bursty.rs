@@ -27,12 +27,6 @@ pub struct BurstyParams<T> {
     pub capacity: u32,
 }
 
-work_len! {
-    /// The `work_len` that the `bdq_bursty_` functions need, whatever the servers and the capacity.
-    BDQ_BURSTY_WORK_LEN(levels) = 26 * levels;
-    bdq::bursty_work_len(levels)
-}
-
 /// The model's fields, and its work buffer. `other` is one more array that the call reads.
 unsafe fn arrays<'a>(
     model: *const BurstyParams<Real>,

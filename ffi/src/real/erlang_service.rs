@@ -5,13 +5,6 @@ use crate::pointer::{answer, output, read};
 use crate::status::{Status, status};
 use bdq::{ErlangService, ErlangServiceMetrics, ErlangServiceParams};
 
-work_len! {
-    /// The `work_len` that the Erlang service functions need, in either precision and whatever the
-    /// capacity. A constant expression if `phases` is one.
-    BDQ_ERLANG_SERVICE_WORK_LEN(phases) = phases;
-    bdq::erlang_service_work_len(phases as u32)
-}
-
 /// Every steady-state measure of a server with Erlang service.
 /// `work_len` is at least `BDQ_ERLANG_SERVICE_WORK_LEN(phases)`.
 #[unsafe(export_name = twin!("bdq_erlang_service_steady"))]

@@ -57,12 +57,6 @@ unsafe extern "C" fn transient(
     unsafe { advance(queue, t, Method::Within(tolerance), p, len, work, work_len) }
 }
 
-work_len! {
-    /// The `work_len` that `bdq_queue_forecast` needs for capacity + 1 `states`, and that many `periods`.
-    BDQ_FORECAST_WORK_LEN(states, periods) = 7 * states + 9 * periods;
-    bdq::forecast_work_len(states, periods)
-}
-
 /// Advances `p`, the probabilities of 0 to capacity tasks, through `count` periods, and writes to
 /// `metrics[i]` the measures at the end of period i. The summed absolute error stays within `tolerance`.
 /// The queue's own `arrival_rate` and `servers` are not read.

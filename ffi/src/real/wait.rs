@@ -58,12 +58,6 @@ unsafe extern "C" fn served_given(
     unsafe { answer(p, || borrow(queue)?.served_given(in_system)) }
 }
 
-work_len! {
-    /// The `work_len` that `bdq_queue_fills_within` needs for capacity + 1 `states`.
-    BDQ_FILL_WORK_LEN(states) = 7 * states;
-    bdq::fill_work_len(states)
-}
-
 /// The chance that a queue that now holds `in_system` tasks is full at some moment within `t`,
 /// with an absolute error of at most `tolerance`.
 #[unsafe(export_name = twin!("bdq_queue_fills_within"))]
