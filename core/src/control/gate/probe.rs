@@ -92,6 +92,7 @@ impl Probe {
         let limit = min(self.knee, signs.allowed);
         // A limit of 1 cannot dip, so chance alone would move its knee.
         self.is_dipping &= u8::from(signs.is_shedding & (limit >= 2.0));
+        // `is_dipping` is 0 or 1, so it picks out the bit that marks the second half.
         let is_in_dip = (signs.beat >> 3) as u8 & self.is_dipping != 0;
         if is_in_dip { (1.0 - SLACK) * limit } else { limit }
     }
