@@ -446,7 +446,7 @@
 /** service_scv must be from 0 to BDQ_MAX_SCV */
 #define BDQ_ERR_SERVICE_SCV 171
 
-/** the rates of this model must be within a factor of 1e30 (f32: 1e9) of its service rate, and no level vastly rarer than another */
+/** the rates of this model must be within a factor of 1e30 (f32: 1e9) of its service rate, and arrivals and changes of level must not be too rare for this precision */
 #define BDQ_ERR_RATE_RANGE 172
 
 /** levels must be from 1 to BDQ_MAX_LEVELS */

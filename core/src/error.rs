@@ -152,7 +152,7 @@ errors! {
 
     ArrivalScv = 170: "arrival_scv must be from 0 to BDQ_MAX_SCV",
     ServiceScv = 171: "service_scv must be from 0 to BDQ_MAX_SCV",
-    RateRange = 172: "the rates of this model must be within a factor of 1e30 (f32: 1e9) of its service rate, and no level vastly rarer than another",
+    RateRange = 172: "the rates of this model must be within a factor of 1e30 (f32: 1e9) of its service rate, and arrivals and changes of level must not be too rare for this precision",
     LevelCount = 173: "levels must be from 1 to BDQ_MAX_LEVELS",
     ArrivalRates = 174: "every one of arrival_rates must be finite and not negative",
     SwitchRates = 175: "every one of switch_rates off the diagonal must be finite and not negative",
