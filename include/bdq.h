@@ -1624,7 +1624,7 @@ bdq_status bdq_balancer_steady(const bdq_balancer *balancer,
 
 /**
  * Every steady-state measure. `p_block`, `p_wait` and `p_immediate` are as arrivals see them.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 116 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 94.2 ms.
  */
 bdq_status bdq_bursty_steady(const bdq_bursty *model,
                              double *work,
@@ -1633,7 +1633,7 @@ bdq_status bdq_bursty_steady(const bdq_bursty *model,
 
 /**
  * The chance that an admitted task waits longer than `t`, were it never to give up.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 114 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 94.1 ms.
  */
 bdq_status bdq_bursty_wait_over(const bdq_bursty *model,
                                 double t,
@@ -1643,7 +1643,7 @@ bdq_status bdq_bursty_wait_over(const bdq_bursty *model,
 
 /**
  * The share of all arrivals that start service within `t`.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 95.2 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 125 ms.
  */
 bdq_status bdq_bursty_service_level(const bdq_bursty *model,
                                     double t,
@@ -1653,7 +1653,7 @@ bdq_status bdq_bursty_service_level(const bdq_bursty *model,
 
 /**
  * The chance that the wait and one service take longer than `t`, among the tasks that reach a server.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 95.8 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 93.2 ms.
  */
 bdq_status bdq_bursty_response_over(const bdq_bursty *model,
                                     double t,
@@ -1663,7 +1663,7 @@ bdq_status bdq_bursty_response_over(const bdq_bursty *model,
 
 /**
  * As `bdq_queue_size`. The arrival rate that it varies is the mean, with every level in proportion.
- * Cost: long-running. Slowest known call: 106817 ms.
+ * Cost: long-running. Slowest known call: 107190 ms.
  */
 bdq_status bdq_bursty_size(const bdq_bursty *model,
                            uint32_t vary,
@@ -2247,7 +2247,7 @@ bdq_status bdq_balancer_steady_f32(const bdq_balancer_f32 *balancer,
 
 /**
  * `bdq_bursty_steady` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 129 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 73.8 ms.
  */
 bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
                                  float *work,
@@ -2256,7 +2256,7 @@ bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_wait_over` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 126 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 71.6 ms.
  */
 bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
                                     float t,
@@ -2266,7 +2266,7 @@ bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_service_level` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 74.0 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 72.4 ms.
  */
 bdq_status bdq_bursty_service_level_f32(const bdq_bursty_f32 *model,
                                         float t,
@@ -2276,7 +2276,7 @@ bdq_status bdq_bursty_service_level_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_response_over` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 90.3 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 74.2 ms.
  */
 bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
                                         float t,
@@ -2286,7 +2286,7 @@ bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_size` in single precision.
- * Cost: long-running. Slowest known call: 3302 ms.
+ * Cost: long-running. Slowest known call: 3240 ms.
  */
 bdq_status bdq_bursty_size_f32(const bdq_bursty_f32 *model,
                                uint32_t vary,
