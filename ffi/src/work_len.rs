@@ -1,4 +1,5 @@
-//! The header's `BDQ_*_WORK_LEN` macros. They compile to tests alone, so this is no module of the library.
+//! The header's `BDQ_*_WORK_LEN` macros. `tools/header` reads them from here, and Cargo builds this
+//! file as a test of their formulas. It is not part of the library.
 
 /// Declares a macro of the C header.
 ///
