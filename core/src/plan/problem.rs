@@ -98,6 +98,11 @@ pub(super) trait Problem<T: Real> {
     fn scan_capacity(&self, servers: u32) -> Start {
         Start { low: servers, guess: Some(servers) }
     }
+
+    /// Where to start the search for the arrival rate.
+    fn guess_rate(&self, servers: u32) -> T {
+        T::from_u32(servers) * self.pace().0
+    }
 }
 
 /// Every size under `low` misses the target.

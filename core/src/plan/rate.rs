@@ -5,6 +5,8 @@ use crate::error::Error;
 use crate::limits::UNBOUNDED;
 use crate::math::Real;
 use crate::math::search::{Crossing, crossing, excess};
+use core::f64::consts::LN_2;
+use core::hint::select_unpredictable;
 
 /// The highest rate up to `ceiling` that meets the bounds, as every lower rate does.
 #[inline(always)]
@@ -15,9 +17,9 @@ pub(super) fn rate<T: Real>(
     mut ceiling: T,
 ) -> Result<T, Error> {
     let ((serve, leave), mut measures) = (problem.pace(), Measures::ALL);
-    let drain = T::from_u32(servers) * serve;
+    let guess = problem.guess_rate(servers);
     if capacity != UNBOUNDED && problem.bounds(Measures::ABANDONMENT) && leave > T::ZERO {
-        let full = drain + T::from_u32(capacity - servers) * leave;
+        let full = T::from_u32(servers) * serve + T::from_u32(capacity - servers) * leave;
         let strain = |rate| {
             problem
                 .strain((rate, servers, capacity), Measures::ABANDONMENT)
@@ -32,7 +34,7 @@ pub(super) fn rate<T: Real>(
     let resolution = if T::SINGLE { T::EPSILON * T::of(16.0) } else { T::of(2e-12) };
     // A system beyond the limits counts as a miss, but an answer may not rest on one.
     let (mut met, mut missed) = (T::ZERO, Ok(()));
-    let found = crossing(drain, ceiling, resolution, |rate| {
+    let found = crossing(guess, ceiling, resolution, |rate| {
         let strain = strain(rate);
         let (over, slope) =
             strain.map_or((T::INFINITY, None), |(strain, slope)| (excess(strain), slope));
@@ -54,6 +56,36 @@ pub(super) fn rate<T: Real>(
             })
         }
     }
+}
+
+/// A guess at the rate at which a bounded queue blocks `p_block`. Its error costs only probes.
+///
+/// Let tasks arrive e^v times more slowly than a ramp's last state drains. The logarithm of the
+/// weights then falls from the likeliest state by v for each place of a line after the ramp, and by
+/// n (v - 1 + e^-v) along a ramp of n states. That is near n v² / (2 + 2v/3), so v solves a quadratic.
+#[inline(always)]
+pub(super) fn for_blocking<T: Real>(
+    (serve, leave): (T, T),
+    servers: u32,
+    capacity: u32,
+    p_block: T,
+) -> T {
+    let [pool, line, states] = [servers, capacity - servers, capacity].map(T::from_u32);
+    let (drain, reneging, half) = (pool * serve, line * leave, T::of(0.5));
+    // The likeliest state holds about one part in 2 sqrt(states).
+    let bits = (T::ONE / p_block).log2_below() - half * states.log2_below() - T::ONE;
+    let fall = bits.max(T::ZERO) * T::of(LN_2);
+    // If reneging alone brings about more than that fall, the likeliest state is in the line.
+    let by_reneging = half * (line + T::ONE) * (reneging / drain);
+    let (top, ramp, line, fall) = select_unpredictable(
+        by_reneging > fall,
+        (drain + reneging, line + drain / leave, T::ZERO, fall),
+        (drain, pool, line, fall - by_reneging),
+    );
+    let (a, b) = (ramp + line * T::of(2.0 / 3.0), line - fall * T::of(1.0 / 3.0));
+    let v = ((b * b + (a + a) * fall).sqrt() - b) * (T::ONE / a);
+    // That is the rate of those let in.
+    top / (T::ONE - p_block) * (-v.max(T::ZERO)).exp()
 }
 
 /// A rate at which the `strain` of `p_abandon` is over 1, if there is one. In a bounded queue it

@@ -178,4 +178,60 @@ impl<T: Real> Problem<T> for Targeted<T> {
     fn scan_capacity(&self, _: u32) -> Start {
         self.queue.scan_capacity(self.target.p_block)
     }
+
+    #[inline(always)]
+    fn guess_rate(&self, servers: u32) -> T {
+        let (capacity, p_block) = (self.queue.params().capacity, self.target.p_block);
+        if capacity == UNBOUNDED || p_block == T::ZERO {
+            return T::from_u32(servers) * self.pace().0;
+        }
+        rate::for_blocking(self.pace(), servers, capacity, p_block)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Counted(Targeted<f64>, u32);
+
+    impl Problem<f64> for Counted {
+        fn pace(&self) -> (f64, f64) {
+            self.0.pace()
+        }
+        fn bounds(&self, measures: Measures) -> bool {
+            self.0.bounds(measures)
+        }
+        fn guess_rate(&self, servers: u32) -> f64 {
+            self.0.guess_rate(servers)
+        }
+        fn strain(&mut self, at: Point<f64>, of: Measures) -> Result<(f64, Option<f64>), Error> {
+            self.1 += 1;
+            self.0.strain(at, of)
+        }
+    }
+
+    #[test]
+    fn the_rate_for_a_bound_on_blocking_takes_about_four_probes_at_any_size() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut spread = |low: f64, high: f64| low * (high / low).powf(rng.f64());
+        for most in [10.0, 1e3, 1e6] {
+            let mut probes = 0;
+            for n in 0..1000 {
+                let (servers, service_rate) = (spread(1.0, most) as u32, spread(1e-100, 1e100));
+                let params = QueueParams {
+                    service_rate,
+                    renege_rate: f64::from(n % 2) * service_rate * spread(1e-4, 100.0),
+                    servers,
+                    capacity: servers + spread(1.0, most) as u32 - 1,
+                    ..Default::default()
+                };
+                let target = Target { p_block: spread(1e-12, 0.9), ..Target::default() };
+                let mut problem = Counted(Targeted::new(params, target).unwrap(), 0);
+                rate::rate(&mut problem, servers, params.capacity, f64::MAX).unwrap();
+                probes += problem.1;
+            }
+            assert!(probes < 4500, "{most}: {probes}");
+        }
+    }
 }
