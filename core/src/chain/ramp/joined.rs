@@ -1,6 +1,6 @@
 //! The steady state of two ramps that share one state.
 
-use super::product_form::{Down, Up, most_states, sums};
+use super::product_form::{Down, Up, most_states_for_odds, sums};
 use super::{Need, Ramp, Shape, greatest_load, poisson};
 use crate::math::Real;
 use crate::math::hint::rarely;
@@ -109,7 +109,7 @@ impl<T: Real> Ramp<T> {
     /// An overflow can leave a NaN.
     #[inline(always)]
     fn odds_or_nan<L: Lanes<T>>(&self, l: L) -> T {
-        if self.len > most_states::<T, L>() {
+        if self.len > most_states_for_odds::<T, L>() {
             rarely();
             return long_odds(self.slope, self.len);
         }

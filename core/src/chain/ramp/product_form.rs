@@ -14,6 +14,12 @@ pub(super) fn most_states<T: Real, L: Lanes<T>>() -> u32 {
     if HOST { (L::WIDTH as u32 * 192).min(1024) } else { 256 }
 }
 
+/// The same for a pool's odds. Their closed form is one Poisson tail, so it takes over sooner.
+#[inline(always)]
+pub(super) fn most_states_for_odds<T: Real, L: Lanes<T>>() -> u32 {
+    if HOST { (L::WIDTH as u32 * 112).clamp(192, 768) } else { most_states::<T, L>() }
+}
+
 impl<T: Real> Ramp<T> {
     /// Whether the kernel is the fastest way to the ramp's shape. With one lane, summing a
     /// geometric ramp by doubling soon overtakes it.
