@@ -1,6 +1,6 @@
 //! The steady state of two ramps that share one state.
 
-use super::product_form::{Down, Up, most_states_for_odds, sums};
+use super::product_form::{Down, Up, above_floor, most_states_for_odds, sums};
 use super::{Need, Ramp, Shape, greatest_load, poisson};
 use crate::math::Real;
 use crate::math::hint::rarely;
@@ -74,7 +74,9 @@ impl<T: Real> Ramps<T> {
     #[inline(always)]
     pub(crate) fn halves<L: Lanes<T>>(&self, l: L) -> Halves<T> {
         let (first, before_line, unit) = match self.pool.descend(l) {
-            Some((first, odds)) if odds.is_under(greatest_load()) => (first, odds, T::ONE),
+            Some((first, odds)) if odds.is_under(greatest_load()) => {
+                (above_floor::<T, L>(first, T::ONE + odds), odds, T::ONE)
+            }
             _ => {
                 rarely();
                 let shape = { self.pool }.shape(Need::all());
@@ -135,7 +137,7 @@ impl<T: Real> Ramp<T> {
         if self.len > 0 && self.is_short::<L>() && self.is_gentle() {
             let sums = sums(l, inner, Up(self), (), T::ONE);
             let before_last = T::ONE + sums.weights;
-            let last = sums.weight * (T::ONE / self.ratio(len));
+            let last = above_floor::<T, L>(sums.weight, before_last) * (T::ONE / self.ratio(len));
             let total = before_last + last;
             if total.is_under(greatest_load()) {
                 let mean = sums.moment + len * last;

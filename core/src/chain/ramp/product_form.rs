@@ -53,6 +53,8 @@ pub(super) struct Sums<V> {
 pub(super) trait Factors<T: Real>: Copy {
     /// Whether the index falls from `len`, where otherwise it rises from 1.
     const FALLING: bool = false;
+    /// Whether the caller reads the sequence.
+    const READ: bool = true;
 
     /// The values at index `k` and at the next, each over the value before `k`.
     fn pair<L: Lanes<T>>(self, l: L, k: L::Vector) -> (L::Vector, L::Vector);
@@ -125,6 +127,8 @@ impl<T: Real> Factors<T> for Poisson<T> {
 
 /// A sequence that the caller does not read.
 impl<T: Real> Factors<T> for () {
+    const READ: bool = false;
+
     #[inline(always)]
     fn pair<L: Lanes<T>>(self, l: L, _: L::Vector) -> (L::Vector, L::Vector) {
         (l.splat(T::ONE), l.splat(T::ONE))
@@ -133,26 +137,28 @@ impl<T: Real> Factors<T> for () {
 
 /// Every term is positive, so the one fault is an overflow, and that shows in the sums.
 #[inline(always)]
-pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
+pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>, P: Factors<T>>(
     l: L,
     len: u32,
     weights: W,
-    terms: impl Factors<T>,
+    terms: P,
     first_term: T,
 ) -> Sums<T> {
+    // Weights that have fallen never rise again, but terms can, and would magnify a floor.
+    let floor = floor::<T, L>().filter(|_| !P::READ);
     let Deal { first, has, mut k, pairs } = Deal::new(l, len, W::FALLING);
     // Vectors take in `first_term` late, so as not to wait for the exponential that gives it.
     let (origin, empty) = (Sums::origin(l, first_term), Sums::empty(l));
     let mut run = if L::WIDTH == 1 { origin } else { empty };
     let (w, weight) = masked(l, has, weights.pair(l, first));
     let (p, term) = masked(l, has, terms.pair(l, first));
-    run = Sums { weight, term: l.mul(run.term, term), ..run.then(l, first, w, p) };
+    run = Sums { weight, term: l.mul(run.term, term), ..run.then(l, first, w, p, None) };
 
     let stride = l.splat(T::of(if W::FALLING { -2.0 } else { 2.0 }));
     let mut advance = inlined(
         #[inline(always)]
         |()| {
-            run = run.then(l, k, weights.pair(l, k), terms.pair(l, k));
+            run = run.then(l, k, weights.pair(l, k), terms.pair(l, k), floor);
             k = l.add(k, stride);
         },
     );
@@ -167,7 +173,7 @@ pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
     }
 
     if L::WIDTH > 1 {
-        run = origin.join(l, run);
+        run = origin.join(l, run, None);
     }
     each_distance!(L, |distance| {
         run = run.join(
@@ -176,12 +182,38 @@ pub(super) fn sums<T: Real, L: Lanes<T>, W: Factors<T>>(
                 #[inline(always)]
                 |sum| l.partner(sum, distance),
             )),
+            floor,
         );
     });
     run.map(inlined(
         #[inline(always)]
         |sum| l.first(sum),
     ))
+}
+
+/// What each product of weights has added to it, which a vector does for free. An ordinary queue's
+/// weights fall through the subnormal range of `f32`, and on Intel's processors each product there
+/// takes longer than the rest of the call.
+#[inline(always)]
+fn floor<T: Real, L: Lanes<T>>() -> Option<T> {
+    (T::SINGLE && L::WIDTH > 1).then_some(T::MIN_POSITIVE)
+}
+
+/// A last `weight` from [`sums`], or 0 if it is so small beside `total` that it may be all floor.
+#[inline(always)]
+pub(super) fn above_floor<T: Real, L: Lanes<T>>(weight: T, total: T) -> T {
+    match floor::<T, L>() {
+        Some(floor) if weight < total * (floor * T::of(16.0)) => T::ZERO,
+        _ => weight,
+    }
+}
+
+#[inline(always)]
+fn product<T: Real, L: Lanes<T>>(l: L, a: L::Vector, b: L::Vector, floor: Option<T>) -> L::Vector {
+    match floor {
+        Some(floor) => l.mul_add(a, b, l.splat(floor)),
+        None => l.mul(a, b),
+    }
 }
 
 /// How the states are dealt to the lanes. Each lane takes the same number of whole pairs. The
@@ -266,9 +298,16 @@ impl<V: Copy> Sums<V> {
 
     /// This run, and then the states `k` and `k` + 1.
     #[inline(always)]
-    fn then<T: Real, L: Lanes<T, Vector = V>>(self, l: L, k: V, w: (V, V), p: (V, V)) -> Self {
+    fn then<T: Real, L: Lanes<T, Vector = V>>(
+        self,
+        l: L,
+        k: V,
+        w: (V, V),
+        p: (V, V),
+        floor: Option<T>,
+    ) -> Self {
         let (pair, next) = (l.add(w.0, w.1), l.add(k, l.splat(T::ONE)));
-        let (halfway, weight) = (l.mul(self.weight, w.0), l.mul(self.weight, w.1));
+        let (halfway, weight) = (l.mul(self.weight, w.0), product(l, self.weight, w.1, floor));
         let (terms_halfway, term) = (l.mul_add(self.term, p.0, self.terms), l.mul(self.term, p.1));
         let terms = l.add(terms_halfway, term);
         let (first, second) = (l.mul(halfway, l.mul(self.term, p.0)), l.mul(weight, term));
@@ -291,12 +330,12 @@ impl<V: Copy> Sums<V> {
 
     /// This run and then the next.
     #[inline(always)]
-    fn join<T: Real, L: Lanes<T, Vector = V>>(self, l: L, next: Self) -> Self {
+    fn join<T: Real, L: Lanes<T, Vector = V>>(self, l: L, next: Self, floor: Option<T>) -> Self {
         let both = l.mul(self.weight, self.term);
         let across = l.mul_add(l.mul(self.weight, self.terms), next.weights, self.triangle);
         let ([a, b, c], [x, y, z]) = (self.diagonal, next.diagonal);
         Self {
-            weight: l.mul(self.weight, next.weight),
+            weight: product(l, self.weight, next.weight, floor),
             weights: l.mul_add(self.weight, next.weights, self.weights),
             moment: l.mul_add(self.weight, next.moment, self.moment),
             term: l.mul(self.term, next.term),

@@ -1,7 +1,7 @@
 //! Each method against the plain sum, across the seams between them.
 
 use super::*;
-use crate::math::lanes::{Cap, Kernel, Lanes};
+use crate::math::lanes::{Cap, Dispatch, Kernel, Lanes};
 
 /// The definition: weights divided out from the mode, in compensated sums.
 fn plain(ramp: &Ramp<f64>) -> Shape<f64> {
@@ -140,6 +140,54 @@ fn short_ramps_match_their_definition<T: Real + Into<f64>>(narrow: fn(f64) -> T)
 fn every_path_sums_short_ramps() {
     short_ramps_match_their_definition::<f64>(|x| x);
     short_ramps_match_their_definition::<f32>(|x| x as f32);
+}
+
+/// The probabilities of the first state and the last.
+struct Ends(Ramps<f32>);
+
+impl Kernel<f32> for Ends {
+    type Output = [f32; 2];
+
+    #[inline(always)]
+    fn run<L: Lanes<f32>>(self, l: L) -> [f32; 2] {
+        let halves = self.0.halves(l);
+        [halves.first * halves.scale(), halves.last()]
+    }
+}
+
+#[test]
+fn the_floor_under_the_weights_does_not_show() {
+    let (mut rng, mut small, mut lost) = (fastrand::Rng::with_seed(5), 0, 0);
+    for _ in 0..5_000 {
+        let lens = [(); 2].map(|()| rng.u32(1..=1000) >> rng.u8(..4) | 1);
+        let slopes = lens.map(|len| (8.0 * rng.f32() - 5.0).exp() / len as f32);
+        let mut logs = vec![0.0];
+        for n in 1..=lens[0] + lens[1] {
+            let below = n.min(lens[0]);
+            let ratio = f64::from(below) * f64::from(slopes[0])
+                + f64::from(n - below) * f64::from(slopes[1]);
+            logs.push(logs[n as usize - 1] - ratio.ln());
+        }
+        let peak = logs.iter().copied().fold(0.0, f64::max);
+        let total: f64 = logs.iter().map(|log| (log - peak).exp()).sum();
+        let wants = [0.0, logs[logs.len() - 1]].map(|log| (log - peak).exp() / total);
+        for cap in [Cap::Bits256, Cap::Bits512] {
+            let ends = <f32 as Dispatch>::dispatch_up_to(cap, Ends(Ramps::new(slopes, lens)));
+            for (got, want) in ends.into_iter().map(f64::from).zip(wants) {
+                if want > 1e-30 {
+                    small += usize::from(want < 1e-25);
+                    assert!(
+                        (got / want - 1.0).abs() < 1e-6 * logs.len() as f64,
+                        "{slopes:?} {lens:?}"
+                    );
+                } else if want < 1e-60 {
+                    lost += 1;
+                    assert!(got < 1e-42, "{slopes:?} {lens:?}: {got:e}");
+                }
+            }
+        }
+    }
+    assert!(small > 100 && lost > 100, "{small} {lost}");
 }
 
 /// A scan from an inverse of 1, to a goal and a little beyond.
