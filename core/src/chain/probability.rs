@@ -4,23 +4,13 @@ use super::transient_work_len;
 use crate::error::{Error, ensure};
 use crate::math::Real;
 use crate::math::lanes::{Kernel, Lanes, inlined};
-use crate::math::sum::Sum;
+use crate::math::sum::{Sum, sum};
 use core::hint::select_unpredictable;
 
 /// A mass whose loss is well below rounding.
 #[inline(always)]
 pub fn negligible<T: Real>() -> T {
     T::EPSILON * T::of(1.0 / 256.0)
-}
-
-/// Compensated between blocks: a plain `f32` sum of many states stalls far from the total.
-#[inline(never)]
-fn sum<T: Real>(values: &[T]) -> T {
-    let mut total = Sum::default();
-    for block in values.chunks(8) {
-        total.add(block.iter().fold(T::ZERO, |sum, &x| sum + x));
-    }
-    total.total()
 }
 
 /// Scales `p` to sum to 1, after zeroing what is below `noise` times its sum, negatives included.

@@ -41,6 +41,16 @@ impl<T: Real> Sum<T> {
     }
 }
 
+/// Compensated between blocks: a plain `f32` sum of many states stalls far from the total.
+#[inline(never)]
+pub(crate) fn sum<T: Real>(values: &[T]) -> T {
+    let mut total = Sum::default();
+    for block in values.chunks(8) {
+        total.add(block.iter().fold(T::ZERO, |sum, &x| sum + x));
+    }
+    total.total()
+}
+
 /// The factor on a [`fair_sum`].
 #[inline(always)]
 pub(crate) fn fair_gain<T: Real>() -> T {

@@ -7,7 +7,8 @@ use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
 use crate::math::lanes::Scalar;
-use crate::math::sum::Sum;
+use crate::math::sum::{Sum, sum};
+use core::ops::Range;
 
 impl<T: Real> Queue<T> {
     /// Writes to `p[n]` the steady-state probability of n tasks in the system. A bounded queue
@@ -32,16 +33,17 @@ impl<T: Real> Queue<T> {
             p.iter_mut().take(1).for_each(|empty| *empty = T::ONE);
             return Ok(());
         }
-        let mut scale = T::ONE / self.write_weights(p);
+        let written = self.write_weights(p);
+        let mut scale = T::ONE / sum(p.get(written.clone()).unwrap_or_default());
         if !self.is_bounded() {
             scale *= self.share_up_to(top as u32, p.last().map_or(T::ZERO, |&last| last * scale));
         }
-        p.iter_mut().for_each(|weight| *weight *= scale);
+        p.get_mut(written).into_iter().flatten().for_each(|weight| *weight *= scale);
         Ok(())
     }
 
-    /// Writes over zeros the weights that do not underflow, the largest being 1. Returns their sum.
-    fn write_weights(&self, p: &mut [T]) -> T {
+    /// Writes over zeros the weights that do not underflow, the largest being 1. Returns their states.
+    fn write_weights(&self, p: &mut [T]) -> Range<usize> {
         let Ramps { pool, line } = self.ramps();
         let ratio = |n: u32| match n.checked_sub(pool.len) {
             None | Some(0) => T::from_u32(n) * pool.slope,
@@ -66,10 +68,10 @@ impl<T: Real> Queue<T> {
         };
         let (below, above) = p.split_at_mut_checked(mode as usize).unwrap_or_default();
 
-        let (mut sum, mut weight) = (Sum::default(), Sum::of(T::ONE));
+        let (mut written, mut weight) = (mode as usize..mode as usize, Sum::of(T::ONE));
         for (slot, n) in above.iter_mut().zip(mode + 1..) {
             *slot = weight.total();
-            sum.add(*slot);
+            written.end += 1;
             match T::ONE / ratio(n) {
                 factor if is_flat(factor) => weight.grow(-gap(n) * factor),
                 factor => weight = Sum::of(*slot * factor),
@@ -88,9 +90,9 @@ impl<T: Real> Queue<T> {
                 break;
             }
             *slot = weight.total();
-            sum.add(*slot);
+            written.start -= 1;
         }
-        sum.total()
+        written
     }
 
     /// P(n <= `top`) in an unbounded queue, given that P(n = `top` | n <= `top`) is `at_top`.
