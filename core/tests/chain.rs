@@ -52,6 +52,30 @@ fn a_peak_beyond_a_deep_valley_is_kept() {
     check::<f32>(2.0_f64.powi(120));
 }
 
+/// Each state's two rates are equal, so its weight is the inverse of that rate. Rates that repeat
+/// round the same way each time, and the mass lies at the far end, where no condition excuses that.
+#[test]
+fn roundings_do_not_gather_along_a_long_chain() {
+    fn check<T: Precision>(period: usize, rng: &mut fastrand::Rng) {
+        let pattern: Vec<f64> = (0..period).map(|_| f64::from(1.0 + rng.f32())).collect();
+        let (flat, rising) = (100_000, 20);
+        let deaths: Vec<f64> = pattern.into_iter().cycle().take(flat + rising + 1).collect();
+        let mut births = deaths.clone();
+        births[flat..].iter_mut().for_each(|birth| *birth *= 8.0);
+        let weight = |n: usize| 8.0_f64.powi(n.saturating_sub(flat) as i32) / deaths[n];
+        let total: f64 = (0..deaths.len()).map(weight).sum();
+        let p = steady::<T>(&births, &deaths).unwrap();
+        for (n, &got) in p.iter().enumerate().skip(flat) {
+            assert_near(got, weight(n) / total, 256.0 * T::EPS);
+        }
+    }
+    let mut rng = fastrand::Rng::with_seed(2);
+    for period in [2, 4, 8, 16, 1000] {
+        check::<f64>(period, &mut rng);
+        check::<f32>(period, &mut rng);
+    }
+}
+
 #[test]
 fn a_well_that_is_never_left_is_not_taken_as_settled() {
     let chain = Chain::new(&[1e-30, 1.0, 0.0], &[0.0, 1.0, 1e-60]).unwrap();

@@ -6,6 +6,7 @@ mod forecast;
 mod implicit;
 mod kernel;
 mod method;
+mod positive;
 mod probability;
 pub(crate) mod ramp;
 mod reach;
@@ -26,7 +27,6 @@ use crate::error::{Error, ensure};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
 use crate::math::hint::inline_on_hosts;
-use running_product::RunningProduct;
 
 /// Six numbers for an implicit step; for a polynomial, five arrays and room to align them.
 pub(crate) const TRANSIENT_WORK_PER_STATE: usize = 6;
@@ -95,7 +95,7 @@ pub fn chain_distribution<T: Real>(births: &[T], deaths: &[T], p: &mut [T]) -> R
     if check_states(births.len()).is_ok()
         && let (Some(downs), Some(p)) = (deaths.get(1..), p.get_mut(..births.len()))
         && births.len() == deaths.len()
-        && T::dispatch(RunningProduct((births, downs), p)).is_some()
+        && positive::distribution((births, downs), p).is_some()
     {
         return Ok(());
     }
@@ -139,7 +139,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
     /// ```
     pub fn distribution(&self, p: &mut [T]) -> Result<(), Error> {
         let p = p.get_mut(..self.states).ok_or(Error::ShortBuffer)?;
-        match T::dispatch(RunningProduct(&self.rates, p)) {
+        match positive::distribution(&self.rates, p) {
             Some(()) => Ok(()),
             None => self.whole().distribution(p),
         }

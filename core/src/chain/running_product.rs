@@ -1,13 +1,7 @@
-//! The steady state of a chain whose rates are all positive and whose probabilities are all in the
-//! type's range: the running product of births over deaths, a vector at a time.
+//! The running product of a chain's births over its deaths, a vector at a time.
 
 use crate::math::Real;
-use crate::math::lanes::{Kernel, Lanes, each_distance};
-use core::mem::replace;
-
-/// Nothing may be written until every rate is checked. This many vectors of weights wait on the
-/// stack meanwhile, so that their rates are read only once.
-const HELD: usize = 64;
+use crate::math::lanes::{Lanes, each_distance};
 
 /// The rates of the moves up and down between each state and the next.
 pub(super) trait Links<T: Real>: Copy {
@@ -73,63 +67,6 @@ fn arrays<T: Real, L: Lanes<T>>(
     (ups, downs)
 }
 
-/// Fills the slice with the steady state, or gives `None`. It writes only if every rate is positive
-/// and finite, so that a general method cannot then fail.
-pub(super) struct RunningProduct<'a, T, R>(pub R, pub &'a mut [T]);
-
-impl<T: Real, R: Links<T>> Kernel<T> for RunningProduct<'_, T, R> {
-    type Output = Option<()>;
-
-    #[inline(always)]
-    fn run<L: Lanes<T>>(self, l: L) -> Option<()> {
-        let (links, (first, p)) = (self.0, self.1.split_first_mut()?);
-        let (lead, body) = p.split_at_mut_checked(leading_len::<T, L>(p.len())?)?;
-        let count = (body.len() / L::WIDTH).min(HELD);
-        let (head, rest) = L::arrays_mut(body).split_at_mut_checked(count)?;
-        let mut weights = Weights::new(l, links.leading(l, lead.len())?, lead.len());
-        let leading = weights.last;
-        let mut held = heapless::Vec::<_, HELD>::new();
-        for (up, down) in links.vectors::<L>(lead.len(), head.len()) {
-            held.push(weights.next(l, l.load(&up), l.load(&down))).ok()?;
-        }
-        if !rest.is_empty() {
-            // The sum shows an infinity or a NaN.
-            let (mut least, mut sum) = (weights.least, weights.total);
-            let (from, mut lost) = (lead.len() + HELD * L::WIDTH, l.splat(T::ZERO));
-            for (up, down) in links.vectors::<L>(from, rest.len()) {
-                let (up, down) = (l.load(&up), l.load(&down));
-                (least, sum) = (l.min(least, l.min(up, down)), l.add(sum, l.add(up, down)));
-            }
-            if !(l.least(least) > T::ZERO && l.sum(sum).is_under(T::INFINITY)) {
-                return None;
-            }
-            // A plain sum would drop a long run of small weights.
-            for ((up, down), slot) in links.vectors::<L>(from, rest.len()).zip(rest.iter_mut()) {
-                let before = weights.total;
-                let next = weights.next(l, l.load(&up), l.load(&down));
-                lost = l.add(lost, l.add(l.sub(before, weights.total), next));
-                l.store(slot, next);
-            }
-            weights.total = l.add(weights.total, lost);
-        }
-
-        // A bad rate shows in a weight or in its sign. Every partial product is one weight over
-        // another, so this also shows that none left the range.
-        let total = T::ONE + l.sum(weights.total);
-        (l.least(weights.least) >= total.abs() * T::MIN_POSITIVE).then_some(())?;
-        *first = T::ONE / total;
-        let scale = l.splat(*first);
-        l.store_some(lead, l.mul(leading, scale));
-        for (slot, &weights) in head.iter_mut().zip(&held) {
-            l.store(slot, l.mul(weights, scale));
-        }
-        for slot in rest {
-            l.store(slot, l.mul(l.load(slot), scale));
-        }
-        Some(())
-    }
-}
-
 /// The links in the first vector. It is the one that may be short, so that nothing waits for it at the end.
 #[inline(always)]
 pub(super) fn leading_len<T: Real, L: Lanes<T>>(links: usize) -> Option<usize> {
@@ -138,9 +75,9 @@ pub(super) fn leading_len<T: Real, L: Lanes<T>>(links: usize) -> Option<usize> {
 
 /// The weights so far, of the states after the first, whose own is 1.
 pub(super) struct Weights<V> {
-    /// For the last vector, the products of the 1, 2, 4 and 8 ratios that end in each lane.
-    windows: [V; 4],
     pub last: V,
+    /// The last lane of `last`, in every lane.
+    pub end: V,
     /// The least weight, or a rate of death that is less.
     pub least: V,
     pub total: V,
@@ -151,21 +88,22 @@ impl<V: Copy> Weights<V> {
     #[inline(always)]
     pub fn new<T: Real, L: Lanes<T, Vector = V>>(l: L, (up, down): (V, V), count: usize) -> Self {
         let (zero, one) = (l.splat(T::ZERO), l.splat(T::ONE));
-        let mut weights = Self { windows: [one; 4], last: one, least: one, total: zero };
+        let mut weights = Self { last: one, end: one, least: one, total: zero };
         let leading = weights.next(l, up, down);
         weights.total = l.select(l.leading(count), leading, zero);
         weights
     }
 
-    /// Each weight is the one a vector before it, times the ratios between them.
+    /// Every lane goes on from the same weight. Were each to go on from its own, their roundings would
+    /// drift apart along a long chain.
     #[inline(always)]
     pub fn next<T: Real, L: Lanes<T, Vector = V>>(&mut self, l: L, up: V, down: V) -> V {
-        let mut window = l.div(up, down);
+        let mut products = l.div(up, down);
         each_distance!(L, |distance| {
-            let before = replace(&mut self.windows[distance.ilog2() as usize], window);
-            window = l.mul(window, l.shifted(before, window, distance));
+            products = l.mul(products, l.shifted(l.splat(T::ONE), products, distance));
         });
-        self.last = l.mul(self.last, window);
+        (self.last, self.end) =
+            (l.mul(self.end, products), l.mul(self.end, l.spread_last(products)));
         self.total = l.add(self.total, self.last);
         self.least = l.min(self.least, l.min(self.last, down));
         self.last

@@ -82,7 +82,7 @@ impl<T: Real> Ramp<T> {
                 return (state + short, short + clear == stride && ends_clear);
             }
             (state, k) = (state + stride, l.add(k, l.splat(T::from_u32(stride))));
-            (inverse, term) = (last(l, end.inverse), last(l, end.term));
+            (inverse, term) = (l.spread_last(end.inverse), l.spread_last(end.term));
         }
     }
 }
@@ -96,10 +96,4 @@ impl<V: Copy> Step<V> {
             term: l.mul(self.term, gain),
         }
     }
-}
-
-/// The last lane, in every lane.
-#[inline(always)]
-fn last<T: Real, L: Lanes<T>>(l: L, a: L::Vector) -> L::Vector {
-    l.splat(l.to_array(a).as_ref()[L::WIDTH - 1])
 }

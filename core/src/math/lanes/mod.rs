@@ -184,6 +184,12 @@ pub trait Lanes<T: Copy + Default>: Copy {
         self.to_array(a).as_ref()[0]
     }
 
+    /// The last lane, in every lane.
+    #[inline(always)]
+    fn spread_last(self, a: Self::Vector) -> Self::Vector {
+        self.splat(self.to_array(a).as_ref()[Self::WIDTH - 1])
+    }
+
     /// The last `distance` lanes of `before`, and then the first of `a`.
     #[inline(always)]
     fn shifted(self, before: Self::Vector, a: Self::Vector, distance: usize) -> Self::Vector {
