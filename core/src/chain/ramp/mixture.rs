@@ -39,37 +39,9 @@ impl<T: Real> Mixture<T> {
         l: L,
         count: NegativeBinomial<T>,
     ) -> Option<[T; 3]> {
-        let Self { odds, ramp } = self;
-        let len = ramp.len.min(most_states::<T, L>());
-        if !(Ramp { len, ..ramp }.is_gentle() && starts_in_range(&count)) {
-            rarely();
-            return None;
-        }
-        let (NegativeBinomial { exposure, growth, .. }, none) = (count, (-count.exposure).exp());
-        let (sums, moments) = if count.is_poisson() && ramp.slope == T::ZERO {
-            let factor = T::ONE / ramp.base;
-            let sums = sums(l, len, Geometric(factor), Poisson(exposure), none);
-            // These products are a Poisson series too, so k times one is a multiple of the one before,
-            // and the loop need not sum them. Where the last is nearly the whole sum, the difference
-            // cancels and the bounds take over.
-            let (plain, last, most) = (sums.diagonal[0], sums.weight * sums.term, T::from_u32(len));
-            let linear = (exposure * factor * (plain - last)).max(most * last).min(most * plain);
-            (sums, [exposure * plain, exposure * linear])
-        } else {
-            let sums = sums(l, len, Up(ramp), &count, none);
-            let [plain, linear, square] = sums.diagonal;
-            (sums, [exposure * plain + growth * linear, exposure * linear + growth * square])
-        };
-        // The weights that were left out sum to less than the last over its ratio less 1.
-        let spare = sums.triangle * T::EPSILON * (ramp.ratio(T::from_u32(len)) - T::ONE);
-        let whole = len == ramp.len || sums.weight < spare;
-        let scale = T::ONE / (odds + T::ONE + sums.weights);
-        let chance = (sums.triangle * scale).min(T::ONE);
-        (whole && sums.triangle.is_under(T::MAX) && sums.weights < greatest_load()).then_some([
-            chance,
-            moments[0] * scale,
-            moments[1] * scale,
-        ])
+        let [within, total, rate, rate_by_k] = self.ramp.weigh(l, count)?;
+        let scale = T::ONE / (self.odds + total);
+        Some([(within * scale).min(T::ONE), rate * scale, rate_by_k * scale])
     }
 
     /// For a geometric ramp with one state more, which a count never passes: P(off the ramp, or a
@@ -115,6 +87,57 @@ impl<T: Real> Mixture<T> {
 }
 
 impl<T: Real> Ramp<T> {
+    /// The sum of each state's weight times P(`count` <= k), and the sum of the weights.
+    /// Those two sums, and the two of [`Mixture::at_least_with_moments`] in the same unit.
+    #[inline(always)]
+    fn weigh<L: Lanes<T>>(self, l: L, count: NegativeBinomial<T>) -> Option<[T; 4]> {
+        let len = self.states_to_sum::<L>(count.exposure);
+        if !(Ramp { len, ..self }.is_gentle() && starts_in_range(&count)) {
+            rarely();
+            return None;
+        }
+        let (NegativeBinomial { exposure, growth, .. }, none) = (count, (-count.exposure).exp());
+        let (sums, moments) = if count.is_poisson() && self.slope == T::ZERO {
+            let factor = T::ONE / self.base;
+            let sums = sums(l, len, Geometric(factor), Poisson(exposure), none);
+            // These products are a Poisson series too, so k times one is a multiple of the one before,
+            // and the loop need not sum them. Where the last is nearly the whole sum, the difference
+            // cancels and the bounds take over.
+            let (plain, last, most) = (sums.diagonal[0], sums.weight * sums.term, T::from_u32(len));
+            let linear = (exposure * factor * (plain - last)).max(most * last).min(most * plain);
+            (sums, [exposure * plain, exposure * linear])
+        } else {
+            let sums = sums(l, len, Up(self), &count, none);
+            let [plain, linear, square] = sums.diagonal;
+            (sums, [exposure * plain + growth * linear, exposure * linear + growth * square])
+        };
+        // The weights that were left out sum to less than the last over its ratio less 1.
+        let spare = sums.triangle * T::EPSILON * (self.ratio(T::from_u32(len)) - T::ONE);
+        let whole = len == self.len || sums.weight < spare;
+        (whole && sums.triangle.is_under(T::MAX) && sums.weights < greatest_load()).then_some([
+            sums.triangle,
+            T::ONE + sums.weights,
+            moments[0],
+            moments[1],
+        ])
+    }
+
+    /// The states of a long ramp that weigh beside a chance of exp(-`exposure`), if the kernel takes as many.
+    #[inline(always)]
+    fn states_to_sum<L: Lanes<T>>(&self, exposure: T) -> u32 {
+        if self.len <= most_states::<T, L>() {
+            return self.len;
+        }
+        rarely();
+        let depth = exposure + T::of(if T::SINGLE { 20.0 } else { 40.0 });
+        let (third, excess) = (depth * T::of(1.0 / 3.0), self.base - T::ONE);
+        // Past the mode the weights fall as a Poisson tail does, which Bernstein's inequality bounds.
+        let bend = third + (third * third + (depth + depth) / self.slope.abs()).sqrt();
+        let slide = depth * (T::of(0.5) + T::ONE / excess.max(T::ZERO));
+        let states = (T::from_u32(self.mode()) + bend).min(slide);
+        states.to_u32().min(most_states::<T, L>() - 1) + 1
+    }
+
     /// The sum over the states k of `factor`^k times the terms past k of a Poisson series, whose first
     /// term and sum are given; and the sum and the last of those powers. `rest` is what it will be added to.
     #[inline(always)]
