@@ -344,6 +344,27 @@ fn latencies_keep_their_digits_where_a_full_line_just_drains() {
     assert_near(response.unwrap(), 0.9043077492003106, 5e-14);
 }
 
+/// From a quiet line to one of a thousand places. The values are the partial fractions of each
+/// place's stages, in 900 digits.
+#[test]
+fn latencies_with_reneging_match_partial_fractions() {
+    for (arrival_rate, renege_rate, servers, capacity, t, level, over) in [
+        (8.0, 0.25, 10, UNBOUNDED, 0.5, 0.9096150929123842, 0.6687684821343868),
+        (1.5, 2.0, 1, 6, 0.75, 0.4493574152841627, 0.5608370860563107),
+        (60.0, 0.125, 50, 120, 2.0, 0.8333182935844383, 0.3975800817522918),
+        (40.0, 0.0625, 16, UNBOUNDED, 7.5, 2.737282369623939e-15, 0.9999999999999993),
+        (120.0, 0.125, 54, UNBOUNDED, 6.5, 0.281876406014626, 0.8262294951428975),
+    ] {
+        let params = QueueParams { capacity, ..queue(arrival_rate, renege_rate, servers) };
+        let double = Queue::new(params).unwrap();
+        assert_near(double.service_level(t).unwrap(), level, 2e-13);
+        assert_near(double.response_over(t).unwrap(), over, 2e-13);
+        let single = Queue::new(narrow::<f32>(params)).unwrap();
+        assert_near(single.service_level(t as f32).unwrap(), level, 1e-4);
+        assert_near(single.response_over(t as f32).unwrap(), over, 1e-4);
+    }
+}
+
 /// Under such a load every admitted task takes the last place, so its wait is an Erlang law.
 #[test]
 fn a_quantile_under_a_vast_load_is_that_of_the_last_place() {

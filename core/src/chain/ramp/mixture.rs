@@ -4,7 +4,7 @@ use super::product_form::{Geometric, Poisson, Up, most_states, sums};
 use super::{Ramp, Ramps, convolution, greatest_load};
 use crate::math::Real;
 use crate::math::hint::rarely;
-use crate::math::lanes::Lanes;
+use crate::math::lanes::{Lanes, on_lanes};
 use crate::math::negative_binomial::NegativeBinomial;
 
 /// A state k, which with some chance is on a ramp and is then distributed as the ramp is.
@@ -87,7 +87,19 @@ impl<T: Real> Mixture<T> {
 }
 
 impl<T: Real> Ramp<T> {
-    /// The sum of each state's weight times P(`count` <= k), and the sum of the weights.
+    /// The sum of each state's weight times P(`count` <= k), and the sum of the weights, the first
+    /// being 1. `None` unless the states that matter are few.
+    #[inline(never)]
+    pub(crate) fn weight_at_least(&self, count: NegativeBinomial<T>) -> Option<[T; 2]> {
+        on_lanes!(self, Ramp::weight_at_least_on(count: NegativeBinomial<T>) -> Option<[T; 2]>)
+    }
+
+    #[inline(always)]
+    fn weight_at_least_on<L: Lanes<T>>(&self, l: L, count: NegativeBinomial<T>) -> Option<[T; 2]> {
+        let [within, total, ..] = self.weigh(l, count)?;
+        Some([within, total])
+    }
+
     /// Those two sums, and the two of [`Mixture::at_least_with_moments`] in the same unit.
     #[inline(always)]
     fn weigh<L: Lanes<T>>(self, l: L, count: NegativeBinomial<T>) -> Option<[T; 4]> {

@@ -1,13 +1,16 @@
 //! Latency as users state it: over all arrivals, or over the tasks that reach a server.
 
 use super::{Queue, QueueParams};
-use crate::chain::ramp::{Mixture, Need, Ramp};
+use crate::chain::ramp::{Mixture, Need, Ramp, Ramps, greatest_load};
 use crate::error::{Error, ensure};
 use crate::math::Real;
 use crate::math::lanes::{Lanes, on_lanes};
 use crate::math::negative_binomial::NegativeBinomial;
 use crate::math::search::{Crossing, crossing, excess};
 use crate::model::latency::{Pool, Question, Shares};
+
+/// The most that a difference may magnify the error of its terms. Past that, a walk sums the answer.
+const MOST_LOSS: f64 = 4.0;
 
 impl<T: Real> Queue<T> {
     /// The share of all arrivals that start service within `t`. A task that is turned away, or that
@@ -24,6 +27,7 @@ impl<T: Real> Queue<T> {
     pub fn service_level(&self, t: T) -> Result<T, Error> {
         ensure(t.is_nonnegative(), Error::Time)?;
         on_lanes!(self, Queue::service_level_on(t: T) -> Option<T>)
+            .or_else(|| self.service_level_with_reneging(t))
             .map_or_else(|| self.walk(Question::ServiceLevel(t)), Ok)
     }
 
@@ -40,6 +44,7 @@ impl<T: Real> Queue<T> {
     pub fn response_over(&self, t: T) -> Result<T, Error> {
         ensure(t.is_nonnegative(), Error::Time)?;
         on_lanes!(self, Queue::response_over_on(t: T) -> Option<T>)
+            .or_else(|| self.response_over_with_reneging(t))
             .map_or_else(|| self.walk(Question::ResponseOver(t)), Ok)
     }
 
@@ -118,6 +123,54 @@ impl<T: Real> Queue<T> {
         whole
             .at_least_with_moments(l, NegativeBinomial::new(services, T::ZERO))
             .map(|[chance, ..]| chance)
+    }
+
+    /// What admitted tasks find, if the line's weights fall at the rates at which it moves. Then a
+    /// place's weight, times the chance of reaching a server from it, is in proportion to the next place's.
+    #[inline(always)]
+    fn impatient_line(&self) -> Option<Ramps<T>> {
+        let QueueParams { renege_rate, feedback, resubmit, .. } = self.params;
+        self.found().filter(|_| renege_rate > T::ZERO && feedback == resubmit)
+    }
+
+    /// For the tasks that would reach a server if only this `share` of the servers moved the `line`:
+    /// the weight of those that still wait at `t`, and that of them all, the front place's being 1.
+    fn reaching(&self, line: Ramp<T>, share: T, t: T) -> Option<[T; 2]> {
+        let QueueParams { service_rate, renege_rate, servers, .. } = self.params;
+        let (services, growth) =
+            (share * T::from_u32(servers) * (service_rate * t), renege_rate * t);
+        Ramp { base: share * line.base + line.slope, ..line }
+            .weight_at_least(NegativeBinomial::new(services + growth, growth))
+    }
+
+    /// Those that start at once or reach a server, less those that reach it late.
+    #[inline(never)]
+    fn service_level_with_reneging(&self, t: T) -> Option<T> {
+        let Ramps { pool, line } = self.impatient_line()?;
+        let ([late, all], odds) = (self.reaching(line, T::ONE, t)?, pool.odds());
+        let reaches = T::ONE / (T::ONE + self.impatience());
+        let (in_time, total) =
+            (odds + reaches * (all - late), odds + T::ONE + all / line.ratio(T::ONE));
+        (reaches * all <= T::of(MOST_LOSS) * in_time && total < greatest_load())
+            .then(|| (in_time / total).min(T::ONE))
+    }
+
+    /// Those that still wait, and those that have started and are still there. The latter are
+    /// exp(-mu t) of those that would have started, had the line been moved by one server fewer.
+    #[inline(never)]
+    fn response_over_with_reneging(&self, t: T) -> Option<T> {
+        let Ramps { pool, line } = self.impatient_line()?;
+        let (servers, impatience) = (T::from_u32(self.params.servers), self.impatience());
+        let (others, services) = ((servers - T::ONE) / servers, self.params.service_rate * t);
+        // The two lines round their rates differently, and more moves would pass the bound on the error.
+        (servers * services < T::of(128.0)).then_some(())?;
+        let ([waiting, all], [not_started, tilted]) =
+            (self.reaching(line, T::ONE, t)?, self.reaching(line, others, t)?);
+        let (stays, odds) = ((-services).exp(), pool.odds() * (T::ONE + impatience));
+        let gain = stays * ((T::ONE + impatience) / (others + impatience));
+        let (late, total) = (stays * odds + waiting + gain * (tilted - not_started), odds + all);
+        (gain * tilted <= T::of(MOST_LOSS) * late && late + total < greatest_load())
+            .then(|| (late / total).min(T::ONE))
     }
 
     #[inline(never)]
