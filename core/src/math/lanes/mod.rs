@@ -44,7 +44,7 @@ macro_rules! each_distance {
 }
 pub(crate) use each_distance;
 
-/// Calls `owner.method(lanes, arguments)` on the widest vectors, so that a whole question is one
+/// Calls `owner.method(lanes, arguments)` as a brief kernel, so that a whole question is one
 /// function. The method must be `#[inline(always)]`, and the type of reals must be named `T`.
 /// An argument that is a reference takes the lifetime `'a`.
 macro_rules! on_lanes {
@@ -62,7 +62,7 @@ macro_rules! on_lanes {
                 self.0.$method(l, $($argument),*)
             }
         }
-        T::dispatch(Call($owner, &($($argument,)*)))
+        T::dispatch_brief(Call($owner, &($($argument,)*)))
     }};
 }
 pub(crate) use on_lanes;
@@ -246,6 +246,13 @@ pub trait Dispatch: Copy + Default {
     #[inline(always)]
     fn dispatch<K: Kernel<Self>>(kernel: K) -> K::Output {
         Self::dispatch_up_to(Cap::BUILD, kernel)
+    }
+
+    /// For a kernel of some tens of nanoseconds, whose time goes on dealing states to the lanes and
+    /// joining them. Most processors that have 512 bits do that faster with 256.
+    #[inline(always)]
+    fn dispatch_brief<K: Kernel<Self>>(kernel: K) -> K::Output {
+        Self::dispatch_up_to(Cap::BUILD.min(Cap::Bits256), kernel)
     }
 }
 

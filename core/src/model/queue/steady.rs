@@ -78,7 +78,7 @@ impl<T: Real> Queue<T> {
         give: impl FnOnce() -> Result<Self, Error>,
         take: impl FnOnce(Metrics<T>) -> O,
     ) -> Result<O, Error> {
-        T::dispatch(Steady(give, take))
+        T::dispatch_brief(Steady(give, take))
     }
 
     /// `p_block` to the bit as [`Self::steady`] gives it, and the mean of the free places, which is
