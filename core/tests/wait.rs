@@ -377,3 +377,19 @@ fn a_quantile_under_a_vast_load_is_that_of_the_last_place() {
         assert_near(terms * (-t).exp(), late, 1e-13);
     }
 }
+
+/// Every admitted task takes the last place, so with one server its response is the fourth longest
+/// of `places` + 4 patiences: the values are that binomial tail, in 50 digits.
+#[test]
+fn a_response_at_the_end_of_a_long_line_that_nobody_leaves_for_good() {
+    for (places, t, want) in [
+        (100_000, 43.5, 0.12403793785304369),
+        (100_000, 44.25, 0.07460321201070637),
+        (200_000, 46.5, 0.1067857856208554),
+        (200_000, 47.0, 0.0757958102573976),
+    ] {
+        let params =
+            QueueParams { renege_rate: 0.25, resubmit: 1.0, ..mmcn(1e20, 1.0, 1, 1 + places) };
+        assert_near(Queue::new(params).unwrap().response_over(t).unwrap(), want, 1e-13);
+    }
+}

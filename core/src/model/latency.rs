@@ -239,7 +239,12 @@ impl<T: Real> Pass<T> {
         for count in ahead..ahead + 2 * MAX_CAPACITY {
             let ratio = others.ratio(T::from_u32(count));
             sum.add(term);
-            term = flush(term * ratio);
+            // A ratio near 1 rounds the same way at every count, and the series is then long.
+            term = flush(if (count + 1 - ahead).is_multiple_of(BLOCK) {
+                self.chance * (others.ln_weight(count + 1) - others.ln_weight(ahead)).exp()
+            } else {
+                term * ratio
+            });
             if term <= T::EPSILON * sum.total() * (T::ONE - ratio).max(T::ZERO) {
                 return Ok(sum.total());
             }
