@@ -198,3 +198,27 @@ fn very_variable_services_near_saturation_keep_their_mean_wait() {
         assert_near(mean_wait, load / (1.0 - load) * (1.0 + service_scv) / 2.0, 1e-5);
     }
 }
+
+/// A lone server with no line is busy for load (1 - f) of the time, where f is the chance that a
+/// service outlasts a gap. The values are 1 less that, in 50 digits.
+#[test]
+fn a_swamped_server_keeps_the_digits_of_its_idle_time() {
+    for (arrival_rate, arrival_scv, want) in [
+        (2.0, 0.0, 0.21306131942526685),
+        (1000.0, 0.25, 6.24687636664083e-4),
+        (1e6, 4.0, 2.499992500024375e-6),
+        (1e6, 0.0, 4.99999833333375e-7),
+    ] {
+        let [single, double] = both(GeneralParams {
+            arrival_rate,
+            service_rate: 1.0,
+            arrival_scv,
+            service_scv: 1.0,
+            servers: 1,
+            capacity: 1,
+        })
+        .map(|[_, _, _, p_empty, ..]| p_empty);
+        assert_near(single, want, 1e-6);
+        assert_near(double, want, 1e-14);
+    }
+}

@@ -28,7 +28,7 @@ pub(super) struct Solution<T> {
     pub line: Ramp<T>,
     /// The mean time of one move of the line, over that of exponential servers.
     pub turn: T,
-    /// `None` unless it is known exactly.
+    /// `None` unless it has a formula of its own.
     pub p_empty: Option<T>,
 }
 
@@ -42,17 +42,15 @@ impl<T: Real> Solution<T> {
         let shorter = T::ONE - (services / (services + T::of(3.0))).sqrt();
         let peakedness = (T::ONE + (gaps - T::ONE) * shorter).max(T::of(1e-3));
         let is_exact = services == T::ONE && (!is_bounded || capacity == servers);
-        let (load, exact_or) =
-            (offered / count, |other: T| if services == T::ONE { gaps } else { other });
-        let loss = is_bounded.then(|| {
-            takacs::pool(
-                servers,
-                load,
-                exact_or((peakedness + peakedness - T::ONE).max(T::ZERO)),
-                None,
-            )
-        });
+        let load = offered / count;
+        let loss_gaps =
+            if services == T::ONE { gaps } else { (peakedness + peakedness - T::ONE).max(T::ZERO) };
+        let loss = is_bounded.then(|| takacs::pool(servers, load, loss_gaps, None));
         let p_empty = |pool: &takacs::Pool<T>, shares: Shares<T>| {
+            if servers == 1 {
+                let is_swamped = capacity == 1 && load >= loss_gaps.max(T::ONE);
+                return is_swamped.then(|| takacs::idle_alone(load, loss_gaps));
+            }
             let (mean, largest) = pool.alternating;
             let p = T::ONE - load * shares.admitted * shares.wait
                 + offered * shares.admitted * shares.start * mean;

@@ -101,8 +101,8 @@ impl<T: Real> General<T> {
         let (busy, p_wait) = ((load * shares.admitted).min(count), shares.admitted * shares.wait);
         let wait = shares.wait * (line.shape(Need::all()).mean + T::ONE) * turn / count;
         let p_empty = match p_empty {
-            _ if servers == 1 => T::ONE - busy,
-            Some(exact) => exact,
+            Some(known) => known,
+            None if servers == 1 => T::ONE - busy,
             None => approximation::p_empty(&self.params, load, self.queue.steady()?),
         };
         let metrics = Metrics {

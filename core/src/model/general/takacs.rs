@@ -2,7 +2,7 @@
 //! It follows Takács, "Introduction to the Theory of Queues" (1962), and with no line Palm.
 
 use crate::math::Real;
-use crate::math::geometric::{area, log_slope};
+use crate::math::geometric::{area, centre, log_slope};
 use crate::math::sum::Sum;
 
 pub(super) struct Pool<T> {
@@ -38,6 +38,14 @@ pub(super) fn pool<T: Real>(servers: u32, load: T, scv: T, fall: Option<T>) -> P
         }
     }
     Pool { odds: odds.total(), alternating: (mean, largest) }
+}
+
+/// The share of time that one server with no line is idle, for a `load` of at least 1 and `scv`.
+/// There, 1 less its busy share would cancel.
+pub(super) fn idle_alone<T: Real>(load: T, scv: T) -> T {
+    let (slope, log) = (log_slope(scv / load), (scv / load).ln_1p());
+    let decay = slope / load;
+    log * centre(-log) - slope * (-decay).exp_m1() * centre(decay)
 }
 
 /// (f(z) - z) / (s - z), where z = 1 - `share`, f(z) = exp(-`decay`), and s = f(s) = exp(-`fall`).
