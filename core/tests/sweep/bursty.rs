@@ -3,7 +3,7 @@
 use crate::big::Big;
 use crate::case::{Case, conditioned};
 use crate::common::{Precision, assert_near};
-use crate::latency::latencies;
+use crate::latency::{latencies, or_no_wait};
 use crate::markov::{Law, compare, fields, stationary};
 use crate::wait::bound;
 use bdq::{Bursty, BurstyParams, Error, UNBOUNDED, bursty_work_len};
@@ -151,9 +151,10 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
         return;
     };
     let Some(model) = case.answer("bursty_steady", Bursty::new(drawn.params())) else { return };
-    let want =
+    let mut want =
         conditioned(&[Big::ONE; 4], |scales| oracle(&double, top as usize, t.into(), scales));
     if let Some(got) = case.answer("bursty_steady", model.steady(work)) {
+        want[7].0 = or_no_wait(want[7].0, got.mean_wait, double.params().service_rate);
         compare(case, "bursty_steady", got, &want);
     }
     let answers: [(_, Result<T, Error>, _); 3] = [
@@ -264,4 +265,29 @@ fn a_load_of_exactly_one_is_unstable() {
         let got = Bursty::new(drawn.params()).unwrap().steady(&mut [0.0; bursty_work_len(2)]);
         assert_eq!(got, Err(Error::Unstable), "{drawn:?}");
     }
+}
+
+/// The true wait is 8e-40 of a service, and in this unit of time its lost digits would show.
+#[test]
+fn a_wait_whose_chances_underflow_is_zero_in_any_unit() {
+    let params = BurstyParams {
+        arrival_rates: &[8.3903906e-10_f32, 7.787502e-10, 0.0],
+        switch_rates: &[
+            0.0,
+            6.382132e-11,
+            4.3681184e-11,
+            0.0,
+            0.0,
+            3.9520873e-11,
+            5.4289098e-11,
+            0.0,
+            0.0,
+        ],
+        service_rate: 1.1794106e-10,
+        renege_rate: 5.594747e-11,
+        servers: 62,
+        capacity: UNBOUNDED,
+    };
+    let work = &mut [0.0; bursty_work_len(3)];
+    assert_eq!(Bursty::new(params).unwrap().steady(work).unwrap().mean_wait, 0.0);
 }

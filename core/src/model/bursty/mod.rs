@@ -6,7 +6,7 @@ use super::Metrics;
 use super::latency::{Pass, Place, Pool, Question, Shares};
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_LEVELS, UNBOUNDED, check_room};
-use crate::math::{Real, flush};
+use crate::math::{Real, flush, tiny};
 use censoring::{ROW, Rewards, Rows};
 
 /// Arrivals in bursts, identical exponential servers and one first-come, first-served line.
@@ -121,6 +121,8 @@ impl<'a, T: Real> Bursty<'a, T> {
             let (offered, servers) = (admitted + sums.blocked, T::from_u32(servers));
             let (busy, mean_in_queue) =
                 ((sums.busy / sums.time).min(servers), sums.in_line / sums.time);
+            // Under this a wait rests on chances that have underflowed.
+            let wait = Some(sums.in_line / admitted).filter(|&wait| wait >= tiny());
             Metrics {
                 p_block: sums.blocked / offered,
                 p_wait: sums.latency[0] / offered,
@@ -129,7 +131,7 @@ impl<'a, T: Real> Bursty<'a, T> {
                 p_abandon: (renege_rate.abs() / service_rate * sums.in_line / offered).min(T::ONE),
                 mean_in_system: busy + mean_in_queue,
                 mean_in_queue,
-                mean_wait: sums.in_line / admitted / service_rate,
+                mean_wait: wait.map_or(T::ZERO, |wait| wait / service_rate),
                 mean_response: (sums.in_line + sums.busy) / admitted / service_rate,
                 throughput: busy * service_rate,
                 utilization: busy / servers,
