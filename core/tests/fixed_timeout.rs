@@ -272,3 +272,17 @@ fn a_load_within_a_rounding_of_one_is_not_taken_for_one() {
     let spare = 3.0 * f64::from(service_rate) - f64::from(arrival_rate);
     common::assert_near(metrics.mean_wait, 1.0 / spare, 1e-5);
 }
+
+/// No service ends within such a timeout, and every server is busy. So the line is a loss system
+/// of its own, whose load is the arrivals within one timeout.
+#[test]
+fn a_timeout_far_under_a_service_keeps_its_digits() {
+    for (servers, service_rate) in [(1, 2.0_f64.powi(-70)), (5_000_000, 1.1e-21_f32.into())] {
+        let (arrival_rate, timeout) = (0.125, f64::from(1.3e-22_f32));
+        let params = Params { service_rate, ..model(arrival_rate, servers, servers + 1, timeout) };
+        let m = steady::<f32>(params).unwrap();
+        assert_near(m.mean_in_queue, arrival_rate * timeout, 1e-5);
+        assert_near(m.p_block, arrival_rate * timeout, 1e-5);
+        assert_near(m.mean_wait, timeout, 1e-5);
+    }
+}

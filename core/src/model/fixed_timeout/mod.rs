@@ -117,9 +117,12 @@ impl<T: Real> FixedTimeout<T> {
         let places = if capacity == UNBOUNDED { UNBOUNDED } else { capacity - servers };
         let pool_ramp = Ramp { base: T::ZERO, slope: T::ONE / self.load, len: servers };
         let (pool, servers) = (pool_ramp.shape(Need::all()), T::from_u32(servers));
-        let excess = excess(arrival_rate.abs(), service_rate, servers);
-        let services = servers * (service_rate * timeout.abs());
-        let line = Line::new(self.load / servers, excess, services, places)?;
+        // A subnormal count of services would lose its digits, and one this small changes nothing.
+        let least_rate = if timeout > T::ZERO { T::MIN_POSITIVE / timeout } else { T::ZERO };
+        let line_rate = service_rate.max(least_rate);
+        let excess = excess(arrival_rate.abs(), line_rate, servers);
+        let rho = arrival_rate.abs() / line_rate / servers;
+        let line = Line::new(rho, excess, servers * (line_rate * timeout.abs()), places)?;
 
         // The law has one peak, so `pool.last` and `line.first` are never both small.
         let total = pool.last + pool.before_last * line.first;
@@ -129,14 +132,14 @@ impl<T: Real> FixedTimeout<T> {
         let served = (p_immediate + in_line * line.served).min(T::ONE);
         let admitted = p_immediate + p_wait;
         let busy = (self.load * served).min(servers);
-        let mean_in_queue = in_line * (self.load / servers * line.served) * line.length;
+        let mean_in_queue = in_line * (rho * line.served) * line.length;
 
         let delay = line.served / admitted * line.length / servers;
         // In a small enough unit of time, a wait too unlikely for the type still has a mean in range.
-        let mean_wait = if in_line * delay < T::MIN_POSITIVE && service_rate < T::ONE {
-            pool_ramp.shape(Need::lifted_last()).last / total * delay / (service_rate * lift())
+        let mean_wait = if in_line * delay < T::MIN_POSITIVE && line_rate < T::ONE {
+            pool_ramp.shape(Need::lifted_last()).last / total * delay / (line_rate * lift())
         } else {
-            in_line * delay / service_rate
+            in_line * delay / line_rate
         };
         let mean_response = mean_wait + served / admitted / service_rate;
         ensure(mean_response.is_finite() && mean_in_queue.is_finite(), Error::Overflow)?;
