@@ -60,55 +60,60 @@ impl<T: Real, R: Links<T>> Kernel<T> for Rescaled<'_, T, R> {
         let Self(links, p) = self;
         let len = p.len().checked_sub(1)?;
         let (lead, count) = (leading_len::<T, L>(len)?, (len - 1) / L::WIDTH);
-        let (mut rates, mut later) = (links.leading(l, lead)?, links.vectors::<L>(lead, count));
-        are_positive(l, rates, links.vectors::<L>(lead, count)).then_some(())?;
+        let leading = links.leading(l, lead)?;
+        are_positive(l, leading, links.vectors::<L>(lead, count)).then_some(())?;
 
         // Between these bounds, a weight needs no closer look. The upper leaves room for a steep rise.
         let large = T::of(if T::SINGLE { 1e6 } else { 1e100 });
         let (low, high) = (l.splat(large * T::MIN_POSITIVE), l.splat(large));
         let (mut weights, mut before, mut lost) =
-            (Weights::new(l, rates, lead), T::ONE, l.splat(T::ZERO));
+            (Weights::new(l, leading, lead), T::ONE, l.splat(T::ZERO));
         *p.first_mut()? = T::ONE;
         l.store_some(p.get_mut(1..=lead)?, weights.last);
-        // The states that have a weight so far, without those at the start that were scaled to 0.
-        let mut live = 0..1 + lead;
-        loop {
-            let last = weights.last;
-            if l.count(l.and(l.less(low, last), l.less(last, high))) < L::WIDTH as u32 {
-                rarely();
-                // Every partial product is one of these weights over another.
-                let (least, sum) = (l.least(last).min(before), l.sum(last));
-                let is_exact = least >= (sum + before + T::ONE) * T::MIN_POSITIVE;
-                if !is_exact {
-                    // If nothing rises from here on, the weights that are left are negligible.
-                    let mut rises = l.any(l.less(rates.1, rates.0));
-                    for (up, down) in later {
-                        rises |= l.any(l.less(l.load(&down), l.load(&up)));
-                    }
-                    (!rises).then_some(())?;
+        // The vectors that are done, and the states at the start that were scaled to 0.
+        let (mut done, mut dead) = (0, 0);
+        let end = loop {
+            let end = 1 + lead + done * L::WIDTH;
+            // Every partial product is one of the last weights over another.
+            let (least, sum) = (l.least(weights.last).min(before), l.sum(weights.last));
+            let is_exact = least >= (sum + before + T::ONE) * T::MIN_POSITIVE;
+            if !is_exact {
+                // If nothing rises from the last vector on, the weights that are left are negligible.
+                let from = done.saturating_sub(1);
+                let mut rises = done == 0 && l.any(l.less(leading.1, leading.0));
+                for (up, down) in links.vectors::<L>(lead + from * L::WIDTH, count - from) {
+                    rises |= l.any(l.less(l.load(&down), l.load(&up)));
+                }
+                break (!rises).then_some(end)?;
+            } else if sum > large {
+                let (unit, so_far) = (sum.power_of_two(), p.get_mut(dead..end)?);
+                divide(so_far, unit);
+                dead += so_far.iter().take_while(|&&x| x == T::ZERO).count();
+                let scale = l.splat(T::ONE / unit);
+                (weights.end, weights.total, lost) =
+                    (l.mul(weights.end, scale), l.mul(weights.total, scale), l.mul(lost, scale));
+            }
+            if done == count {
+                break end;
+            }
+            let slots = L::arrays_mut(p.get_mut(end..)?).get_mut(..count - done)?;
+            for ((up, down), slot) in links.vectors::<L>(end - 1, slots.len()).zip(slots) {
+                let total = weights.total;
+                before = l.first(weights.end);
+                let next = weights.next(l, l.load(&up), l.load(&down));
+                // A plain sum would drop a long run of small weights.
+                lost = l.add(lost, l.add(l.sub(total, weights.total), next));
+                l.store(slot, next);
+                done += 1;
+                if l.count(l.and(l.less(low, next), l.less(next, high))) < L::WIDTH as u32 {
+                    rarely();
                     break;
-                } else if sum > large {
-                    let unit = sum.power_of_two();
-                    let weights_so_far = p.get_mut(live.clone())?;
-                    divide(weights_so_far, unit);
-                    live.start += weights_so_far.iter().take_while(|&&x| x == T::ZERO).count();
-                    for sum in [&mut weights.end, &mut weights.total, &mut lost] {
-                        *sum = l.mul(*sum, l.splat(T::ONE / unit));
-                    }
                 }
             }
-            let Some((up, down)) = later.next() else { break };
-            let total = weights.total;
-            (rates, before) = ((l.load(&up), l.load(&down)), l.first(weights.end));
-            let next = weights.next(l, rates.0, rates.1);
-            // A plain sum would drop a long run of small weights.
-            lost = l.add(lost, l.add(l.sub(total, weights.total), next));
-            l.store(L::arrays_mut(p.get_mut(live.end..)?).first_mut()?, next);
-            live.end += L::WIDTH;
-        }
+        };
         let total = *p.first()? + l.sum(l.add(weights.total, lost));
-        p.get_mut(live.end..)?.fill(T::ZERO);
-        divide(p.get_mut(live)?, total);
+        p.get_mut(end..)?.fill(T::ZERO);
+        divide(p.get_mut(dead..end)?, total);
         Some(())
     }
 }
