@@ -47,21 +47,24 @@ impl<T: Real> Solution<T> {
             if services == T::ONE { gaps } else { (peakedness + peakedness - T::ONE).max(T::ZERO) };
         let loss = is_bounded.then(|| takacs::pool(servers, load, loss_gaps, None));
         let p_empty = |pool: &takacs::Pool<T>, shares: Shares<T>| {
-            if servers == 1 {
-                let is_swamped = capacity == 1 && load >= loss_gaps.max(T::ONE);
-                return is_swamped.then(|| takacs::idle_alone(load, loss_gaps));
-            }
             let (mean, largest) = pool.alternating;
             let p = T::ONE - load * shares.admitted * shares.wait
                 + offered * shares.admitted * shares.start * mean;
-            (is_exact && p * T::EPSILON.sqrt() > T::EPSILON * (T::ONE + offered * largest))
+            (is_exact
+                && servers > 1
+                && p * T::EPSILON.sqrt() > T::EPSILON * (T::ONE + offered * largest))
                 .then_some(p.min(T::ONE))
         };
         if let Some(loss) = loss.as_ref().filter(|_| capacity == servers) {
             let (admitted, p_block) = split(loss.odds);
             let shares = Shares { start: T::ONE, wait: T::ZERO, admitted };
             let line = Ramp { base: T::ONE, slope: T::ZERO, len: 0 };
-            return Self { p_block, shares, line, turn: T::ONE, p_empty: p_empty(loss, shares) };
+            let p_empty = if servers == 1 && load >= loss_gaps.max(T::ONE) {
+                Some(takacs::idle_alone(load, loss_gaps))
+            } else {
+                p_empty(loss, shares)
+            };
+            return Self { p_block, shares, line, turn: T::ONE, p_empty };
         }
 
         let slack = -if load < half { load.ln() } else { ((offered - count) / count).ln_1p() };
