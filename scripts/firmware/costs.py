@@ -43,7 +43,7 @@ def runs(chip: Chip, *programs: str) -> dict[str, Run]:
 
 
 def typical(chip: Chip) -> dict[str, Run]:
-    found = runs(chip, "models", "models_f32", "gate")
+    found = runs(chip, "queues", "queues_f32", "models", "models_f32", "gate")
     if missing := [name for name in chip.exports if name not in found]:
         sys.exit(f"ffi/tests/firmware does not measure {', '.join(missing)}")
     return found
