@@ -235,13 +235,13 @@ impl<T: Real> Pass<T> {
         if fewer < T::of(0.75) {
             return Ok((T::ONE - fewer) * (others.ln_gain(own, ahead) - own).exp());
         }
-        let (mut sum, mut term) = (Sum::default(), self.chance);
+        let (mut sum, mut term, ln_first) = (Sum::default(), self.chance, others.ln_weight(ahead));
         for count in ahead..ahead + 2 * MAX_CAPACITY {
             let ratio = others.ratio(T::from_u32(count));
             sum.add(term);
             // A ratio near 1 rounds the same way at every count, and the series is then long.
             term = flush(if (count + 1 - ahead).is_multiple_of(BLOCK) {
-                self.chance * (others.ln_weight(count + 1) - others.ln_weight(ahead)).exp()
+                self.chance * (others.ln_weight(count + 1) - ln_first).exp()
             } else {
                 term * ratio
             });
