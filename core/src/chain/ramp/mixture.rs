@@ -134,7 +134,8 @@ impl<T: Real> Ramp<T> {
         ])
     }
 
-    /// The states of a long ramp that weigh beside a chance of exp(-`exposure`), if the kernel takes as many.
+    /// How many states to sum: all of a short ramp, and of a long one those that matter beside a
+    /// chance of exp(-`exposure`), up to the kernel's limit. The caller checks what is left out.
     #[inline(always)]
     fn states_to_sum<L: Lanes<T>>(&self, exposure: T) -> u32 {
         if self.len <= most_states::<T, L>() {
@@ -145,6 +146,7 @@ impl<T: Real> Ramp<T> {
         let (third, excess) = (depth * T::of(1.0 / 3.0), self.base - T::ONE);
         // Past the mode the weights fall as a Poisson tail does, which Bernstein's inequality bounds.
         let bend = third + (third * third + (depth + depth) / self.slope.abs()).sqrt();
+        // A ramp that falls from its first state does so at least geometrically.
         let slide = depth * (T::of(0.5) + T::ONE / excess.max(T::ZERO));
         let states = (T::from_u32(self.mode()) + bend).min(slide);
         states.to_u32().min(most_states::<T, L>() - 1) + 1

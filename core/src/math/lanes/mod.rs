@@ -249,7 +249,7 @@ pub trait Dispatch: Copy + Default {
     }
 
     /// For a kernel of some tens of nanoseconds, whose time goes on dealing states to the lanes and
-    /// joining them. Most processors that have 512 bits do that faster with 256.
+    /// joining them. AMD family 25 and Intel model 207 do that faster with 256 bits than with 512.
     #[inline(always)]
     fn dispatch_brief<K: Kernel<Self>>(kernel: K) -> K::Output {
         Self::dispatch_up_to(Cap::BUILD.min(Cap::Bits256), kernel)

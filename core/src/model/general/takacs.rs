@@ -40,8 +40,8 @@ pub(super) fn pool<T: Real>(servers: u32, load: T, scv: T, fall: Option<T>) -> P
     Pool { odds: odds.total(), alternating: (mean, largest) }
 }
 
-/// The share of time that one server with no line is idle, for a `load` of at least 1 and `scv`.
-/// There, 1 less its busy share would cancel.
+/// The share of time that one server with no line is idle, where `load` is at least 1 and at
+/// least `scv`. There, 1 less its busy share would cancel.
 pub(super) fn idle_alone<T: Real>(load: T, scv: T) -> T {
     let (slope, log) = (log_slope(scv / load), (scv / load).ln_1p());
     let decay = slope / load;
