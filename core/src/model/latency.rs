@@ -196,7 +196,7 @@ impl<T: Real> Pass<T> {
     pub(crate) fn finish(&self, sums: Sums<T>, shares: Shares<T>) -> Result<T, Error> {
         let [waiting, served, in_service, mut answer] = sums;
         if in_service > T::ZERO {
-            answer += in_service * self.beyond()?;
+            answer += in_service * self.beyond();
         }
         let first_reaches = T::ONE / (T::ONE + T::from_u32(self.first + 1) * self.impatience);
         let (reach, answer) = if served > T::ZERO {
@@ -215,7 +215,7 @@ impl<T: Real> Pass<T> {
 
     /// The chance that the line makes all of the moves so far, and that a task in service is then
     /// still there; or for a service level, only the first.
-    fn beyond(&self) -> Result<T, Error> {
+    fn beyond(&self) -> T {
         let (ahead, Self { moves, .. }) = (self.ahead, self);
         let (own, others) = match self.question {
             Question::ServiceLevel(_) => (T::ZERO, *moves),
@@ -229,28 +229,14 @@ impl<T: Real> Pass<T> {
                     ),
                 )
             }
-            _ => return Ok(T::ZERO),
+            _ => return T::ZERO,
         };
         let fewer = at_most(Scalar, others, ahead.saturating_sub(1));
         if fewer < T::of(0.75) {
-            return Ok((T::ONE - fewer) * (others.ln_gain(own, ahead) - own).exp());
+            (T::ONE - fewer) * (others.ln_gain(own, ahead) - own).exp()
+        } else {
+            self.chance * others.tail_over_weight(ahead)
         }
-        let (mut sum, mut term, ln_first) = (Sum::default(), self.chance, others.ln_weight(ahead));
-        for count in ahead..ahead + 2 * MAX_CAPACITY {
-            let ratio = others.ratio(T::from_u32(count));
-            sum.add(term);
-            // A ratio near 1 rounds the same way at every count, and the series is then long.
-            term = flush(if (count + 1 - ahead).is_multiple_of(BLOCK) {
-                self.chance * (others.ln_weight(count + 1) - ln_first).exp()
-            } else {
-                term * ratio
-            });
-            if term <= T::EPSILON * sum.total() * (T::ONE - ratio).max(T::ZERO) {
-                return Ok(sum.total());
-            }
-            ensure(!T::SINGLE || count - ahead < MOST_SINGLE_PLACES, Error::NeedsDouble)?;
-        }
-        Err(Error::TooMuchWork)
     }
 }
 
