@@ -102,6 +102,14 @@ fn many_gates_do_not_hold_a_thrashing_backend_down() {
 }
 
 #[test]
+fn gates_that_take_their_own_line_for_a_slow_backend_give_that_up() {
+    let kinds = Traffic::synthetic().unwrap();
+    // Each has 4 to 17 gates before one or two servers. Gates that never doubt do under a third of the work.
+    let works = [2014, 3714, 7248, 10_559, 10_655].map(|seed| drawn_mark(&kinds, seed).work);
+    assert!(works.iter().sum::<f64>() / 5.0 > 0.45, "{works:?}");
+}
+
+#[test]
 fn a_backend_recovers_from_the_flood_that_a_hint_lets_in() {
     let kinds = Traffic::synthetic().unwrap();
     // Two thrash for a hundred deadlines or more, and one of them has 9 gates. The third has many slow requests.

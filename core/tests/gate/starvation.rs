@@ -72,6 +72,19 @@ fn served_out_of_reach(seed: u64) -> f64 {
 }
 
 #[test]
+fn an_overloaded_backend_that_becomes_far_too_slow_is_not_left_idle() {
+    for (servers, service) in (16..100).step_by(7).flat_map(|n| [1.25, 1.4, 2.1].map(|s| (n, s))) {
+        let mut rig = told_only_the_deadline(servers);
+        rig.constant = true;
+        rig.run(1.5, 50);
+        rig.service = service;
+        rig.run(1.5, 300);
+        let counts = rig.run(1.5, 1000);
+        assert!(counts.served > 0.7 * counts.possible, "{servers} {service}: {counts:?}");
+    }
+}
+
+#[test]
 fn a_backend_that_cannot_meet_the_deadline_is_given_most_of_its_work() {
     let outcomes: Vec<_> = SEEDS.map(served_out_of_reach).collect();
     let mean = outcomes.iter().sum::<f64>() / outcomes.len() as f64;

@@ -24,7 +24,7 @@ impl Crowd {
         Self((window.live - CHANCE) / explained)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn hides_a_line(self) -> bool {
         self.0 > CROWDS[0]
     }

@@ -120,20 +120,21 @@ impl Idle {
         self.run = if is_telling { run } else { 0 };
         let [was, were] = self.from;
         // The first two epochs after a slowdown hold both its rise and its fall.
-        let is_level =
-            (self.run > 2) & ((response - was).abs() < LEVEL * was) & (in_flight <= were);
+        let is_level = self.run > 2 && ((response - was).abs() < LEVEL * was) & (in_flight <= were);
         if !is_level {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
         let is_alone = in_flight < ALONE;
         let is_stuck =
-            is_alone & (level > hopeless) & (f32::from(self.run) * max(level, 1.0) > PATIENCE);
+            is_alone & (level > hopeless) && f32::from(self.run) * max(level, 1.0) > PATIENCE;
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {
             // With one request in flight epochs are long, and a rise in steps would starve the backend meanwhile.
-            self.response = if is_alone { level } else { min(level, MOST_RISE * self.response) };
+            // So would a proof that fell short of the level, since the limit would fall no further.
+            let step = min(level, MOST_RISE * self.response);
+            self.response = if is_alone | (step > hopeless) { level } else { step };
             self.least = max(self.least, self.response);
             (self.run, self.is_proven) = (0, 1);
         }

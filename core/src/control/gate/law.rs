@@ -10,6 +10,7 @@ use super::stragglers::Stragglers;
 use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
 use super::{SAMPLE, SHEDDING, SLACK, STEADY, max, min, sqrt, within};
+use crate::math::Float;
 
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
@@ -33,6 +34,8 @@ const MOST_EXCUSED: f32 = 3.875;
 const STILL_LATE: f32 = 0.0703125;
 /// A line that spends this many budgets must show in the dips that it buys throughput.
 const COSTLY: f32 = 0.5;
+/// A longer idle response would take most of 256 deadlines to prove again.
+const MOST_DOUBTED: f32 = 8.0;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -137,9 +140,15 @@ impl Law {
         self.idle.learn(sample, &context);
         let is_late = (lateness > 1.0) & (self.recent.missed() > STILL_LATE * self.recent.ended());
         let (is_proven, is_steady) = (self.idle.is_proven != 0, variation < STEADY);
+        // Long and steady responses pass a dip on only as they end, which a short cycle would miss.
+        let beat = beat(terms.now, is_steady & is_proven);
+        // They may also be the line of other gates, which drains only if all give up their proofs at
+        // once. They do so at the same one beat in 256.
+        if beat as u8 == u8::MAX && is_steady && is_shedding && idle.is_under(MOST_DOUBTED) {
+            self.idle.is_proven = 0;
+        }
         let signs = Signs {
-            // Long and steady responses pass a dip on only as they end, which a short cycle would miss.
-            beat: beat(terms.now, is_steady && is_proven),
+            beat,
             allowed,
             is_shedding,
             // The proof of a long idle response can be chance, and then only a dip shows the line.
@@ -147,7 +156,7 @@ impl Law {
             // The start of a burst looks like a crowd too.
             hides_a_line: crowd.hides_a_line() && self.timer < -2.0 * BURST,
             // The margin foresees the tail of a first-come line, whose responses are steady, but not of other kinds.
-            is_too_long: !is_steady & !is_proven & (lateness > COSTLY),
+            is_too_long: !is_steady && !is_proven & (lateness > COSTLY),
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };

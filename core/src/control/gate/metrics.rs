@@ -64,8 +64,7 @@ impl GateMetrics {
         let (response, hint) = (history.response(), settings.servers);
         let floor = law.idle.floor(1.0);
         let is_waiting = response > floor;
-        let is_full =
-            is_waiting | (ledger.live >= plan.limit) | (history.shed() > SLACK * SHEDDING);
+        let is_full = is_waiting | (ledger.live >= plan.limit) || history.shed() > SLACK * SHEDDING;
         let seen = if is_full { plan.servers } else { plan.limit };
         // A long idle response may be mostly waiting, and then it does not show that a hint is too low.
         let fewest = if law.idle.response > SLACK { 0 } else { plan.servers / 4 };
