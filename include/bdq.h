@@ -1653,7 +1653,7 @@ bdq_status bdq_bursty_service_level(const bdq_bursty *model,
 
 /**
  * The chance that the wait and one service take longer than `t`, among the tasks that reach a server.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 93.2 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 96.9 ms.
  */
 bdq_status bdq_bursty_response_over(const bdq_bursty *model,
                                     double t,
@@ -1919,7 +1919,7 @@ bdq_status bdq_load_dependent_size(const bdq_load_dependent *model,
 /**
  * Writes to `metrics[i]` the steady-state measures of class i. `len` is at least `count`.
  * The total load must be under 1; past that, see `bdq_priority_class_steady`.
- * Cost: linear in the classes. Slowest known call: 1.13 ms.
+ * Cost: linear in the classes. Slowest known call: 1.77 ms.
  */
 bdq_status bdq_priority_steady(const bdq_priority *model,
                                bdq_priority_metrics *metrics,
@@ -1928,7 +1928,7 @@ bdq_status bdq_priority_steady(const bdq_priority *model,
 /**
  * The steady-state measures of the class at `index`.
  * Lower classes may be saturated, if their `ageing_rate` is 0.
- * Cost: linear in the classes. Slowest known call: 10.5 us.
+ * Cost: linear in the classes. Slowest known call: 18.4 us.
  */
 bdq_status bdq_priority_class_steady(const bdq_priority *model,
                                      uint32_t index,
@@ -1946,7 +1946,7 @@ bdq_status bdq_priority_pool_steady(const bdq_priority *model,
 
 /**
  * `bdq_priority_class_steady` for several servers, as exact as `bdq_priority_pool_steady` is.
- * Cost: linear in the classes and servers. Slowest known call: 3.05 ms.
+ * Cost: linear in the classes and servers. Slowest known call: 8.14 ms.
  */
 bdq_status bdq_priority_pool_class_steady(const bdq_priority *model,
                                           uint32_t servers,
@@ -2063,7 +2063,7 @@ bdq_status bdq_split_merge_steady(const bdq_split_merge *model,
  * Writes to `p[n]` the probability of n tasks in the system, of which n - 1 wait.
  * A bounded system needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
  * An unbounded one gives its first `len` probabilities.
- * Cost: long-running. Slowest known call: 440 ms.
+ * Cost: long-running. Slowest known call: 688 ms.
  */
 bdq_status bdq_split_merge_distribution(const bdq_split_merge *model,
                                         double *p,
@@ -2109,7 +2109,7 @@ bdq_status bdq_split_merge_service_over(const bdq_split_merge *model, double t, 
 
 /**
  * The mean of e^(-sS), where S is a task's service time.
- * Cost: linear in the servers. Slowest known call: 1.05 ms.
+ * Cost: linear in the servers. Slowest known call: 1.12 ms.
  */
 bdq_status bdq_split_merge_service_transform(const bdq_split_merge *model,
                                              double s,
@@ -2247,7 +2247,7 @@ bdq_status bdq_balancer_steady_f32(const bdq_balancer_f32 *balancer,
 
 /**
  * `bdq_bursty_steady` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 73.8 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 83.7 ms.
  */
 bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
                                  float *work,
@@ -2256,7 +2256,7 @@ bdq_status bdq_bursty_steady_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_wait_over` in single precision.
- * Cost: linear in the states (timed on 65,536). Slowest known call: 71.6 ms.
+ * Cost: linear in the states (timed on 65,536). Slowest known call: 83.2 ms.
  */
 bdq_status bdq_bursty_wait_over_f32(const bdq_bursty_f32 *model,
                                     float t,
@@ -2337,7 +2337,7 @@ bdq_status bdq_dispatch_add_f32(bdq_backend_slot_f32 *slots,
 
 /**
  * `bdq_dispatch_set` in single precision.
- * Cost: constant. Slowest known call: 51.0 ns.
+ * Cost: constant. Slowest known call: 61.0 ns.
  */
 bdq_status bdq_dispatch_set_f32(bdq_backend_slot_f32 *slots,
                                 size_t count,
@@ -2358,7 +2358,7 @@ bdq_status bdq_dispatch_enable_f32(bdq_backend_slot_f32 *slots, size_t count, si
 
 /**
  * `bdq_dispatch_remove` in single precision.
- * Cost: constant. Slowest known call: 60.0 ns.
+ * Cost: constant. Slowest known call: 90.0 ns.
  */
 bdq_status bdq_dispatch_remove_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
 
@@ -2373,13 +2373,13 @@ bdq_status bdq_dispatch_pick_f32(bdq_backend_slot_f32 *slots,
 
 /**
  * `bdq_dispatch_release` in single precision.
- * Cost: constant. Slowest known call: 40.0 ns.
+ * Cost: constant. Slowest known call: 50.0 ns.
  */
 bdq_status bdq_dispatch_release_f32(bdq_backend_slot_f32 *slots, size_t count, size_t index);
 
 /**
  * `bdq_dispatch_backend` in single precision.
- * Cost: constant. Slowest known call: 80.0 ns.
+ * Cost: constant. Slowest known call: 91.0 ns.
  */
 bdq_status bdq_dispatch_backend_f32(const bdq_backend_slot_f32 *slots,
                                     size_t count,
@@ -2480,13 +2480,13 @@ bdq_status bdq_queue_service_level_f32(const bdq_queue_f32 *queue, float t, floa
 
 /**
  * `bdq_queue_response_over` in single precision.
- * Cost: linear in the places in line. Slowest known call: 39.2 ms.
+ * Cost: linear in the places in line. Slowest known call: 42.0 ms.
  */
 bdq_status bdq_queue_response_over_f32(const bdq_queue_f32 *queue, float t, float *p);
 
 /**
  * `bdq_queue_response_quantile` in single precision.
- * Cost: long-running. Slowest known call: 150 ms.
+ * Cost: long-running. Slowest known call: 210 ms.
  */
 bdq_status bdq_queue_response_quantile_f32(const bdq_queue_f32 *queue,
                                            float probability,
@@ -2515,7 +2515,7 @@ bdq_status bdq_load_dependent_wait_over_f32(const bdq_load_dependent_f32 *model,
 
 /**
  * `bdq_load_dependent_size` in single precision.
- * Cost: long-running. Slowest known call: 3016 ms.
+ * Cost: long-running. Slowest known call: 4701 ms.
  */
 bdq_status bdq_load_dependent_size_f32(const bdq_load_dependent_f32 *model,
                                        uint32_t vary,
@@ -2533,7 +2533,7 @@ bdq_status bdq_priority_steady_f32(const bdq_priority_f32 *model,
 
 /**
  * `bdq_priority_class_steady` in single precision.
- * Cost: linear in the classes. Slowest known call: 9.73 us.
+ * Cost: linear in the classes. Slowest known call: 18.6 us.
  */
 bdq_status bdq_priority_class_steady_f32(const bdq_priority_f32 *model,
                                          uint32_t index,
@@ -2541,7 +2541,7 @@ bdq_status bdq_priority_class_steady_f32(const bdq_priority_f32 *model,
 
 /**
  * `bdq_priority_pool_steady` in single precision.
- * Cost: linear in the classes and servers. Slowest known call: 1.01 ms.
+ * Cost: linear in the classes and servers. Slowest known call: 1.54 ms.
  */
 bdq_status bdq_priority_pool_steady_f32(const bdq_priority_f32 *model,
                                         uint32_t servers,
@@ -2633,7 +2633,7 @@ bdq_status bdq_queue_min_servers_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_min_capacity` in single precision.
- * Cost: linear in the places in line. Slowest known call: 1.36 ms.
+ * Cost: linear in the places in line. Slowest known call: 1.49 ms.
  */
 bdq_status bdq_queue_min_capacity_f32(const bdq_queue_f32 *queue,
                                       const bdq_target_f32 *target,
@@ -2688,7 +2688,7 @@ bdq_status bdq_split_merge_joint_distribution_f32(const bdq_split_merge_f32 *mod
 
 /**
  * `bdq_split_merge_service_within` in single precision.
- * Cost: linear in the servers. Slowest known call: 446 us.
+ * Cost: linear in the servers. Slowest known call: 583 us.
  */
 bdq_status bdq_split_merge_service_within_f32(const bdq_split_merge_f32 *model,
                                               float t,
@@ -2712,7 +2712,7 @@ bdq_status bdq_split_merge_service_transform_f32(const bdq_split_merge_f32 *mode
 
 /**
  * `bdq_split_merge_wait_transform` in single precision.
- * Cost: long-running. Slowest known call: 44.8 ms.
+ * Cost: long-running. Slowest known call: 134 ms.
  */
 bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
                                               float s,

@@ -48,7 +48,8 @@ fn main() -> ExitCode {
         builds.extend([Build::load("AVX2", "avx2"), Build::load("scalar", "scalar")]);
     }
     let (bench, page) = (Bench { builds, timed }, Page { write: write && timed, print: timed });
-    page.machine();
+    // The slowest calls have a page of their own, and must not rename the machine of the other.
+    Page { write: page.write && !std::env::args().any(|part| part == "slowest"), ..page }.machine();
     parts.iter().for_each(|part| part(&bench, &page));
     ExitCode::SUCCESS
 }

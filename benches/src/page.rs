@@ -86,6 +86,13 @@ pub fn time(ns: f64) -> String {
     format!("{value:.*} {unit}", usize::from(value < 10.0) + usize::from(value < 100.0))
 }
 
+/// The nanoseconds that [`time`] wrote.
+pub fn nanoseconds(text: &str) -> Option<f64> {
+    let (value, unit) = text.split_once(' ')?;
+    let (_, scale) = [("ns", 1.0), ("µs", 1e3), ("ms", 1e6)].into_iter().find(|u| u.0 == unit)?;
+    Some(value.parse::<f64>().ok()? * scale)
+}
+
 /// A count, with commas between thousands.
 pub fn count(n: u32) -> String {
     if n < 1000 { n.to_string() } else { format!("{},{:03}", count(n / 1000), n % 1000) }

@@ -4,7 +4,7 @@ mod calls;
 mod trial;
 
 use crate::abi::Shared;
-use crate::page::{Page, cells, time};
+use crate::page::{Page, cells, nanoseconds, time};
 use crate::timing::Bench;
 use fastrand::Rng;
 use std::time::Instant;
@@ -39,10 +39,14 @@ pub fn run(bench: &Bench, page: &Page) {
             Class::Linear(size) => format!("linear in {size}"),
             Class::LongRunning => "long-running".into(),
         };
-        let [double, single] = <[_; 2]>::from(times).map(|ns| ns.map(time).unwrap_or_default());
         let first = format!("`bdq_{name}`");
-        let kept = page.row_in("cost.md", &first).filter(|_| !is_chosen(name));
-        rows.push(kept.unwrap_or(vec![first, class, double, single]));
+        // A search can miss a rare input that an earlier one found.
+        let known = page.row_in("cost.md", &first).filter(|_| page.write || !is_chosen(name));
+        let [double, single] = [(times.0, 2), (times.1, 3)].map(|(found, column)| {
+            let known = known.as_ref().and_then(|row| nanoseconds(row.get(column)?));
+            found.into_iter().chain(known).reduce(f64::max).map(time).unwrap_or_default()
+        });
+        rows.push(vec![first, class, double, single]);
     }
     page.table_in("cost.md", "slowest", 2, &rows);
 }
