@@ -22,6 +22,7 @@ type Part = fn(&Bench, &Page);
 
 fn main() -> ExitCode {
     let (mut parts, mut paths, mut write, mut timed) = (Vec::<Part>::new(), false, false, true);
+    let mut has_own_page = false;
     for argument in std::env::args().skip(1) {
         match argument.as_str() {
             "questions" => parts.push(questions::run),
@@ -29,7 +30,10 @@ fn main() -> ExitCode {
             "crates" => parts.push(erlang::crates),
             "scaling" => parts.push(scaling::run),
             "forecasts" => parts.push(forecasts::run),
-            "slowest" => parts.push(slowest::run),
+            "slowest" => {
+                parts.push(slowest::run);
+                has_own_page = true;
+            }
             "--paths" => paths = true,
             "--write" => write = true,
             "--check" => timed = false,
@@ -48,8 +52,8 @@ fn main() -> ExitCode {
         builds.extend([Build::load("AVX2", "avx2"), Build::load("scalar", "scalar")]);
     }
     let (bench, page) = (Bench { builds, timed }, Page { write: write && timed, print: timed });
-    // The slowest calls have a page of their own, and must not rename the machine of the other.
-    Page { write: page.write && !std::env::args().any(|part| part == "slowest"), ..page }.machine();
+    // The performance page names the machine of its own figures.
+    Page { write: page.write && !has_own_page, ..page }.machine();
     parts.iter().for_each(|part| part(&bench, &page));
     ExitCode::SUCCESS
 }

@@ -104,7 +104,7 @@ fn many_gates_do_not_hold_a_thrashing_backend_down() {
 #[test]
 fn gates_that_take_their_own_line_for_a_slow_backend_give_that_up() {
     let kinds = Traffic::synthetic().unwrap();
-    // Each has 4 to 17 gates before one or two servers. Gates that never doubt do under a third of the work.
+    // Each has 4 to 17 gates before one or two servers. With no recheck, they average under a third.
     let works = [2014, 3714, 7248, 10_559, 10_655].map(|seed| drawn_mark(&kinds, seed).work);
     assert!(works.iter().sum::<f64>() / 5.0 > 0.45, "{works:?}");
 }

@@ -24,6 +24,7 @@ impl Crowd {
         Self((window.live - CHANCE) / explained)
     }
 
+    // As a call, it takes a chip less flash.
     #[inline(never)]
     pub(super) fn hides_a_line(self) -> bool {
         self.0 > CROWDS[0]

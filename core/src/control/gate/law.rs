@@ -35,7 +35,7 @@ const STILL_LATE: f32 = 0.0703125;
 /// A line that spends this many budgets must show in the dips that it buys throughput.
 const COSTLY: f32 = 0.5;
 /// A longer idle response would take most of 256 deadlines to prove again.
-const MOST_DOUBTED: f32 = 8.0;
+const MOST_RECHECKED: f32 = 8.0;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -142,9 +142,9 @@ impl Law {
         let (is_proven, is_steady) = (self.idle.is_proven != 0, variation < STEADY);
         // Long and steady responses pass a dip on only as they end, which a short cycle would miss.
         let beat = beat(terms.now, is_steady & is_proven);
-        // They may also be the line of other gates, which drains only if all give up their proofs at
-        // once. They do so at the same one beat in 256.
-        if beat as u8 == u8::MAX && is_steady && is_shedding && idle.is_under(MOST_DOUBTED) {
+        // Such responses may also come from the line of other gates, which drains only if all gates
+        // recheck at once. So all drop their proofs at the same one beat in 256.
+        if beat as u8 == u8::MAX && is_steady && is_shedding && idle.is_under(MOST_RECHECKED) {
             self.idle.is_proven = 0;
         }
         let signs = Signs {
