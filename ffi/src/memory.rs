@@ -8,19 +8,38 @@ use core::mem::MaybeUninit;
 /// A struct's padding is copied too.
 type Word = MaybeUninit<u32>;
 
-#[unsafe(no_mangle)]
-#[inline(never)]
-unsafe extern "C" fn __aeabi_memcpy4(mut to: *mut Word, mut from: *const Word, mut bytes: usize) {
-    while bytes >= 4 {
-        unsafe { to.write_volatile(from.read()) };
-        (to, from, bytes) = unsafe { (to.add(1), from.add(1), bytes - 4) };
-    }
-    unsafe { __aeabi_memcpy(to.cast(), from.cast(), bytes) }
+/// The routines for 4 and for 8 bytes of alignment are alike, and the compiler keeps one copy.
+macro_rules! routines {
+    ($copy:ident, $clear:ident) => {
+        #[unsafe(no_mangle)]
+        #[inline(never)]
+        unsafe extern "C" fn $copy(mut to: *mut Word, mut from: *const Word, mut bytes: usize) {
+            while bytes >= 4 {
+                unsafe { to.write_volatile(from.read()) };
+                (to, from, bytes) = unsafe { (to.add(1), from.add(1), bytes - 4) };
+            }
+            unsafe { __aeabi_memcpy(to.cast(), from.cast(), bytes) }
+        }
+
+        #[unsafe(no_mangle)]
+        #[inline(never)]
+        unsafe extern "C" fn $clear(mut to: *mut u32, mut bytes: usize) {
+            while bytes >= 4 {
+                unsafe { to.write_volatile(0) };
+                (to, bytes) = (unsafe { to.add(1) }, bytes - 4);
+            }
+            for byte in (0..bytes).rev() {
+                unsafe { to.cast::<u8>().add(byte).write_volatile(0) };
+            }
+        }
+    };
 }
+
+routines!(__aeabi_memcpy4, __aeabi_memclr4);
+routines!(__aeabi_memcpy8, __aeabi_memclr8);
 
 /// Code that is optimized for size calls this one, even for words.
 #[unsafe(no_mangle)]
-#[inline(never)]
 unsafe extern "C" fn __aeabi_memcpy(
     to: *mut MaybeUninit<u8>,
     from: *const MaybeUninit<u8>,
@@ -29,26 +48,4 @@ unsafe extern "C" fn __aeabi_memcpy(
     for byte in 0..bytes {
         unsafe { to.add(byte).write_volatile(from.add(byte).read()) };
     }
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn __aeabi_memcpy8(to: *mut Word, from: *const Word, bytes: usize) {
-    unsafe { __aeabi_memcpy4(to, from, bytes) }
-}
-
-#[unsafe(no_mangle)]
-#[inline(never)]
-unsafe extern "C" fn __aeabi_memclr4(mut to: *mut u32, mut bytes: usize) {
-    while bytes >= 4 {
-        unsafe { to.write_volatile(0) };
-        (to, bytes) = (unsafe { to.add(1) }, bytes - 4);
-    }
-    for byte in (0..bytes).rev() {
-        unsafe { to.cast::<u8>().add(byte).write_volatile(0) };
-    }
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn __aeabi_memclr8(to: *mut u32, bytes: usize) {
-    unsafe { __aeabi_memclr4(to, bytes) }
 }
