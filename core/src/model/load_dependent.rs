@@ -204,7 +204,11 @@ fn ln_total<T: Real>(line: Ramp<T>) -> T {
         return -first.ln();
     }
     let (mode, mut climb) = (line.mode(), Sum::default());
-    (1..=mode).for_each(|k| climb.add(-line.ratio(T::from_u32(k)).ln()));
+    if line.slope == T::ZERO {
+        climb.add(-T::from_u32(mode) * line.base.ln());
+    } else {
+        (1..=mode).for_each(|k| climb.add(-line.ratio(T::from_u32(k)).ln()));
+    }
     let (below, above) =
         (Ramp { len: mode, ..line }.shape(Need::all()), line.after(mode).shape(Need::all()));
     climb.total() + (below.before_last / below.last + T::ONE / above.first).ln()

@@ -1,6 +1,7 @@
 //! Sizing: one search for the edge of a list of bounds, over any model.
 
 mod bound;
+mod descent;
 mod models;
 mod problem;
 mod rate;

@@ -2,9 +2,9 @@
 
 use super::bound::{Bound, Source};
 use super::problem::{Measures, Point, Problem, Size, Vary};
-use super::{rate, size};
+use super::{descent, rate, size};
 use crate::error::{Error, ensure};
-use crate::limits::MAX_BOUNDS;
+use crate::limits::{MAX_BOUNDS, UNBOUNDED};
 use crate::math::Real;
 use crate::model::latency::Question;
 use crate::model::{
@@ -13,13 +13,18 @@ use crate::model::{
 };
 
 /// A model at any size.
-trait Model<T> {
+trait Model<T: Real> {
     fn steady(&mut self, at: Point<T>) -> Result<Metrics<T>, Error>;
     fn latency(&mut self, at: Point<T>, question: Question<T>) -> Result<T, Error>;
 
     /// Whether it serves fastest with every server busy.
     fn peaks_when_full(&self) -> bool {
         true
+    }
+
+    /// The highest arrival rate over the mean.
+    fn burst(&self) -> T {
+        T::ONE
     }
 }
 
@@ -70,10 +75,19 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
         ensure(leave <= serve || !self.bounds(Measures::MEAN_RESPONSE), Error::MeasureOfModel)?;
         // With no arrivals, this finds a measure that the model lacks, or a bound that nothing can meet.
         let idle = self.strain((T::ZERO, servers.max(1), servers.max(1)), Measures::ALL)?.0;
-        ensure(idle <= T::ONE, Error::UnreachableTarget)?;
+        // A server that speeds up with its load can be faster than when it is idle.
+        ensure(idle <= T::ONE || vary == Vary::Capacity, Error::UnreachableTarget)?;
+        let burst = self.model.burst();
+        let has_peaks =
+            burst > T::ONE && capacity != UNBOUNDED && self.bounds(Measures::OF_THE_LINE);
         Ok(match vary {
-            Vary::Servers => size::servers(&mut self, at)
-                .map(|(servers, capacity)| Size::new(rate, servers, capacity))?,
+            Vary::Servers => {
+                let (servers, capacity) = size::servers(&mut self, at)?;
+                let found = (rate, servers, capacity);
+                let (_, servers, capacity) =
+                    if has_peaks { descent::servers(&mut self, found) } else { found };
+                Size::new(rate, servers, capacity)
+            }
             Vary::Capacity => {
                 // Those whom the servers cannot take are turned away, unless they give up.
                 let least = T::ONE - T::from_u32(servers) * serve / rate;
@@ -89,8 +103,16 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
                 Size::new(rate, servers, size::capacity(&mut self, rate, servers)?)
             }
             Vary::ArrivalRate => {
-                let ceiling = (serve * T::of(if T::SINGLE { 1e8 } else { 1e15 })).min(T::MAX);
-                Size::new(rate::rate(&mut self, servers, capacity, ceiling)?, servers, capacity)
+                let most = T::of(if T::SINGLE { 1e8 } else { 1e15 });
+                let ceiling = (serve * (most / burst)).min(T::MAX);
+                let floor =
+                    (serve * (T::from_u32(servers) * T::of(0.01) / burst)).max(T::MIN_POSITIVE);
+                let rate = if has_peaks {
+                    descent::rate(&mut self, (servers, capacity), [floor, ceiling])
+                } else {
+                    rate::rate(&mut self, servers, capacity, ceiling)
+                };
+                Size::new(rate?, servers, capacity)
             }
         })
     }
@@ -230,5 +252,11 @@ impl<T: Real> Model<T> for Bursts<'_, T> {
 
     fn latency(&mut self, at: Point<T>, question: Question<T>) -> Result<T, Error> {
         self.at(at).answer(question, self.2)
+    }
+
+    fn burst(&self) -> T {
+        let highest =
+            self.0.params().arrival_rates.iter().fold(T::ZERO, |most, &rate| rate.max(most));
+        (highest / self.1).max(T::ONE)
     }
 }

@@ -54,6 +54,9 @@ impl Measures {
     pub(super) const WAIT_OVER: Self = Self(1 << 7);
     pub(super) const RESPONSE_OVER: Self = Self(1 << 8);
     pub(super) const SERVICE_LEVEL: Self = Self(1 << 9);
+    /// Those that count only the tasks that were let in.
+    pub(super) const OF_THE_LINE: Self =
+        Self(!(Self::BLOCKING.0 | Self::UTILIZATION.0 | Self::SERVICE_LEVEL.0));
 
     pub(super) fn numbered(number: u32) -> Self {
         Self(1_u32.checked_shl(number).unwrap_or_default())

@@ -16,8 +16,7 @@ pub(super) fn rate<T: Real>(
     capacity: u32,
     mut ceiling: T,
 ) -> Result<T, Error> {
-    let ((serve, leave), mut measures) = (problem.pace(), Measures::ALL);
-    let guess = problem.guess_rate(servers);
+    let ((serve, leave), guess) = (problem.pace(), problem.guess_rate(servers));
     if capacity != UNBOUNDED && problem.bounds(Measures::ABANDONMENT) && leave > T::ZERO {
         let full = T::from_u32(servers) * serve + T::from_u32(capacity - servers) * leave;
         let strain = |rate| {
@@ -25,12 +24,10 @@ pub(super) fn rate<T: Real>(
                 .strain((rate, servers, capacity), Measures::ABANDONMENT)
                 .map_or(T::ZERO, |(strain, _)| strain)
         };
-        match too_many_abandon(strain, serve * T::of(0.01), full * T::of(4.0)) {
-            Some(rate) => ceiling = rate,
-            None => measures = measures.without(Measures::ABANDONMENT),
-        }
+        let peak = too_many_abandon(strain, serve * T::of(0.01), full * T::of(4.0));
+        ceiling = peak.map_or(ceiling, |rate| rate.min(ceiling));
     }
-    let mut strain = |rate| problem.strain((rate, servers, capacity), measures);
+    let mut strain = |rate| problem.strain((rate, servers, capacity), Measures::ALL);
     let resolution = if T::SINGLE { T::EPSILON * T::of(16.0) } else { T::of(2e-12) };
     // A system beyond the limits counts as a miss, but an answer may not rest on one.
     let (mut met, mut missed) = (T::ZERO, Ok(()));

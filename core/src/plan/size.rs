@@ -32,8 +32,9 @@ pub(super) fn servers<T: Real>(
     Ok((servers, room.saturating_add(servers)))
 }
 
-/// Room lowers blocking, lifts a service level to a peak, and raises the rest. So only the least
-/// capacity that the first two allow can do.
+/// Room lowers blocking, and lifts a service level to a peak. At first it can also shorten the
+/// response of a server that speeds up with its load. It raises the rest, so only the least capacity
+/// that those three allow can do.
 #[inline(always)]
 pub(super) fn capacity<T: Real>(
     problem: &mut impl Problem<T>,
@@ -48,13 +49,15 @@ pub(super) fn capacity<T: Real>(
         })?;
         unchecked = unchecked.without(Measures::BLOCKING);
     }
-    if problem.bounds(Measures::SERVICE_LEVEL) {
+    for measure in [Measures::SERVICE_LEVEL, Measures::MEAN_RESPONSE] {
+        if !problem.bounds(measure) {
+            continue;
+        }
         capacity = least_size(
             Start { low: capacity, guess: Some(capacity) },
             MAX_CAPACITY - 1,
             |capacity| {
-                let mut strain =
-                    |capacity| problem.strain((rate, servers, capacity), Measures::SERVICE_LEVEL);
+                let mut strain = |capacity| problem.strain((rate, servers, capacity), measure);
                 let here = strain(capacity)?.0;
                 Ok(here <= T::ONE || strain(capacity + 1)?.0 >= here)
             },

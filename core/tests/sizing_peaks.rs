@@ -1,0 +1,162 @@
+//! Sizing where a measure does not only rise or only fall. Each answer is checked against a scan.
+
+mod common;
+
+use bdq::{
+    Bound, Bursty, BurstyParams, Error, LoadDependent, LoadDependentParams, Metrics, UNBOUNDED,
+    Vary, bursty_work_len,
+};
+use common::{assert_near, spread};
+use fastrand::Rng;
+
+/// Two levels that last these times on average, before servers with a rate of 1 and this waiting room.
+#[derive(Clone, Copy, Debug)]
+struct Site {
+    levels: [f64; 2],
+    times: [f64; 2],
+    renege_rate: f64,
+    servers: u32,
+    room: u32,
+}
+
+impl Site {
+    fn ask<A>(self, question: impl FnOnce(BurstyParams<f64>, &mut [f64]) -> A) -> A {
+        let params = BurstyParams {
+            arrival_rates: &self.levels,
+            switch_rates: &[0.0, 1.0 / self.times[0], 1.0 / self.times[1], 0.0],
+            service_rate: 1.0,
+            renege_rate: self.renege_rate,
+            servers: self.servers,
+            capacity: self.servers + self.room,
+        };
+        question(params, &mut [0.0; bursty_work_len(2)])
+    }
+
+    fn steady(self) -> Metrics<f64> {
+        self.ask(|params, work| Bursty::new(params).unwrap().steady(work).unwrap())
+    }
+
+    /// The share of the admitted that wait.
+    fn waiting(self) -> f64 {
+        self.steady().p_wait / (1.0 - self.steady().p_block)
+    }
+
+    fn at_rate(self, rate: f64) -> Self {
+        let ([a, b], [x, y]) = (self.levels, self.times);
+        Self { levels: self.levels.map(|level| level * rate * (x + y) / (a * x + b * y)), ..self }
+    }
+
+    fn highest_rate(self, bound: Bound<f64>) -> Result<f64, Error> {
+        Ok(self.ask(|params, work| params.size(Vary::ArrivalRate, &[bound], work))?.arrival_rate)
+    }
+
+    fn fewest_servers(self, bound: Bound<f64>) -> u32 {
+        self.ask(|params, work| params.size(Vary::Servers, &[bound], work)).unwrap().servers
+    }
+
+    fn drawn(rng: &mut Rng) -> Self {
+        let [low, burst, lull, time, renege_rate, servers, room] = [
+            (1.0, 20.0),
+            (3.0, 30.0),
+            (3.0, 100.0),
+            (3.0, 100.0),
+            (0.02, 2.0),
+            (3.0, 40.0),
+            (2.0, 40.0),
+        ]
+        .map(|(low, high)| spread(rng, low, high));
+        let (levels, times) = ([low, low * burst], [lull * time, time]);
+        Self { levels, times, renege_rate, servers: servers as u32, room: room as u32 }
+    }
+}
+
+#[test]
+fn bursts_have_the_sizes_that_a_solve_of_the_whole_chain_gives() {
+    let site =
+        Site { levels: [2.0, 20.0], times: [90.0, 10.0], renege_rate: 0.0, servers: 10, room: 10 };
+    // The mean wait is back under its bound from about 9 to 12.9 arrivals.
+    assert_near(site.highest_rate(Bound::mean_wait(0.2)).unwrap(), 2.09, 0.005);
+    // From 22 to 207 servers it is missed, since more of each burst is let in to wait.
+    let site = Site { levels: [10.0, 200.0], times: [600.0, 30.0], ..site };
+    assert_eq!(site.fewest_servers(Bound::wait_over(0.0, 0.1)), 19);
+}
+
+#[test]
+fn no_lower_rate_of_bursts_misses_the_bound() {
+    let (rng, mut with_peaks) = (&mut Rng::with_seed(1), 0);
+    for round in 0..200 {
+        let site = Site::drawn(rng);
+        let (measure, bound): (fn(Site) -> f64, fn(f64) -> _) = match round % 2 {
+            0 => (|site| site.steady().mean_wait, Bound::mean_wait),
+            _ => (|site| site.steady().p_abandon, Bound::p_abandon),
+        };
+        let rates = (-150..150).map(|n| f64::from(site.servers) * 1.04_f64.powi(n));
+        let scan: Vec<_> = rates.map(|rate| (rate, measure(site.at_rate(rate)))).collect();
+        let limit = scan[rng.usize(110..160)].1;
+        let found = match site.highest_rate(bound(limit)) {
+            Err(Error::NoRateTooHigh) => f64::INFINITY,
+            found => found.unwrap(),
+        };
+        assert!(found.is_infinite() || (measure(site.at_rate(found)) / limit - 1.0).abs() < 1e-9);
+        assert!(scan.iter().all(|&(rate, x)| rate > found || x < 1.01 * limit), "{site:?} {limit}");
+        with_peaks += u32::from(scan.iter().any(|&(rate, x)| rate > found && x < 0.99 * limit));
+    }
+    assert!(with_peaks > 40, "{with_peaks}");
+}
+
+#[test]
+fn no_fewer_servers_meet_the_bound_on_bursts() {
+    let (rng, mut with_peaks) = (&mut Rng::with_seed(2), 0);
+    for _ in 0..200 {
+        let site = Site::drawn(rng);
+        let waiting = |servers| Site { servers, ..site }.waiting();
+        let limit = waiting((site.levels[0] * spread(rng, 1.5, 4.0)) as u32).min(0.9);
+        let found = site.fewest_servers(Bound::wait_over(0.0, limit));
+        assert!(waiting(found) <= limit * (1.0 + 1e-9), "{site:?} {limit}");
+        assert!((1..found).all(|servers| waiting(servers) > 0.99 * limit), "{site:?} {limit}");
+        with_peaks += u32::from((found..4 * found).any(|servers| waiting(servers) > 1.01 * limit));
+    }
+    assert!(with_peaks > 20, "{with_peaks}");
+}
+
+#[test]
+fn bursts_that_meet_a_bound_at_every_rate_say_so_in_f32() {
+    let params = BurstyParams {
+        arrival_rates: &[0.0_f32, 50.0],
+        switch_rates: &[0.0, 0.001, 0.1, 0.0],
+        service_rate: 1.0,
+        renege_rate: 0.0,
+        servers: 4,
+        capacity: 8,
+    };
+    // Four servers clear four places in a mean time of 1.
+    let found =
+        params.size(Vary::ArrivalRate, &[Bound::mean_wait(2.0)], &mut [0.0; bursty_work_len(2)]);
+    assert_eq!(found, Err(Error::NoRateTooHigh));
+}
+
+#[test]
+fn a_server_that_speeds_up_with_its_load_can_beat_its_idle_response() {
+    let params = LoadDependentParams {
+        arrival_rate: 5.0,
+        service_rates: &[1.0, 1.5, 2.0, 2.0],
+        renege_rate: 0.0,
+        capacity: UNBOUNDED,
+    };
+    // By the product form, 6 places block 5.6% and 7 block 3.4%, with a mean response of 0.61.
+    let bounds = [Bound::mean_response(0.8), Bound::p_block(0.05)];
+    assert_eq!(params.size(Vary::Capacity, &bounds).unwrap().capacity, 7);
+
+    // Here the line keeps the server at its fast rate, so a little room shortens the response.
+    let params = LoadDependentParams { arrival_rate: 9.0, service_rates: &[0.1, 5.0], ..params };
+    let response = |capacity| {
+        LoadDependent::new(LoadDependentParams { capacity, ..params })
+            .unwrap()
+            .steady()
+            .unwrap()
+            .mean_response
+    };
+    let limit = 1.001 * response(3);
+    assert!(response(2) > limit);
+    assert_eq!(params.size(Vary::Capacity, &[Bound::mean_response(limit)]).unwrap().capacity, 3);
+}
