@@ -96,8 +96,8 @@ fn any_variability() {
         let t = m.mean_wait / m.p_wait * 10_f64.ln();
         let capacity =
             servers + (m.mean_in_queue / m.p_wait * spread(&mut rng, 0.3, 2.0)) as u32 + 1;
-        let [open, bounded] = [UNBOUNDED, capacity].map(|capacity| {
-            let (mut sums, mut count) = ([0.0; 4], 0.0);
+        let [(open, _), (bounded, mut waits)] = [UNBOUNDED, capacity].map(|capacity| {
+            let (mut sums, mut count, mut waits) = ([0.0; 4], 0.0, Vec::new());
             let works = gamma(1.0, service_scv, 2 * seed).map(|work| (0, work));
             simulate(
                 &Pool { servers, capacity, ..Default::default() },
@@ -112,9 +112,10 @@ fn any_variability() {
                     ];
                     sums.iter_mut().zip(seen).for_each(|(sum, seen)| *sum += seen);
                     count += 1.0;
+                    waits.extend((fate.wait > 0.0).then_some(fate.wait));
                 },
             );
-            sums.map(|sum| sum / count)
+            (sums.map(|sum| sum / count), waits)
         });
         errors.add("mean wait", m.mean_wait, open[0], open[1]);
         errors.add("chance of waiting", m.p_wait, open[1], open[1]);
@@ -124,7 +125,8 @@ fn any_variability() {
             open[2],
             open[1],
         );
-        let cut = General::new(GeneralParams { capacity, ..params }).unwrap().steady().unwrap();
+        let model = General::new(GeneralParams { capacity, ..params }).unwrap();
+        let cut = model.steady().unwrap();
         errors.add("blocking, with a bounded line", cut.p_block, bounded[3], 10.0 * bounded[3]);
         errors.add(
             "mean wait, with a bounded line",
@@ -132,8 +134,47 @@ fn any_variability() {
             bounded[0] / (1.0 - bounded[3]),
             bounded[1],
         );
+        let rank = waits.len() * 99 / 100;
+        errors.add(
+            "p99 of those who wait, with a bounded line",
+            wait_exceeded_by(&model, 0.01 * model.wait_over(0.0).unwrap()),
+            *waits.select_nth_unstable_by(rank, f64::total_cmp).1,
+            bounded[1],
+        );
     }
-    errors.check(&[0.15, 0.15, 0.2, 0.6, 0.6]);
+    errors.check(&[0.15, 0.15, 0.2, 0.6, 0.4, 0.4]);
+}
+
+fn wait_exceeded_by(model: &General<f64>, share: f64) -> f64 {
+    let is_met = |t| model.wait_over(t).unwrap() <= share;
+    (0..40).fold(4096.0, |t, halvings| {
+        Some(t - 2048.0 / 2_f64.powi(halvings)).filter(|&t| is_met(t)).unwrap_or(t)
+    })
+}
+
+/// A task is let in just as a service starts, so it waits for as many whole services as there are places.
+#[test]
+fn a_swamped_server_makes_a_task_wait_for_whole_services() {
+    let swamped = |service_scv, places: u32| {
+        General::new(GeneralParams {
+            arrival_rate: 1e14,
+            service_rate: 1.0,
+            arrival_scv: 1.0,
+            service_scv,
+            servers: 1,
+            capacity: places + 1,
+        })
+        .unwrap()
+    };
+    // Four gamma services with an scv of 4 add up to an exponential time, and eight to two of those.
+    for t in [0.5, 10.0, 40.0] {
+        let tail = f64::exp(-t / 4.0);
+        common::assert_near(swamped(4.0, 4).wait_over(t).unwrap(), tail, 0.01);
+        common::assert_near(swamped(4.0, 8).wait_over(t).unwrap(), tail * (1.0 + t / 4.0), 0.01);
+    }
+    // One with an scv of 1/2 is two exponential halves.
+    common::assert_near(swamped(0.5, 1).wait_over(3.0).unwrap(), 7.0 * f64::exp(-6.0), 0.01);
+    common::assert_near(wait_exceeded_by(&swamped(0.0, 10), 0.01), 10.0, 0.15);
 }
 
 #[test]

@@ -20,6 +20,9 @@ use core::f64::consts::{E, TAU};
 const SLACK_POWER: [f64; 2] = [0.69, 0.525];
 /// The damping for each deviation of slack, and its change with the variability of services and of gaps.
 const DAMPING: [f64; 3] = [0.32, -0.17, 0.09];
+/// How the services' variability fades from the first move of a bounded line: with the load, as a power
+/// of the servers, and with the variability of the gaps. These were fitted in the same way.
+const FADING: [f64; 3] = [0.18, 0.39, 0.53];
 
 pub(super) struct Solution<T> {
     pub p_block: T,
@@ -114,7 +117,14 @@ impl<T: Real> Solution<T> {
         };
         // The ratio of a line that falls slowly has few digits left, so the turn makes up for its rounding.
         let rounded = (line.base - T::ONE) / line.base;
-        let turn = if is_bounded { turn } else { turn * (rounded / drop(line_fall)) };
+        let turn = if is_bounded {
+            // The turn of a line that seldom fills allows for its first move already.
+            let fills = (-line_fall.max(T::ZERO) * T::from_u32(len)).exp();
+            let moves = line.shape(Need::all()).mean + T::ONE;
+            turn + (first_move(params, load) - turn) * (fills / moves)
+        } else {
+            turn * (rounded / drop(line_fall))
+        };
         let (admitted, p_block) = loss.map_or((T::ONE, T::ZERO), |loss| {
             let (places, idle) = (T::from_u32(capacity - servers), -(-slack).exp_m1());
             let shift = (T::ONE - many)
@@ -129,8 +139,18 @@ impl<T: Real> Solution<T> {
     }
 }
 
+/// The mean wait for the first server to end its service, over that of exponential servers. One server
+/// that Poisson arrivals seldom find busy has (1 + scv) / 2 of a service left, and a swamped one has it all.
+fn first_move<T: Real>(params: &GeneralParams<T>, load: T) -> T {
+    let &GeneralParams { arrival_scv: gaps, service_scv: services, servers, .. } = params;
+    let [by_load, by_servers, by_gaps] = FADING.map(T::of);
+    let power = (-by_servers * T::from_u32(servers).ln()).exp()
+        - by_gaps * (gaps - T::ONE) / (gaps + T::ONE);
+    (power.min(T::ONE) / (T::ONE + by_load * load) * (T::of(0.5) * (T::ONE + services)).ln()).exp()
+}
+
 /// A logarithm, held to where its exponential leaves room for a product.
-fn within<T: Real>(log: T) -> T {
+pub(super) fn within<T: Real>(log: T) -> T {
     let most = T::of(if T::SINGLE { 70.0 } else { 600.0 });
     log.max(-most).min(most)
 }

@@ -1,6 +1,7 @@
 //! G/G/c/N, from the means and variances of the gaps and the services, which are taken to be gamma.
 
 mod approximation;
+mod stages;
 mod takacs;
 
 use super::latency::{Pool, Question};
@@ -135,8 +136,16 @@ impl<T: Real> General<T> {
         if self.is_the_queue() {
             return self.queue.answer(question);
         }
-        let Solution { shares, line, turn, .. } = Solution::of(&self.params, self.queue.load());
-        let pool = Pool { servers, service_rate: service_rate / turn, renege_rate: T::ZERO };
-        pool.answer(line, shares, question)
+        let solution = Solution::of(&self.params, self.queue.load());
+        let answer = |line, turn| {
+            let pool = Pool { servers, service_rate: service_rate / turn, renege_rate: T::ZERO };
+            pool.answer(line, solution.shares, question)
+        };
+        if service_scv == T::ONE || !solution.line.is_bounded() {
+            return answer(solution.line, solution.turn);
+        }
+        let (lines, share) = stages::lines(&self.params, &solution);
+        let [fewer, more] = lines.map(|(line, turn)| answer(line, turn));
+        Ok(fewer? + (more? - fewer?) * share)
     }
 }
