@@ -135,3 +135,10 @@ fn a_cold_gate_gives_a_distant_backend_most_of_its_work_in_the_first_three_deadl
     // A limit that only doubles with each round trip gives under half.
     assert!(share > 0.6, "{share}");
 }
+
+#[test]
+fn clients_that_all_give_up_at_one_age_do_not_pass_for_an_idle_backend() {
+    let kinds = Traffic::synthetic().unwrap();
+    let mark = drawn_mark(&kinds, 95_385);
+    assert!(mark.work > 0.9, "{mark:?}");
+}

@@ -43,6 +43,8 @@ pub struct Rig {
     /// The mean service time, in deadlines.
     pub service: f64,
     pub constant: bool,
+    /// What a constant service is multiplied by, for a number drawn from 0 to 1.
+    pub scatter: Option<fn(f64) -> f64>,
     pub stalled: bool,
     pub classes: u32,
     /// Whether to refresh a copy, and adopt it a little later.
@@ -66,6 +68,7 @@ impl Rig {
             now: 0,
             service: 0.05,
             constant: false,
+            scatter: None,
             stalled: false,
             classes: 1,
             by_copy: false,
@@ -113,8 +116,8 @@ impl Rig {
                 && let Some(request) = self.line.pop_front()
             {
                 let random = self.exponential(self.service);
-                let time =
-                    if self.constant { (self.service * DEADLINE as f64) as u64 } else { random };
+                let service = self.service * self.scatter.map_or(1.0, |law| law(self.rng.f64()));
+                let time = if self.constant { (service * DEADLINE as f64) as u64 } else { random };
                 self.running.push(Reverse((self.now + time, request)));
             }
             let done =

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 
 /// The law was not tuned on these.
-const SEEDS: std::ops::Range<u64> = 1000..1200;
+const SEEDS: std::ops::Range<u64> = 2000..2200;
 
 fn share(outcomes: &[f64], holds: impl Fn(f64) -> bool) -> f64 {
     outcomes.iter().filter(|&&outcome| holds(outcome)).count() as f64 / outcomes.len() as f64
@@ -95,4 +95,44 @@ fn a_backend_that_cannot_meet_the_deadline_is_given_most_of_its_work() {
         100.0 * starved
     );
     assert!(mean >= 0.83 && starved <= 0.06);
+}
+
+/// Checks the share of the possible work that backends are given, whose mean service is in this
+/// range of deadlines and scatters so. Half of them were fast at first.
+fn check_partly_late(name: &str, services: (f64, f64), scatter: fn(f64) -> f64) {
+    let served = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let [servers, service, load] =
+            [(2.0, 100.0), services, (0.3, 3.0)].map(|(low, high)| spread(rng, low, high));
+        let mut rig = told_only_the_deadline(servers as usize);
+        (rig.rng, rig.constant, rig.scatter) = (rng.fork(), true, Some(scatter));
+        if rng.bool() {
+            rig.run(load, 100);
+        }
+        rig.service = service;
+        rig.run(load, 200);
+        let counts = rig.run(load, 400);
+        counts.served / (load.min(1.0) * counts.possible)
+    };
+    let outcomes: Vec<_> = SEEDS.map(served).collect();
+    let mean = outcomes.iter().sum::<f64>() / outcomes.len() as f64;
+    let starved = share(&outcomes, |served| served < 0.5);
+    println!(
+        "With {name}, a backend gets {:.0}% of its work on average, and {:.1}% of backends get under half.",
+        100.0 * mean,
+        100.0 * starved
+    );
+    assert!(mean >= 0.7 && starved <= 0.2);
+}
+
+#[test]
+fn a_backend_whose_service_takes_about_the_deadline_is_not_starved() {
+    check_partly_late("a service near the deadline", (0.85, 1.1), |draw| 0.85 + 0.3 * draw);
+}
+
+#[test]
+fn a_cache_whose_misses_are_late_is_not_starved() {
+    // Four requests in five are hits. A miss takes 2.4 to 7.2 mean services.
+    let time = |draw| if draw < 0.8 { 0.05 } else { 2.4 + 24.0 * (draw - 0.8) };
+    check_partly_late("slow cache misses", (0.2, 0.8), time);
 }

@@ -24,8 +24,7 @@ impl Crowd {
         Self((window.live - CHANCE) / explained)
     }
 
-    // As a call, it takes a chip less flash.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn hides_a_line(self) -> bool {
         self.0 > CROWDS[0]
     }
@@ -34,7 +33,7 @@ impl Crowd {
     /// backend is known to have room.
     #[inline(always)]
     pub(super) fn allows_slow_start(self, history: &Sample, has_room: bool) -> bool {
-        history.near() + if has_room { 0.0 } else { history.missed() } < 0.5 && self.0 < CROWDS[1]
+        self.0 < CROWDS[1] && history.near() + if has_room { 0.0 } else { history.missed() } < 0.5
     }
 }
 

@@ -9,8 +9,12 @@ const PLATEAU: f32 = 0.625;
 const LEVEL: f32 = 0.1875;
 /// Lateness under this many budgets lets the estimate creep back up to the least response seen.
 const CLEAN: f32 = 0.46875;
+/// It creeps by this factor in each epoch, which is also the least that the floor lies above it.
+const CREEP: f32 = 1.0 + SLACK * SLACK;
 /// The most that one plateau raises the estimate by, since another gate's line can look like one.
 const MOST_RISE: f32 = 3.125;
+/// A plateau at a longer response is taken whole, since the limit may fall no further to show another.
+const LONG: f32 = 0.6875;
 /// The factor by which a slowdown lets the estimate rise.
 const SLOWDOWN: f32 = 1.5;
 /// An epoch's response is not this share of the idle one by chance.
@@ -22,8 +26,6 @@ const PATIENCE: f32 = 8.5;
 /// With fewer in flight, requests met no line of this gate's. A low limit does not show that, since
 /// the backend may still hold requests that were written off.
 const ALONE: f32 = 1.5;
-/// The most that the idle response is taken to be at first. It takes a plateau to show a longer one.
-const MOST_GUESS: f32 = 0.84375;
 /// A late share that slow requests alone rarely reach.
 const GROSS: f32 = 0.125;
 
@@ -31,7 +33,7 @@ const GROSS: f32 = 0.125;
 const HOPELESS: f32 = 1.125;
 /// Scattered responses are often late with no line. So `HOPELESS` shrinks and `GROSS` grows, by 1 plus
 /// the first times the squared variation, or at most by the second.
-const SPREAD: [f32; 2] = [5.5, 3.0];
+const SPREAD: [f32; 2] = [5.5, 4.0];
 
 /// What an epoch is judged against.
 pub(super) struct Context<'a> {
@@ -67,7 +69,8 @@ pub(super) struct Idle {
 
 impl Idle {
     /// The least response to aim at. It leaves a short line, so that no server waits for work.
-    #[inline(always)]
+    // As a call, it takes a chip less flash.
+    #[inline(never)]
     pub(super) fn floor(&self, horizon: f32) -> f32 {
         let idle = self.response;
         idle + SLACK * within(horizon - idle, SLACK * idle, idle)
@@ -102,15 +105,18 @@ impl Idle {
         let bound = max(seen.response() * (1.0 + error), response);
         self.epoch = Sample::default();
 
-        let is_clean = context.lateness < CLEAN && !is_gross;
+        let is_alone = in_flight < ALONE;
+        // A response as short as an idle one shows no line, unless other gates made it, or clients cut it short.
+        let may_hide_a_line = is_alone | !is_telling | (response > CREEP * self.response);
         if is_first {
-            // A start in overload sees only responses that waited.
+            // A start in overload sees only responses that waited. It takes a plateau to show that
+            // an idle one is longer than the deadline.
             (self.least, self.response) =
-                (bound, within(bound / MOST_RISE, context.first_guess, MOST_GUESS));
-        } else if is_clean || self.is_proven != 0 {
-            self.response *= 1.0 + SLACK * SLACK;
-        } else if is_gross && context.is_at_floor {
-            // So many are late at the floor that it must hide a line.
+                (bound, within(bound / MOST_RISE, context.first_guess, 1.0));
+        } else if self.is_proven != 0 || !is_gross && context.lateness < CLEAN {
+            self.response *= CREEP;
+        } else if is_gross && context.is_at_floor && may_hide_a_line {
+            // So many are late at the floor that it must be too high.
             self.response *= 1.0 - 0.5 * SLACK;
         }
 
@@ -125,20 +131,20 @@ impl Idle {
             self.from = [response, in_flight];
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
-        let is_alone = in_flight < ALONE;
         let is_stuck =
-            is_alone & (level > hopeless) && f32::from(self.run) * max(level, 1.0) > PATIENCE;
+            is_alone & (f32::from(self.run) * max(level, 1.0) > PATIENCE) && (level > hopeless);
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
         self.least = min(self.least, bound);
         if is_plateau {
             // With one request in flight epochs are long, and a rise in steps would starve the backend meanwhile.
-            // So would a proof that fell short of the level, since the limit would fall no further.
             let step = min(level, MOST_RISE * self.response);
-            self.response = if is_alone | (step > hopeless) { level } else { step };
+            self.response = if is_alone | (level > LONG) { level } else { step };
             self.least = max(self.least, self.response);
             (self.run, self.is_proven) = (0, 1);
         }
         self.response = min(self.response, self.least);
-        self.is_proven &= u16::from(self.least > hopeless);
+        if self.least <= hopeless {
+            self.is_proven = 0;
+        }
     }
 }

@@ -22,8 +22,9 @@ const HEADROOM: f32 = 1.8125;
 const ROUNDING: [f32; 2] = [0.0625, 0.3125];
 /// An idle response is a service and the way to it, so it may exceed what a hint implies by this factor.
 const HINT_MARGIN: f32 = 1.125;
-/// The most that slow requests may add to the mean response, unless an idle one is longer.
-const MOST_HELD: f32 = 0.09375;
+/// The most that slow requests may add to the mean response, unless an idle one is longer: the first,
+/// and up to the second more once dips have shown that their places buy throughput.
+const MOST_HELD: [f32; 2] = [0.09375, 0.5];
 /// A gate that starts in overload knows little, and trims its line as if that had stood for this long.
 const COLD_LINE: f32 = 8.5;
 /// The deadlines that the arrival rate is taken over, if they hold a sample.
@@ -98,7 +99,9 @@ impl Law {
         // Slow requests hold their places too.
         let history = &self.margin.history;
         let all = (history.prompt_time() + history.slow_time()) / (history.ended() + 1.0);
-        let held = within(all - history.response(), 0.0, max(MOST_HELD, idle));
+        let sureness = self.probe.sureness;
+        let most_held = MOST_HELD[0] + MOST_HELD[1] * sureness * sureness;
+        let held = within(all - history.response(), 0.0, max(most_held, idle));
         let explained = self.recent.in_flight(response + held);
         let crowd = Crowd::of(window, explained);
 
@@ -176,6 +179,7 @@ impl Law {
         }
         if slowing > 0.0 {
             self.idle.allow_for_slowdown();
+            self.probe.allow_for_slowdown();
             self.timer = min(window.live / self.throughput.value(), MOST_EXCUSED) + SLACK;
         }
         self.recent.forget(SAMPLE);

@@ -74,6 +74,11 @@ pub(super) struct Ledger {
 
 impl Ledger {
     #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { servers: 1, ..Self::default() }
+    }
+
+    #[inline(always)]
     fn add(&mut self, total: Total, more: u32) {
         increase(&mut self.totals[total as usize], more);
     }

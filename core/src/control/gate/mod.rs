@@ -33,7 +33,7 @@ const SAMPLE: f32 = 32.0;
 /// backend, the shift that counts as a new speed, and how close to the deadline is nearly late.
 const SLACK: f32 = 0.25;
 /// A share that stands for nearly all.
-const MOSTLY: f32 = 0.8;
+const MOSTLY: f32 = 0.8125;
 /// A gate that turns away this share is under full pressure.
 const SHEDDING: f32 = 0.1875;
 /// Responses that vary by less than this share of their mean are steady.
@@ -96,9 +96,8 @@ impl Gate {
     #[inline(always)]
     pub fn new(config: GateConfig) -> Result<Self, Error> {
         let settings = Settings::new(config)?;
-        let mut gate = Self { settings, ledger: Ledger::default(), plan: Plan::default() };
+        let mut gate = Self { settings, ledger: Ledger::new(), plan: Plan::default() };
         gate.plan.start(&settings);
-        gate.ledger.servers = gate.plan.servers;
         Ok(gate)
     }
 

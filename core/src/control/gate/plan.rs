@@ -69,7 +69,7 @@ impl Plan {
         };
         let (limit, pressure) = self.law.revise(&window, &terms);
         self.limit = limit.to_u32().min(settings.capacity).max(1);
-        self.servers = self.law.servers().to_u32().min(self.limit).clamp(1, MOST_SERVERS);
+        self.servers = self.law.servers().to_u32().min(self.limit.min(MOST_SERVERS)).max(1);
         // Each class leaves an equal part of the line to those above it, and less at light load.
         let line = (self.limit - self.servers) as f32 * max(pressure, SLACK);
         self.class_step = (line / settings.classes as f32).to_u32().max(1);

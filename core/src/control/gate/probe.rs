@@ -52,7 +52,7 @@ pub(super) struct Probe {
     /// The number in flight past which throughput falls.
     knee: f32,
     /// How sure the gate is that there is no knee below its limit, from 0 to 1.
-    sureness: f32,
+    pub sureness: f32,
     halves: [Rate; 2],
     /// The beat of the last refresh.
     beat: u16,
@@ -66,6 +66,12 @@ impl Probe {
     #[inline(always)]
     pub(super) fn start(&mut self) {
         (self.knee, self.sureness) = (f32::MAX, 0.5 * SLACK);
+    }
+
+    /// A backend that slows may have begun to thrash, so earlier dips count for less.
+    #[inline(always)]
+    pub(super) fn allow_for_slowdown(&mut self) {
+        self.sureness *= 0.5;
     }
 
     /// Whether this `limit` is at the knee, or dips below it.
