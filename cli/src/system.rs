@@ -1,7 +1,7 @@
 //! A system as the flags describe it, and the library's model for it.
 
 use crate::units;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use bdq::{
     Bound, Bursty, BurstyParams, Error, General, GeneralParams, MAX_CAPACITY, MAX_LEVELS,
     MAX_SERVERS, Metrics, Queue, QueueParams, Size, UNBOUNDED, Vary, bursty_work_len,
@@ -200,14 +200,16 @@ impl System {
 
     /// The steady state, or why there is none in the user's terms.
     pub fn settled(&self) -> Result<Metrics<f64>> {
-        let QueueParams { arrival_rate, service_rate, servers, .. } = self.queue;
-        match self.steady() {
-            Err(Error::Unstable) => bail!(
-                "the line grows without end: this traffic keeps {} servers busy, and --servers is {servers}. Add servers, or give --line or --patience",
-                units::show(arrival_rate / service_rate)
-            ),
-            metrics => Ok(metrics?),
-        }
+        let QueueParams { arrival_rate, service_rate, renege_rate, servers, capacity, .. } =
+            self.queue;
+        let load = arrival_rate / service_rate;
+        // Typed decimals can round a load that just fills the servers to a little less.
+        ensure!(
+            capacity != UNBOUNDED || renege_rate > 0.0 || load < f64::from(servers) * (1.0 - 1e-15),
+            "the line grows without end: this traffic keeps {} servers busy, and --servers is {servers}. Add servers, or give --line or --patience",
+            units::show(load)
+        );
+        Ok(self.steady()?)
     }
 
     /// All that the model takes for granted.

@@ -3,7 +3,7 @@
 use crate::report::Kind;
 use crate::system::System;
 use crate::units::{self, show_share, show_time};
-use bdq::{Bound, Error};
+use bdq::{Bound, Error, Vary};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Targets, all to be met")]
@@ -70,26 +70,36 @@ impl Flags {
 }
 
 impl Target {
-    pub fn bound(&self) -> Bound<f64> {
+    /// The limit, eased so that a tie meets it: 700ms and 70% are both just off what was typed.
+    fn eased(&self) -> f64 {
+        let slack = 1e-12 * self.limit;
         match self.measure {
-            Measure::Blocking => Bound::p_block(self.limit),
-            Measure::Abandonment => Bound::p_abandon(self.limit),
-            Measure::Utilization => Bound::utilization(self.limit),
-            Measure::MeanWait => Bound::mean_wait(self.limit),
-            Measure::MeanResponse => Bound::mean_response(self.limit),
-            Measure::WaitOver(t) => Bound::wait_over(t, self.limit),
-            Measure::ResponseOver(t) => Bound::response_over(t, self.limit),
-            Measure::ServiceLevel(t) => Bound::service_level(t, self.limit),
+            Measure::ServiceLevel(_) => self.limit - slack.min(1e-3 * (1.0 - self.limit)),
+            Measure::MeanWait | Measure::MeanResponse => self.limit + slack,
+            _ => (self.limit + slack).min(1.0),
         }
     }
 
-    /// A share that is typed as 99% leaves a limit just off 1%, which a count can hit exactly.
+    pub fn bound(&self, vary: Vary) -> Bound<f64> {
+        // A rate is not a whole number, so it has no ties.
+        let limit = if vary == Vary::ArrivalRate { self.limit } else { self.eased() };
+        match self.measure {
+            Measure::Blocking => Bound::p_block(limit),
+            Measure::Abandonment => Bound::p_abandon(limit),
+            Measure::Utilization => Bound::utilization(limit),
+            Measure::MeanWait => Bound::mean_wait(limit),
+            Measure::MeanResponse => Bound::mean_response(limit),
+            Measure::WaitOver(t) => Bound::wait_over(t, limit),
+            Measure::ResponseOver(t) => Bound::response_over(t, limit),
+            Measure::ServiceLevel(t) => Bound::service_level(t, limit),
+        }
+    }
+
     pub fn is_met_by(&self, value: f64) -> bool {
-        let slack = 1e-12 * self.limit;
         if matches!(self.measure, Measure::ServiceLevel(_)) {
-            value >= self.limit - slack
+            value >= self.eased()
         } else {
-            value <= self.limit + slack
+            value <= self.eased()
         }
     }
 

@@ -94,7 +94,7 @@ pub fn multiple(text: &str) -> Parsed<f64> {
     }
 }
 
-/// `p99:1s` as the share and the time, or `mean:1s` with no share.
+/// `p99:1s` or `0.99:1s` as the share and the time, or `mean:1s` with no share.
 pub fn percentile(text: &str) -> Parsed<(Option<f64>, f64)> {
     let Some((which, limit)) = text.split_once(':').or(text.split_once('@')) else {
         return Err(format!("say which percentile: did you mean p99:{text} (or mean:{text})?"));
@@ -104,8 +104,14 @@ pub fn percentile(text: &str) -> Parsed<(Option<f64>, f64)> {
         "mean" | "avg" | "average" => return Ok((None, positive_time(limit)?)),
         "median" => 0.5,
         "p999" => 0.999,
-        _ => share(&format!("{}%", which.trim_start_matches('p').trim_end_matches('%')))
-            .map_err(|_| format!("{which:?} is no percentile: write p50, p99 or p99.9"))?,
+        // 0.99 is a share, as in every other flag. But p0.99 and 1 could be shares or percentages.
+        _ => (share(&which).ok())
+            .or_else(|| {
+                let percent = which.trim_start_matches('p');
+                let share = share(&format!("{}%", percent.trim_end_matches('%'))).ok();
+                share.filter(|&share| share > 0.01 || which == "p1" || percent.ends_with('%'))
+            })
+            .ok_or(format!("{which:?} is no percentile: write p50, p99 or p99.9"))?,
     };
     Ok((Some(share), time(limit)?))
 }
@@ -195,6 +201,11 @@ mod tests {
         );
         assert_eq!(["25%", "0.25"].map(share), [const { Ok(0.25) }; 2]);
         assert_eq!(percentile("P50:2s"), Ok((Some(0.5), 2.0)));
+        assert_eq!(
+            ["p99:1s", "99:1s", "99%:1s", "0.99:1s"].map(percentile),
+            [const { Ok((Some(0.99), 1.0)) }; 4]
+        );
+        assert!(percentile("p0.99:1s").is_err() && percentile("1:1s").is_err());
     }
 
     #[test]

@@ -63,7 +63,8 @@ fn from_flags(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Repor
         "{flag} is what is being found: leave it out, or choose another with --find"
     );
     let system = args.system.system(Some(vary))?;
-    let size = system.size(vary, &targets.iter().map(Target::bound).collect::<Vec<_>>())?;
+    let bounds: Vec<_> = targets.iter().map(|target| target.bound(vary)).collect();
+    let size = system.size(vary, &bounds)?;
     let (sized, mut report) =
         (system.resized(size.arrival_rate, size.servers, size.capacity), Report::default());
     report.add("servers", "servers", Kind::Count, size.servers);
@@ -142,7 +143,7 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
         ("bursty", "by the fitted bursty model", traffic.bursts()),
     ];
     let (bounds, sizes): (Vec<_>, Vec<_>) = (
-        targets.iter().map(Target::bound).collect(),
+        targets.iter().map(|target| target.bound(Vary::Servers)).collect(),
         around(servers).filter(|&servers| servers > 0).collect(),
     );
     let mut plot = chart(

@@ -65,3 +65,15 @@ fn every_command_draws_its_curve() {
         assert!(std::fs::read_to_string(path).unwrap().contains("<polyline"), "{line}");
     }
 }
+
+#[test]
+fn typed_decimals_keep_their_ties() {
+    // 10 a second for 0.7 s keep 7 servers busy, which is 70% of 10.
+    let tie = "size --arrival-rate 10/s --service-time 700ms --utilization";
+    assert_eq!(json(&format!("{tie} 70%"), b"")["servers"], 10);
+    assert_eq!(json(&format!("{tie} 69.9999%"), b"")["servers"], 11);
+    for full in ["10/s --service-time 0.3s --servers 3", "100/s --service-time 0.29s --servers 29"]
+    {
+        assert_refused(&format!("queue --arrival-rate {full}"), b"", 2, "grows without end");
+    }
+}
