@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod log;
 mod progress;
+mod quantile;
 mod report;
 mod system;
 mod target;

@@ -2,7 +2,7 @@
 
 use crate::report::{Kind, Report};
 use crate::system::{self, System};
-use crate::units;
+use crate::{quantile, units};
 use anyhow::Result;
 use bdq::Error;
 use bdq_chart::{Chart, Series};
@@ -37,10 +37,13 @@ pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
         ("response", System::response_over, m.mean_response),
     ];
     let (mut curves, mut longest) = (Vec::new(), m.mean_response);
+    let mut guess = m.mean_response;
     for (name, tail, mean) in tails {
         report.add(&format!("mean_{name}"), &format!("mean {name}"), Kind::Time, mean);
-        if tail(&system, 0.0) != Err(Error::MeasureOfModel) {
-            let p99 = passed(|t| tail(&system, t), 0.01, m.mean_response)?;
+        let p99 = quantile::passed(|t| tail(&system, t), 0.01, guess);
+        if p99 != Err(Error::MeasureOfModel) {
+            let p99 = p99?;
+            guess += p99;
             report.add(&format!("p99_{name}"), &format!("p99 {name}"), Kind::Time, p99);
             longest = longest.max(1.2 * p99);
             curves.push((name, tail));
@@ -68,17 +71,4 @@ pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
         report.chart = Some(chart);
     }
     Ok(report)
-}
-
-/// The time at which a `tail` has fallen to `share`, to ten digits.
-fn passed(tail: impl Fn(f64) -> Result<f64, Error>, share: f64, guess: f64) -> Result<f64, Error> {
-    let (mut low, mut high) = (0.0, if tail(0.0)? <= share { 0.0 } else { guess });
-    while tail(high)? > share {
-        (low, high) = (high, 2.0 * high);
-    }
-    while high - low > 1e-10 * high.max(1e-9 * guess) {
-        let middle = 0.5 * (low + high);
-        if tail(middle)? > share { low = middle } else { high = middle }
-    }
-    Ok(high)
 }
