@@ -1,5 +1,6 @@
 //! The `bdq` command. It reads, asks the library, and prints.
 
+mod advice;
 mod args;
 mod commands;
 mod log;
@@ -23,7 +24,7 @@ const UNREACHABLE: u8 = 3;
 
 fn main() -> ExitCode {
     let Err(error) = run(&Args::parse()) else { return ExitCode::SUCCESS };
-    _ = writeln!(std::io::stderr(), "bdq: {}", report::printable(&format!("{error:#}")));
+    _ = writeln!(std::io::stderr(), "bdq: {}", report::printable(&advice::explain_all(&error)));
     let is_unreachable = matches!(error.downcast_ref(), Some(bdq::Error::UnreachableTarget));
     ExitCode::from(if is_unreachable { UNREACHABLE } else { BAD_INPUT })
 }

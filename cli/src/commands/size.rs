@@ -4,7 +4,7 @@ use crate::report::{Kind, Report};
 use crate::system::{self, System};
 use crate::target::{self, Target};
 use crate::traffic::{self, replay};
-use crate::{log, progress};
+use crate::{advice, log, progress};
 use anyhow::{Context, Result, ensure};
 use bdq::{Error, QueueParams, UNBOUNDED, Vary};
 use bdq_chart::{Chart, Series};
@@ -156,7 +156,10 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
         match system.size(Vary::Servers, &bounds) {
             Ok(size) => report.add(&key, &format!("servers {label}"), Kind::Count, size.servers),
             Err(error) => {
-                report.row([format!("servers {label}"), format!("no answer: {error}")]);
+                report.row([
+                    format!("servers {label}"),
+                    format!("no answer: {}", advice::explain(error)),
+                ]);
                 report.field(&key, Value::Null);
             }
         }

@@ -77,3 +77,12 @@ fn typed_decimals_keep_their_ties() {
         assert_refused(&format!("queue --arrival-rate {full}"), b"", 2, "grows without end");
     }
 }
+
+#[test]
+fn a_refusal_of_the_library_names_the_flag_that_helps() {
+    let peaks = "queue --level 200/s@23h --level 2000/s@1h --service-time 100ms --servers 40";
+    assert_refused(peaks, b"", 2, "--line");
+    // In the peak 1600 of 2000 a second are turned away, for an hour in which 2000 of 6600 arrive.
+    assert_near(&json(&format!("{peaks} --line 1000"), b"")["p_block"], 1600.0 / 6600.0, 0.01);
+    assert_refused(&format!("queue {SINGLE} --service-scv 5000"), b"", 2, "--service-scv");
+}
