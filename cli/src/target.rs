@@ -103,6 +103,10 @@ impl Target {
         }
     }
 
+    pub fn is_wait_tail(&self) -> bool {
+        matches!(self.measure, Measure::WaitOver(_))
+    }
+
     pub fn describe(&self) -> String {
         match self.measure {
             Measure::ServiceLevel(_) => format!("at least {}", show_share(self.limit)),

@@ -45,11 +45,12 @@ pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
         has_line || args.targets.blocking.is_none(),
         "an unlimited line turns nobody away: give --line with --blocking, such as --line 0"
     );
-    if args.logs.is_empty() {
-        from_flags(args, &targets, wants_plot)
-    } else {
-        from_log(args, &targets, wants_plot)
+    let size = if args.logs.is_empty() { from_flags } else { from_log };
+    let mut report = size(args, &targets, wants_plot)?;
+    if args.system.patience.is_some() && targets.iter().any(Target::is_wait_tail) {
+        report.notes.push("In a percentile of --wait, a request that gives up counts with the wait that it would have had.".into());
     }
+    Ok(report)
 }
 
 fn from_flags(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report> {

@@ -16,20 +16,22 @@ pub const SPANS: usize = 60;
 static SIMULATOR: Mutex<Simulator<MOST_SERVERS, MOST_WAITING>> = Mutex::new(Simulator::new());
 
 /// `ticks` are in a second, and the arrivals come `speed` times as fast as in the log.
+fn tasks(traffic: &Traffic, [ticks, speed]: [f64; 2]) -> impl Iterator<Item = Task> {
+    // Failed requests come in runs, so each takes the next of the log's durations, and not the same one.
+    let mut spare = traffic.requests.iter().filter_map(|request| request.duration()).cycle();
+    traffic.requests.iter().map(move |request| Task {
+        arrival: request.arrival / speed * ticks,
+        work: request.duration().or_else(|| spare.next()).unwrap_or_default() * ticks,
+        class: 0,
+    })
+}
+
 fn run(
-    traffic: &Traffic,
-    [ticks, speed]: [f64; 2],
+    tasks: impl Iterator<Item = Task>,
     pool: &Pool,
     admission: &mut impl Admission,
     each: impl FnMut(Fate),
 ) -> Result<(), Error> {
-    // Failed requests come in runs, so each takes the next of the log's durations, and not the same one.
-    let mut spare = traffic.requests.iter().filter_map(|request| request.duration()).cycle();
-    let tasks = traffic.requests.iter().map(|request| Task {
-        arrival: request.arrival / speed * ticks,
-        work: request.duration().or_else(|| spare.next()).unwrap_or_default() * ticks,
-        class: 0,
-    });
     SIMULATOR.lock().unwrap_or_else(PoisonError::into_inner).run(pool, tasks, admission, each)
 }
 
@@ -42,13 +44,15 @@ pub fn measures(
     targets: &[Target],
 ) -> Result<Option<Vec<f64>>> {
     let pool = Pool { servers, capacity, renege_rate, ..Default::default() };
+    let needs_patient_run = |target: &Target| renege_rate > 0.0 && target.is_wait_tail();
     // Each is a sum, and what it is to be divided by.
     let mut sums = vec![(0.0, 0.0); targets.len()];
-    let result = run(traffic, [1.0; 2], &pool, &mut AdmitAll, |fate| {
+    let mut tally = |fate: Fate, is_patient_run: bool| {
         let [is_served, is_blocked] =
             [sim::Outcome::Served, sim::Outcome::Blocked].map(|outcome| fate.outcome == outcome);
         for (target, (sum, count)) in targets.iter().zip(&mut sums) {
             let (value, counts) = match target.measure {
+                _ if needs_patient_run(target) != is_patient_run => continue,
                 Measure::Blocking => (is_blocked.into(), true),
                 Measure::Abandonment => ((!is_served && !is_blocked).into(), true),
                 Measure::Utilization => (
@@ -64,7 +68,26 @@ pub fn measures(
             };
             (*sum, *count) = (*sum + value * f64::from(counts), *count + f64::from(counts));
         }
+    };
+    let mut outcomes = vec![sim::Outcome::Served; traffic.requests.len()];
+    // With one line and no gate, nothing reads a task's class, so it can hold its place in the log.
+    let numbered = tasks(traffic, [1.0; 2]).zip(0..).map(|(task, class)| Task { class, ..task });
+    let mut result = run(numbered, &pool, &mut AdmitAll, |fate| {
+        outcomes[fate.task.class as usize] = fate.outcome;
+        tally(fate, false);
     });
+    // A wait tail is about a request that never gives up. So those that gave up now keep their
+    // places until they reach a server, but bring no work, and every other wait stays as it was.
+    if result.is_ok() && targets.iter().any(needs_patient_run) {
+        let admitted =
+            tasks(traffic, [1.0; 2]).zip(outcomes).filter_map(|(task, outcome)| match outcome {
+                sim::Outcome::Served => Some(task),
+                sim::Outcome::Abandoned => Some(Task { work: 0.0, ..task }),
+                _ => None,
+            });
+        let pool = Pool { servers, capacity: UNBOUNDED, ..Default::default() };
+        result = run(admitted, &pool, &mut AdmitAll, |fate| tally(fate, true));
+    }
     match result {
         Err(Error::SimulatorFull) => Ok(None),
         result => {
@@ -138,15 +161,13 @@ impl Overload<'_> {
             }
             _ => outcome.rejected += 1,
         };
-        let (pool, scales) = (
+        let (pool, tasks) = (
             Pool { servers: self.servers, capacity: most, ..Default::default() },
-            [ticks, self.speed],
+            tasks(self.traffic, [ticks, self.speed]),
         );
         match limit {
-            Limit::None => run(self.traffic, scales, &pool, &mut AdmitAll, each),
-            Limit::Fixed(capacity) => {
-                run(self.traffic, scales, &Pool { capacity, ..pool }, &mut AdmitAll, each)
-            }
+            Limit::None => run(tasks, &pool, &mut AdmitAll, each),
+            Limit::Fixed(capacity) => run(tasks, &Pool { capacity, ..pool }, &mut AdmitAll, each),
             Limit::Gate { on_time } => {
                 let deadlines = self.traffic.span / self.speed / self.deadline;
                 ensure!(
@@ -161,8 +182,7 @@ impl Overload<'_> {
                     ..Default::default()
                 };
                 run(
-                    self.traffic,
-                    scales,
+                    tasks,
                     &Pool { refresh_every: DEADLINE / 4.0, ..pool },
                     &mut Gate::new(config)?,
                     each,

@@ -89,3 +89,21 @@ fn the_manual_shows_real_output() {
         }
     }
 }
+
+#[test]
+fn a_request_that_gives_up_counts_with_the_wait_that_it_would_have_had() {
+    // Every 100 s, one request holds a server for 10 s. Two more come 1 s and 8 s later, and give up at once.
+    let round = |n: u8| {
+        [(0.0, 10.0), (1.0, 5.0), (8.0, 5.0)].map(|(at, work)| (100.0 * f64::from(n) + at, work))
+    };
+    let log = csv(&(0..50).flat_map(round).collect::<Vec<_>>());
+    // On one server they would have waited 9 s and 2 s, give or take their places within a second.
+    let size = json("size - --patience 1ms --wait p50:5s --abandon 90%", &log);
+    assert_eq!(size["servers"], 1);
+    assert_near(&size["targets"][0]["value"], 1.0 / 3.0, 1e-12);
+    assert_near(&size["targets"][1]["value"], 2.0 / 3.0, 1e-12);
+
+    let log = csv(&traffic(&[(2.0, 100.0)], 20_000));
+    let size = json("size - --patience 400ms --wait p99:2s", &log);
+    assert!(size["servers"] == 3 && size["poisson_servers"] == 3, "{size}");
+}
