@@ -6,7 +6,7 @@ use super::proxies::{self, Proxy};
 use super::stamp::Calendar;
 use super::table::Table;
 use super::template::Template;
-use super::{Request, excerpt, number};
+use super::{Request, excerpt, number, status};
 use anyhow::{Result, bail, ensure};
 
 /// Why a line gives no request.
@@ -49,6 +49,8 @@ pub struct Meaning {
 pub struct Format {
     parser: Parser,
     meaning: Meaning,
+    /// Whether the statuses have shown themselves to be HTTP's.
+    is_http: bool,
 }
 
 enum Parser {
@@ -56,6 +58,21 @@ enum Parser {
     Template(Template),
     Json(Json),
     Table(Box<Table>),
+}
+
+impl Parser {
+    fn record<'a>(&'a mut self, line: &'a [u8]) -> Result<Record<'a>, Fault> {
+        match self {
+            Self::Proxy(proxy) => {
+                proxy.record(line).ok_or(Fault::Unreadable("is not in the format of the others"))
+            }
+            Self::Template(template) => {
+                template.record(line).ok_or(Fault::Unreadable("does not match --log-format"))
+            }
+            Self::Json(json) => json.record(line),
+            Self::Table(table) => table.record(line),
+        }
+    }
 }
 
 /// The format, and how many of the `sample` lines come before its first record.
@@ -67,7 +84,7 @@ pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, us
         proxies.into_iter().max_by_key(|&(_, matches)| matches).unwrap_or(proxies[0]);
     let objects =
         lines.iter().filter(|line| line.starts_with(b"{") && line.ends_with(b"}")).count();
-    let (parser, meaning, header) = if let Some(format) = &flags.log_format {
+    let (mut parser, meaning, header) = if let Some(format) = &flags.log_format {
         let (template, meaning) = Template::new(format)?;
         (Parser::Template(template), meaning, 0)
     } else if objects > matches {
@@ -104,7 +121,13 @@ pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, us
         stamp: flags.stamp.unwrap_or(meaning.stamp),
         ..meaning
     };
-    Ok((Format { parser, meaning }, header))
+    let is_http = lines[header..]
+        .iter()
+        .any(|line| parser.record(line).is_ok_and(|record| status::is_http_success(record.status)));
+    if let Parser::Table(table) = &mut parser {
+        table.pending = 0;
+    }
+    Ok((Format { parser, meaning, is_http }, header))
 }
 
 impl Format {
@@ -145,20 +168,12 @@ impl Format {
         flags: &Flags,
         calendar: &mut Calendar,
     ) -> Result<Request, Fault> {
-        let record = match &mut self.parser {
-            Parser::Proxy(proxy) => {
-                proxy.record(line).ok_or(Fault::Unreadable("is not in the format of the others"))
-            }
-            Parser::Template(template) => {
-                template.record(line).ok_or(Fault::Unreadable("does not match --log-format"))
-            }
-            Parser::Json(json) => json.record(line),
-            Parser::Table(table) => table.record(line),
-        }?;
+        let record = self.parser.record(line)?;
         let Meaning { unit, stamp, decimal, .. } = self.meaning;
         let seconds =
             |text: &[u8]| number::duration(text, decimal, unit, flags.duration_unit.is_some());
-        let has_failed = has_failed(record.status);
+        self.is_http = self.is_http || status::is_http_success(record.status);
+        let has_failed = status::has_failed(record.status, self.is_http);
         let total = if record.total.is_empty() { None } else { seconds(record.total).ok() };
         let duration = match seconds(record.duration) {
             Err(Fault::Unreadable(_)) if has_failed || total.is_some() => total.unwrap_or(0.0),
@@ -174,11 +189,4 @@ impl Format {
         let arrival = if stamp == Stamp::End { time - total.unwrap_or(duration) } else { time };
         Ok(Request::new(arrival, (!has_failed).then_some((duration - idle).max(0.0))))
     }
-}
-
-/// A server's error, a refusal, a timeout, or no response at all. Another 4xx is the backend's own answer.
-fn has_failed(status: &[u8]) -> bool {
-    let words: [&[u8]; 5] = [b"error", b"failed", b"failure", b"timeout", b"abandoned"];
-    matches!(status, [b'5', b'0'..=b'9', b'0'..=b'9'] | b"499" | b"429" | b"408" | b"444" | b"-1")
-        || words.iter().any(|word| status.eq_ignore_ascii_case(word))
 }

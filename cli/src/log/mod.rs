@@ -10,6 +10,7 @@ mod lines;
 mod number;
 mod proxies;
 mod stamp;
+mod status;
 mod table;
 mod template;
 

@@ -97,3 +97,22 @@ fn a_refusal_says_what_settles_it() {
     assert_refused("fit -", &vec![b'x'; 3 << 20], 2, "line 1");
     assert_refused("fit -", b"", 2, "");
 }
+
+#[test]
+fn a_failure_is_known_however_its_status_is_spelled() {
+    for (good, bad, failed) in [
+        ("200", "0", 1),
+        ("200.0", "504.0", 1),
+        ("200 OK", "504 Gateway Timeout", 1),
+        ("HTTP/1.1 200", "HTTP/1.1 503 Service Unavailable", 1),
+        ("502, 200", "502, 504", 1),
+        ("200", "Non HTTP response code: java.net.SocketException", 1),
+        ("200", "404 Not Found", 0),
+        // Exit codes.
+        ("0", "137", 0),
+    ] {
+        let rows = log(("", &format!("09:@,0.25,\"{good}\"")));
+        let text = format!("time,duration,status\n08:59:59,0.25,\"{bad}\"\n{rows}");
+        assert_eq!(json("fit -", text.as_bytes())["failed"], failed, "{bad} among {good}");
+    }
+}
