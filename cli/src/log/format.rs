@@ -6,7 +6,7 @@ use super::proxies::{self, Proxy};
 use super::stamp::Calendar;
 use super::table::Table;
 use super::template::Template;
-use super::{Request, excerpt, number, status};
+use super::{Request, excerpt, nginx, number, status};
 use anyhow::{Result, bail, ensure};
 
 /// Why a line gives no request.
@@ -97,7 +97,11 @@ pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, us
             "this is {}, which has no named columns: for another layout, give --log-format",
             proxy.meaning().name
         );
-        (Parser::Proxy(proxy), proxy.meaning(), 0)
+        let mut meaning = proxy.meaning();
+        if proxy == Proxy::Nginx {
+            meaning.duration = nginx::name_duration(&lines)?;
+        }
+        (Parser::Proxy(proxy), meaning, 0)
     } else if lines.iter().any(|line| proxies::combined(line).is_some()) {
         bail!(
             "this access log has no durations. In nginx, add $request_time to the end of the log_format; in Apache, add %D to the end of the LogFormat. \

@@ -7,6 +7,7 @@ mod format;
 mod fuzz;
 mod json;
 mod lines;
+mod nginx;
 mod number;
 mod proxies;
 mod stamp;

@@ -2,6 +2,7 @@
 
 use super::flags::{Decimal, Stamp};
 use super::format::{Meaning, Record};
+use super::nginx::{self, is_decimal};
 use memchr::{memchr, memmem};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,10 +64,9 @@ impl Proxy {
                         };
                         Some(Record { duration, total, ..record })
                     }
-                    Self::Nginx if !is_ingress => Some(Record {
-                        duration: words.map(value).find(|word| is_decimal(word))?,
-                        ..record
-                    }),
+                    Self::Nginx if !is_ingress => {
+                        Some(Record { duration: nginx::duration(rest)?.1, ..record })
+                    }
                     Self::Apache if is_whole(first) && words.count() == 1 => {
                         Some(Record { duration: first, ..record })
                     }
@@ -77,23 +77,12 @@ impl Proxy {
     }
 }
 
-fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
-fn is_whole(word: &[u8]) -> bool {
+pub fn is_whole(word: &[u8]) -> bool {
     !word.is_empty() && word.iter().all(u8::is_ascii_digit)
-}
-
-/// As nginx writes a time: with three decimals.
-fn is_decimal(word: &[u8]) -> bool {
-    matches!(word.split_last_chunk::<4>(), Some((whole, [b'.', decimals @ ..])) if is_whole(whole) && whole.len() < 9 && is_whole(decimals))
-}
-
-/// Of a word such as `rt=0.012` or `"0.012"`.
-fn value(word: &[u8]) -> &[u8] {
-    let word = memchr(b'=', word).map_or(word, |at| &word[at + 1..]);
-    word.strip_prefix(b"\"").and_then(|word| word.strip_suffix(b"\"")).unwrap_or(word)
 }
 
 /// What is within a quotation that `text` starts with, and what follows. Apache escapes a quotation mark within one.

@@ -116,3 +116,21 @@ fn a_failure_is_known_however_its_status_is_spelled() {
         assert_eq!(json("fit -", text.as_bytes())["failed"], failed, "{bad} among {good}");
     }
 }
+
+#[test]
+fn nginx_times_are_chosen_by_their_labels() {
+    let ending = |times| log(("", &FORMATS[0].1.replace("0.250", times)));
+    for times in [
+        "upstream_connect_time=0.001 request_time=0.250",
+        "uct=0.001 urt=0.240 rt=0.250",
+        r#"uct="0.001" uht="0.100" urt="0.250""#,
+        "uct:0.001 rt:0.250",
+        "connect=0.001 took=0.250",
+        "0.250 0.001 0.240",
+    ] {
+        assert_read(ending(times).as_bytes(), 0);
+    }
+    for times in ["0.001 0.250", "a=0.001 b=0.250", "uct=0.001"] {
+        assert_refused("fit -", ending(times).as_bytes(), 2, "--log-format");
+    }
+}
