@@ -43,7 +43,7 @@ const STATUSES: &[&str] =
 
 pub struct Columns {
     pub time: usize,
-    /// A column with the date, beside one with only the time of day.
+    /// The date, for a time that has none.
     pub date: Option<usize>,
     pub duration: usize,
     pub total: Option<usize>,
@@ -119,7 +119,8 @@ impl Columns {
         if status.is_none() && flags.status_column.is_some() {
             bail!("--status-column is none of these: {}", listed());
         }
-        let ((time_name, _), (name, unit)) = (parts(&names[time]), parts(&names[duration]));
+        let ((time_name, time_unit), (name, unit)) = (parts(&names[time]), parts(&names[duration]));
+        let mut notes = Vec::new();
         let has = |known: &str| names.iter().any(|name| plain(name) == known);
         let is_nginx = ["upstreamresponsetime", "requesttime"].contains(&&*name);
         let unit = unit.or(match &*name {
@@ -131,9 +132,30 @@ impl Columns {
         let is_start = time_name.starts_with("start") || time_name.starts_with("arrival");
         let is_end = !is_start
             && (is_nginx || time_name.starts_with("end") || time_name == "ts" && has("logger"));
+        // `Start Time` goes with `Start Date` before any other.
+        let dates = [&(time_name.replace("time", "") + "date"), "date", "day"];
+        let named = find(names, flags.date_column.as_deref(), &dates);
+        if named.is_none() && flags.date_column.is_some() {
+            bail!("--date-column is none of these: {}", listed());
+        }
+        let date = named.or_else(|| {
+            let is_date = |name: &String| {
+                name.ends_with("Date")
+                    || name
+                        .rsplit([' ', '_', '-', '.'])
+                        .next()
+                        .is_some_and(|last| last.eq_ignore_ascii_case("date"))
+            };
+            names.iter().position(is_date).inspect(|&at| {
+                notes.push(format!(
+                    "A time with no date takes that in `{}` (--date-column changes that).",
+                    names[at]
+                ));
+            })
+        });
         let columns = Self {
             time,
-            date: find(names, None, &["date"]).filter(|_| time_name == "time"),
+            date: date.filter(|&date| date != time),
             duration,
             total: find(names, None, &["requesttime"]).filter(|_| name == "upstreamresponsetime"),
             status,
@@ -145,6 +167,8 @@ impl Columns {
                 name: kind.into(),
                 duration: format!("`{}`", names[duration]),
                 unit,
+                time_unit,
+                notes,
                 stamp,
                 decimal: Decimal::Point,
             },

@@ -10,6 +10,9 @@ pub struct Flags {
     /// The column or JSON key of each request's time; a column may be given by its number
     #[arg(long, value_name = "NAME")]
     pub time_column: Option<String>,
+    /// The column or JSON key of its date, if the time has none
+    #[arg(long, value_name = "NAME")]
+    pub date_column: Option<String>,
     /// The column or JSON key of its duration
     #[arg(long, value_name = "NAME")]
     pub duration_column: Option<String>,
@@ -39,8 +42,9 @@ pub struct Flags {
     pub logged_servers: Option<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Stamp {
+    #[default]
     Start,
     End,
 }
@@ -51,8 +55,9 @@ pub enum DateOrder {
     Mdy,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Decimal {
+    #[default]
     Point,
     Comma,
 }

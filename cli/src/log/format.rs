@@ -26,6 +26,8 @@ pub enum Fault {
 #[derive(Default)]
 pub struct Record<'a> {
     pub time: &'a [u8],
+    /// The date, for a time that has none.
+    pub date: &'a [u8],
     /// The time that a server worked on the request.
     pub duration: &'a [u8],
     /// The time from its arrival to its end, if that is another field.
@@ -36,14 +38,18 @@ pub struct Record<'a> {
 }
 
 /// How to read a record.
-#[derive(Clone)]
+#[derive(Default)]
 pub struct Meaning {
     pub name: String,
     pub duration: String,
     /// `None` if only the values themselves can say.
     pub unit: Option<f64>,
+    /// The unit in the name of the time's column.
+    pub time_unit: Option<f64>,
     pub stamp: Stamp,
     pub decimal: Decimal,
+    /// The choices that were made among its columns.
+    pub notes: Vec<String>,
 }
 
 pub struct Format {
@@ -135,8 +141,8 @@ pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, us
 }
 
 impl Format {
-    pub fn describe(&self, flags: &Flags) -> String {
-        let Meaning { name, duration, unit, stamp, .. } = &self.meaning;
+    pub fn describe(&self, flags: &Flags) -> Vec<String> {
+        let Meaning { name, duration, unit, stamp, notes, .. } = &self.meaning;
         let units = [
             (1e-9, "nanoseconds"),
             (1e-6, "microseconds"),
@@ -156,9 +162,10 @@ impl Format {
         } else {
             " (--duration-unit and --stamp change that)"
         };
-        format!(
+        let read = format!(
             "Read as {name}: a duration is {duration}{unit}, and a time stamps a request's {end}{hint}."
-        )
+        );
+        [&[read], &notes[..]].concat()
     }
 
     /// The lines of a last row that never ended.
@@ -189,7 +196,7 @@ impl Format {
             .filter(|text| !text.is_empty())
             .filter_map(|text| seconds(text).ok())
             .sum();
-        let time = calendar.read(record.time, decimal)?;
+        let time = calendar.read(&record, &self.meaning)?;
         let arrival = if stamp == Stamp::End { time - total.unwrap_or(duration) } else { time };
         Ok(Request::new(arrival, (!has_failed).then_some((duration - idle).max(0.0))))
     }

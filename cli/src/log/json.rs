@@ -9,9 +9,9 @@ use serde_json::{Value, value::RawValue};
 use std::borrow::Cow;
 
 pub struct Json {
-    /// The paths of the time, the duration, the whole time and the status, and their text in the last line.
-    paths: [Option<String>; 4],
-    found: [Vec<u8>; 4],
+    /// The paths of the time, the date, the duration, the whole time and the status, and their text in the last line.
+    paths: [Option<String>; 5],
+    found: [Vec<u8>; 5],
 }
 
 fn leaves(value: &Value, path: String, paths: &mut Vec<String>) {
@@ -46,9 +46,10 @@ impl Json {
             .filter_map(keys)
             .max_by_key(|names| (columns::recognized(names, flags), names.len()))
             .unwrap_or_default();
-        let (Columns { time, duration, total, status, .. }, meaning) =
+        let (Columns { time, date, duration, total, status }, meaning) =
             Columns::new(&names, flags, "JSON lines")?;
-        let paths = [Some(time), Some(duration), total, status].map(|at| Some(names[at?].clone()));
+        let paths =
+            [Some(time), date, Some(duration), total, status].map(|at| Some(names[at?].clone()));
         Ok((Self { paths, found: Default::default() }, meaning))
     }
 
@@ -61,15 +62,15 @@ impl Json {
         seek.deserialize(&mut reader)
             .and_then(|()| reader.end())
             .map_err(|_| Fault::Unreadable("is not one JSON object"))?;
-        let [time, duration, total, status] = &self.found;
-        Ok(Record { time, duration, total, status, ..Default::default() })
+        let [time, date, duration, total, status] = &self.found;
+        Ok(Record { time, date, duration, total, status, ..Default::default() })
     }
 }
 
 /// Copies out the values at some paths, and builds nothing else.
 struct Seek<'a> {
-    paths: [Option<&'a str>; 4],
-    found: &'a mut [Vec<u8>; 4],
+    paths: [Option<&'a str>; 5],
+    found: &'a mut [Vec<u8>; 5],
 }
 
 impl<'de> DeserializeSeed<'de> for Seek<'_> {

@@ -91,7 +91,7 @@ pub fn read(paths: &[PathBuf], flags: &Flags, report: &mut Report) -> Result<Log
             "{skipped} of {all} lines could not be read, and were skipped. The first is {first}"
         ));
     }
-    let (span, resolution) = calendar.finish(&mut report.notes)?;
+    let (span, resolution) = calendar.finish(report)?;
     report.field("skipped", skipped);
     Ok(Log { requests, skipped, span, resolution })
 }
@@ -118,7 +118,7 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let (mut format, header) = format::recognize(&sample, self.flags)?;
-        for note in [format.describe(self.flags)].into_iter().chain((header > 1).then(|| {
+        for note in format.describe(self.flags).into_iter().chain((header > 1).then(|| {
             format!(
                 "The header is on line {}, and what is above it was passed over.",
                 sample[header - 1].0

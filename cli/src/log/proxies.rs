@@ -1,6 +1,6 @@
 //! The formats that proxies and web servers write by default.
 
-use super::flags::{Decimal, Stamp};
+use super::flags::Stamp;
 use super::format::{Meaning, Record};
 use super::nginx::{self, is_decimal};
 use memchr::{memchr, memmem};
@@ -38,7 +38,7 @@ impl Proxy {
             duration: duration.into(),
             unit: Some(unit),
             stamp,
-            decimal: Decimal::Point,
+            ..Default::default()
         }
     }
 

@@ -1,8 +1,9 @@
 //! Times of day and dates, in any usual spelling, as seconds from the first in the log.
 
-use super::flags::{DateOrder, Decimal, Flags};
-use super::format::Fault;
+use super::flags::{DateOrder, Flags};
+use super::format::{Fault, Meaning, Record};
 use super::{excerpt, number};
+use crate::report::Report;
 use anyhow::{Result, ensure};
 use jiff::civil::Date;
 
@@ -33,6 +34,10 @@ pub struct Calendar {
     order: Option<DateOrder>,
     was_order_guessed: bool,
     unit: Option<f64>,
+    /// Whether some plain number was taken for seconds, with nothing to show its unit.
+    was_unit_guessed: bool,
+    /// Whether a time with no date was hours before the last, as when a new day starts.
+    has_gone_back: bool,
     /// The first stamp: as a date, or as a number of seconds.
     first_date: Option<Written>,
     origin: Option<f64>,
@@ -50,6 +55,8 @@ impl Calendar {
             order: flags.date_order,
             was_order_guessed: false,
             unit: flags.time_unit,
+            was_unit_guessed: false,
+            has_gone_back: false,
             first_date: None,
             origin: None,
             last_date: (Vec::new(), 0.0),
@@ -59,10 +66,10 @@ impl Calendar {
         }
     }
 
-    pub fn read(&mut self, text: &[u8], decimal: Decimal) -> Result<f64, Fault> {
-        let seconds = match text.iter().position(|&byte| byte == b':') {
-            Some(colon) => self.dated(text, colon)?,
-            None => self.counted(text, decimal)?,
+    pub fn read(&mut self, record: &Record, meaning: &Meaning) -> Result<f64, Fault> {
+        let seconds = match record.time.iter().position(|&byte| byte == b':') {
+            Some(colon) => self.dated(record.time, colon, record.date)?,
+            None => self.counted(record.time, meaning)?,
         };
         while self.resolution > 0.0 && (seconds / self.resolution).fract() != 0.0 {
             self.resolution = if self.resolution > 1.0 { 1.0 } else { 0.0 };
@@ -73,29 +80,35 @@ impl Calendar {
     }
 
     /// The time from the earliest stamp to the latest, and their step if that is coarse.
-    pub fn finish(self, notes: &mut Vec<String>) -> Result<(f64, f64)> {
+    pub fn finish(self, report: &mut Report) -> Result<(f64, f64)> {
         let span = self.range.1 - self.range.0;
         let could_be_days =
             self.origin.is_some_and(|origin| (36_000.0..60_000.0).contains(&origin))
                 && span < 40.0
                 && self.resolution == 0.0;
         ensure!(
-            !could_be_days || self.unit.is_some(),
+            !(could_be_days && self.was_unit_guessed),
             "the times could be seconds, or a spreadsheet's days: give --time-unit s or --time-unit d"
         );
         if self.was_order_guessed {
             let order = if self.order == Some(DateOrder::Dmy) { "day" } else { "month" };
-            notes.push(format!("Dates are taken to have the {order} first, which makes them follow each other (--date-order changes that)."));
+            report.notes.push(format!("Dates are taken to have the {order} first, which makes them follow each other (--date-order changes that)."));
+        }
+        if self.was_unit_guessed {
+            report.notes.push("The times are plain numbers, and are taken to be seconds (--time-unit changes that).".into());
+        }
+        if self.has_gone_back {
+            report.warnings.push("The times have no dates, and go back by over an hour. If the log covers several days, they were laid over each other, which overstates the rate: give --date-column.".into());
         }
         Ok((span, self.resolution))
     }
 
     /// A plain number, whose unit shows in its size if it counts from 1970. Or a date with no marks.
-    fn counted(&mut self, text: &[u8], decimal: Decimal) -> Result<f64, Fault> {
+    fn counted(&mut self, text: &[u8], meaning: &Meaning) -> Result<f64, Fault> {
         let is_compact =
             matches!(text.get(8), Some(b'T' | b' ')) || text.len() == 14 && text.starts_with(b"20");
         if is_compact
-            && self.unit.is_none()
+            && self.unit.or(meaning.time_unit).is_none()
             && let Some((date, time)) =
                 text.split_at_checked(8).filter(|(date, _)| date.iter().all(u8::is_ascii_digit))
             && let Some((time, rest)) =
@@ -116,21 +129,36 @@ impl Calendar {
                 rest,
             ]
             .concat();
-            return self.dated(&spelled, 13);
+            return self.dated(&spelled, 13, &[]);
         }
         // A spreadsheet may keep times as text, with another mark than that of the durations.
         let read = |decimal| number::leading(text, decimal).filter(|(_, rest)| rest.is_empty());
-        let Some((count, _)) = read(decimal)
+        let Some((count, _)) = read(meaning.decimal)
             .or_else(|| read(number::decimal_mark(text)?))
             .filter(|(count, _)| count.abs() < 1e20)
         else {
             return Err(Fault::Unreadable(if date(text).is_some() {
-                "has a date with no time of day"
+                "has a date with no time of day (--time-column names another column)"
             } else {
                 "has no time that can be read"
             }));
         };
-        let per_second = match (self.unit, count) {
+        // A name is passed over if it would put a count from 1970 thousands of years away.
+        let named = meaning.time_unit.filter(|unit| count * unit < 1e11);
+        // nginx's $msec is in seconds.
+        if self.unit.is_none()
+            && self.origin.is_none()
+            && named == Some(1e-3)
+            && (1e9..2.2e9).contains(&count)
+        {
+            return Err(Fault::Ambiguous(format!(
+                "the time {} is named as milliseconds, but looks like seconds since 1970: give --time-unit s or ms",
+                excerpt(text)
+            )));
+        }
+        let unit = self.unit.or(named);
+        self.was_unit_guessed |= unit.is_none() && count < 1e9;
+        let per_second = match (unit, count) {
             (Some(unit), _) if unit >= 1.0 => unit.recip(),
             (Some(unit), _) => unit.recip().round(),
             (_, 1e17..) => 1e9,
@@ -147,24 +175,34 @@ impl Calendar {
             ))
     }
 
-    fn dated(&mut self, text: &[u8], colon: usize) -> Result<f64, Fault> {
+    /// The date is in `text`, or else `beside` it.
+    fn dated(&mut self, text: &[u8], colon: usize, beside: &[u8]) -> Result<f64, Fault> {
         let unreadable = || Fault::Unreadable("has no time that can be read");
-        // In an access log a colon follows the year, and otherwise the first one follows the hour.
-        let digits = text[..colon].iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
-        let (day, time) = text.split_at(if digits == 4 { colon + 1 } else { colon - digits });
+        let (day, time) = split(text, colon);
         let time = time_of_day(time).ok_or_else(unreadable)?;
-        if day.is_empty() {
-            // With no date, it is on the day that puts it nearest to the last.
-            return Ok(time
-                + if self.range.0.is_finite() {
-                    ((self.last - time) / DAY).round() * DAY
-                } else {
-                    0.0
-                });
-        } else if day != self.last_date.0 {
-            self.last_date = (day.to_vec(), self.start_of(date(day).ok_or_else(unreadable)?, day)?);
+        // A spreadsheet may give a date a time of its own, which is midnight.
+        let other = || memchr::memchr(b':', beside).map_or(beside, |colon| split(beside, colon).0);
+        let written = if day.is_empty() { other() } else { day };
+        if written.is_empty() || written != self.last_date.0 {
+            match date(written) {
+                Some(date) => self.last_date = (written.to_vec(), self.start_of(date, written)?),
+                None if day.is_empty() && (beside.is_empty() || self.first_date.is_none()) => {
+                    return Ok(self.undated(time));
+                }
+                None => return Err(unreadable()),
+            }
         }
         Ok(self.last_date.1 + time)
+    }
+
+    /// A time of day with no date is on the day that puts it nearest to the last.
+    fn undated(&mut self, time: f64) -> f64 {
+        if self.range.0.is_infinite() {
+            return time;
+        }
+        let seconds = time + ((self.last - time) / DAY).round() * DAY;
+        self.has_gone_back |= seconds < self.last - 3600.0;
+        seconds
     }
 
     /// While a log stays on one date, the order of its parts makes no difference.
@@ -200,6 +238,12 @@ impl Calendar {
     }
 }
 
+/// The date and the time of day. In an access log the first `colon` follows the year, and otherwise the hour.
+fn split(text: &[u8], colon: usize) -> (&[u8], &[u8]) {
+    let digits = text[..colon].iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+    text.split_at(if digits == 4 { colon + 1 } else { colon - digits })
+}
+
 fn whole(digits: &[u8]) -> Option<i64> {
     (matches!(digits.len(), 1..=18) && digits.iter().all(u8::is_ascii_digit))
         .then(|| digits.iter().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0')))
@@ -226,6 +270,9 @@ fn date(text: &[u8]) -> Option<Written> {
     let (parts, is_ordered) = match (month, &numbers[..]) {
         (Some((month, _)), &[(year, 4), (day, _)] | &[(day, _), (year, _)]) => {
             ([full(year), month, day], true)
+        }
+        (None, &[(all, 8)]) if text.starts_with(b"20") => {
+            ([all / 10_000, all / 100 % 100, all % 100], true)
         }
         (None, &[(year, 4), (month, _), (day, _)]) => ([year, month, day], true),
         (None, &[(day, _), (month, _), (year, _)]) if text.contains(&b'.') => {

@@ -84,7 +84,6 @@ pub struct Table {
     /// The lines of a row that has not yet ended, and how many they are.
     row: Vec<u8>,
     pub pending: u64,
-    time: Vec<u8>,
 }
 
 impl Table {
@@ -129,7 +128,7 @@ impl Table {
         };
         let names = if has_header { names } else { vec![String::new(); names.len()] };
         Ok(Some((
-            Self { cells, columns, names, row: Vec::new(), pending: 0, time: Vec::new() },
+            Self { cells, columns, names, row: Vec::new(), pending: 0 },
             meaning,
             if has_header { start } else { 0 },
         )))
@@ -165,17 +164,9 @@ impl Table {
         if (self.names.len()..spans.len()).any(|column| !at(column).is_empty()) {
             return Err(Fault::Unreadable("has more cells than the header"));
         }
-        let time = match date
-            .filter(|_| at(time).len() < 19 && at(time).iter().take(3).any(|&byte| byte == b':'))
-        {
-            Some(date) => {
-                self.time = [at(date), at(time)].join(&b' ');
-                &self.time
-            }
-            None => at(time),
-        };
         Ok(Record {
-            time,
+            time: at(time),
+            date: date.map_or(&[], at),
             duration: at(duration),
             total: total.map_or(&[], at),
             status: status.map_or(&[], at),

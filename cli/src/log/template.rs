@@ -1,6 +1,6 @@
 //! A log in the user's own nginx `log_format`.
 
-use super::flags::{Decimal, Stamp};
+use super::flags::Stamp;
 use super::format::{Meaning, Record};
 use anyhow::{Context, Result, ensure};
 use memchr::memmem;
@@ -74,7 +74,7 @@ impl Template {
             duration: format!("${}", parts[duration].0),
             unit: Some(1.0),
             stamp: Stamp::End,
-            decimal: Decimal::Point,
+            ..Default::default()
         };
         Ok((Self { start, parts, wanted }, meaning))
     }

@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
+mod columns;
 mod flags;
 mod formats;
 mod logs;
@@ -50,4 +51,9 @@ fn assert_refused(line: &str, input: &[u8], code: i32, cause: &str) {
 #[track_caller]
 fn assert_near(got: &Value, want: f64, share: f64) {
     assert!((got.as_f64().unwrap() - want).abs() <= share * want, "{got}, not {want}");
+}
+
+#[track_caller]
+fn assert_says(remarks: &Value, words: &str) {
+    assert!(remarks.to_string().contains(words), "{remarks}");
 }
