@@ -9,6 +9,7 @@ use anyhow::{Result, bail};
 const TIMES: &[&str] = &[
     "starttime",
     "startutc",
+    "startlocal",
     "start",
     "startedat",
     "started",
@@ -107,7 +108,13 @@ impl Columns {
         let Some(time) = find(names, flags.time_column.as_deref(), TIMES) else {
             bail!("none of these is the requests' time: {}. Name it with --time-column", listed());
         };
-        let Some(duration) = find(names, flags.duration_column.as_deref(), DURATIONS)
+        let has = |known: &[&str]| names.iter().any(|name| known.contains(&&*plain(name)));
+        // JMeter's `Latency` ends at the response's first byte.
+        let is_jmeter = has(&["elapsed"])
+            && has(&["label", "threadname", "responsecode"])
+            && has(&["timestamp"]);
+        let durations = if is_jmeter { &["elapsed"] } else { DURATIONS };
+        let Some(duration) = find(names, flags.duration_column.as_deref(), durations)
             .filter(|&duration| duration != time)
         else {
             bail!(
@@ -121,17 +128,34 @@ impl Columns {
         }
         let ((time_name, time_unit), (name, unit)) = (parts(&names[time]), parts(&names[duration]));
         let mut notes = Vec::new();
-        let has = |known: &str| names.iter().any(|name| plain(name) == known);
+        let is_rival = |&at: &usize| {
+            at != duration && at != time && DURATIONS.contains(&&*parts(&names[at]).0)
+        };
+        if flags.duration_column.is_none()
+            && let Some(rival) = (0..names.len()).find(is_rival)
+        {
+            notes.push(format!(
+                "`{}` could be the duration too (--duration-column changes that).",
+                names[rival]
+            ));
+        }
         let is_nginx = ["upstreamresponsetime", "requesttime"].contains(&&*name);
+        let is_traefik = has(&["startutc", "startlocal", "downstreamstatus"]);
+        let is_envoy = has(&["starttime"]) && has(&["responsecode"])
+            || has(&["responseflags", "upstreamcluster", "upstreamservicetime"]);
         let unit = unit.or(match &*name {
-            "duration" if has("startutc") => Some(1e-9),
-            "duration" if has("starttime") && has("responsecode") => Some(1e-3),
-            _ => (is_nginx || name == "duration").then_some(1.0),
+            // The second is the Elastic Common Schema's.
+            "duration" if is_traefik || names[duration] == "event.duration" => Some(1e-9),
+            "duration" if is_envoy => Some(1e-3),
+            "elapsed" | "latency" if is_jmeter => Some(1e-3),
+            _ => is_nginx.then_some(1.0),
         });
+        let is_unit_guessed = unit.is_none() && name == "duration";
+        let unit = unit.or(is_unit_guessed.then_some(1.0));
         // nginx and Caddy write a request's line, and stamp it, when the request ends.
         let is_start = time_name.starts_with("start") || time_name.starts_with("arrival");
         let is_end = !is_start
-            && (is_nginx || time_name.starts_with("end") || time_name == "ts" && has("logger"));
+            && (is_nginx || time_name.starts_with("end") || time_name == "ts" && has(&["logger"]));
         // `Start Time` goes with `Start Date` before any other.
         let dates = [&(time_name.replace("time", "") + "date"), "date", "day"];
         let named = find(names, flags.date_column.as_deref(), &dates);
@@ -167,6 +191,7 @@ impl Columns {
                 name: kind.into(),
                 duration: format!("`{}`", names[duration]),
                 unit,
+                is_unit_guessed,
                 time_unit,
                 notes,
                 stamp,

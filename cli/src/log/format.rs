@@ -44,6 +44,8 @@ pub struct Meaning {
     pub duration: String,
     /// `None` if only the values themselves can say.
     pub unit: Option<f64>,
+    /// Whether `unit` is seconds only for want of any sign.
+    pub is_unit_guessed: bool,
     /// The unit in the name of the time's column.
     pub time_unit: Option<f64>,
     pub stamp: Stamp,
@@ -57,6 +59,8 @@ pub struct Format {
     meaning: Meaning,
     /// Whether the statuses have shown themselves to be HTTP's.
     is_http: bool,
+    /// Whether a bare number has been read as a duration in a guessed unit.
+    pub has_guessed_unit: bool,
 }
 
 enum Parser {
@@ -128,6 +132,7 @@ pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, us
     };
     let meaning = Meaning {
         unit: flags.duration_unit.or(meaning.unit),
+        is_unit_guessed: meaning.is_unit_guessed && flags.duration_unit.is_none(),
         stamp: flags.stamp.unwrap_or(meaning.stamp),
         ..meaning
     };
@@ -137,7 +142,7 @@ pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, us
     if let Parser::Table(table) = &mut parser {
         table.pending = 0;
     }
-    Ok((Format { parser, meaning, is_http }, header))
+    Ok((Format { parser, meaning, is_http, has_guessed_unit: false }, header))
 }
 
 impl Format {
@@ -190,6 +195,9 @@ impl Format {
             Err(Fault::Unreadable(_)) if has_failed || total.is_some() => total.unwrap_or(0.0),
             duration => duration?,
         };
+        self.has_guessed_unit |= self.meaning.is_unit_guessed
+            && record.duration.last().is_some_and(u8::is_ascii_digit)
+            && !record.duration.contains(&b':');
         let idle: f64 = record
             .idle
             .iter()

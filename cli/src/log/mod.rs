@@ -51,6 +51,8 @@ impl Request {
 pub struct Log {
     pub requests: Vec<Request>,
     pub skipped: u64,
+    /// Whether durations were taken to be seconds for want of any sign.
+    pub is_unit_guessed: bool,
     /// From the earliest stamp to the latest.
     pub span: f64,
     /// 1 or 60 if every stamp is a whole second or minute, and otherwise 0.
@@ -63,6 +65,7 @@ struct Reader<'a> {
     requests: Vec<Request>,
     skipped: u64,
     first_skipped: Option<String>,
+    is_unit_guessed: bool,
 }
 
 /// Adds to the `report` what it assumed, and the first line that it skipped.
@@ -79,7 +82,7 @@ pub fn read(paths: &[PathBuf], flags: &Flags, report: &mut Report) -> Result<Log
             .and_then(|lines| reader.read(lines, &place, &mut report.notes))
             .with_context(|| name.clone())?;
     }
-    let Reader { calendar, requests, skipped, first_skipped, .. } = reader;
+    let Reader { calendar, requests, skipped, first_skipped, is_unit_guessed, .. } = reader;
     ensure!(!requests.is_empty() || skipped > 0, "the log has no requests");
     if let Some(first) = first_skipped {
         let all = skipped + requests.len() as u64;
@@ -93,7 +96,7 @@ pub fn read(paths: &[PathBuf], flags: &Flags, report: &mut Report) -> Result<Log
     }
     let (span, resolution) = calendar.finish(report)?;
     report.field("skipped", skipped);
-    Ok(Log { requests, skipped, span, resolution })
+    Ok(Log { requests, skipped, is_unit_guessed, span, resolution })
 }
 
 impl<'a> Reader<'a> {
@@ -104,6 +107,7 @@ impl<'a> Reader<'a> {
             requests: Vec::new(),
             skipped: 0,
             first_skipped: None,
+            is_unit_guessed: false,
         }
     }
 
@@ -134,6 +138,7 @@ impl<'a> Reader<'a> {
         while let Some((number, line)) = lines.next()? {
             self.take(&mut format, place, number, line)?;
         }
+        self.is_unit_guessed |= format.has_guessed_unit;
         let unfinished = format.unfinished();
         if unfinished > 0 {
             self.skip(unfinished, || {

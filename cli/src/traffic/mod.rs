@@ -8,7 +8,7 @@ mod waiting;
 use crate::log::{self, Request};
 use crate::report::Report;
 use crate::system;
-use crate::units::show_time;
+use crate::units::{show, show_time};
 use anyhow::{Result, ensure};
 use bdq::QueueParams;
 use std::path::PathBuf;
@@ -27,7 +27,8 @@ pub struct Traffic {
 
 /// Adds to the `report` all that was assumed, and all that was left out.
 pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Result<Traffic> {
-    let log::Log { mut requests, skipped, span, resolution } = log::read(paths, flags, report)?;
+    let log::Log { mut requests, skipped, is_unit_guessed, span, resolution } =
+        log::read(paths, flags, report)?;
     if resolution > 0.0 {
         let mut rng = fastrand::Rng::with_seed(1);
         requests.iter_mut().for_each(|request| request.arrival += resolution * rng.f64());
@@ -57,6 +58,13 @@ pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Resul
     let mean_duration =
         summary::durations(&requests).sum::<f64>() / (requests.len() - failed) as f64;
     ensure!(mean_duration > 0.0, "every duration in the log is 0: log them in a finer unit");
+    let load = mean_duration * requests.len() as f64 / span;
+    if is_unit_guessed && (load > 1000.0 || load > 10.0 && mean_duration > 0.1 * span) {
+        report.warnings.push(format!(
+            "The durations have no unit. As seconds they average {} in a log of {}, and keep {} servers busy. If they are in ms, us or ns, give --duration-unit.",
+            show_time(mean_duration), show_time(span), show(load)
+        ));
+    }
     // With coarse stamps, the last step is covered too.
     let (span, gaps) = if resolution > 0.0 {
         (span + resolution, requests.len())

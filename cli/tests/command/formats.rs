@@ -1,10 +1,10 @@
 //! The same 200 requests, one each second and of 250 ms, in every format.
 
-use crate::{assert_near, assert_refused, json, run};
+use crate::{assert_near, assert_refused, assert_says, json, run};
 use std::io::Write;
 
 /// A header, and a line in which `@` stands for the minute and the second.
-const FORMATS: [(&str, &str); 11] = [
+const FORMATS: [(&str, &str); 15] = [
     ("", r#"192.0.2.1 - - [02/Mar/2026:09:@ +0000] "GET / HTTP/1.1" 200 5 "-" "a b" 0.250"#),
     ("", r#"192.0.2.1 - - [02/Mar/2026:09:@ +0000] "GET / HTTP/1.1" 200 5 "-" "a b" 250000"#),
     (
@@ -24,6 +24,10 @@ const FORMATS: [(&str, &str); 11] = [
         r#"[2026-03-02T09:@.100Z] "GET / HTTP/1.1" 200 - 0 5 250 250 "-" "a" "4f1c" "shop" "192.0.2.2:80""#,
     ),
     ("", r#"{"timestamp": "2026-03-02T09:@.100Z", "duration_ms": 250, "status": 200}"#),
+    ("", r#"{"timestamp": "2026-03-02T09:@.100Z", "duration": 250, "response_flags": "-"}"#),
+    ("", r#"{"timestamp": "2026-03-02T09:@.100Z", "event": {"duration": 250000000}}"#),
+    ("", r#"{"StartLocal": "2026-03-02T09:@.100Z", "Duration": 250000000}"#),
+    ("timeStamp,elapsed,label,responseCode,Latency\n", "2026/03/02 09:@.100,250,home,200,60"),
     ("timestamp,duration\n", "2026-03-02 09:@.100,0.25"),
     ("Timestamp\tDuration\n", "2026-03-02T09:@+01:00\t0.25"),
     ("Calls in March\n\nTIMESTAMP;DURATION\n", "22.03.2026 09:@;0,25\n;"),
@@ -132,5 +136,19 @@ fn nginx_times_are_chosen_by_their_labels() {
     }
     for times in ["0.001 0.250", "a=0.001 b=0.250", "uct=0.001"] {
         assert_refused("fit -", ending(times).as_bytes(), 2, "--log-format");
+    }
+}
+
+#[test]
+fn a_bare_duration_that_is_absurd_in_seconds_is_warned_of() {
+    let warnings = |flags, duration| {
+        let text =
+            log(("", &format!(r#"{{"time": "2026-03-02T09:@.1Z", "duration": {duration}}}"#)));
+        json(&format!("fit - {flags}"), text.as_bytes())["warnings"].clone()
+    };
+    assert_says(&warnings("", "250"), "--duration-unit");
+    assert_says(&warnings("", "250000000"), "--duration-unit");
+    for (flags, duration) in [("", "0.25"), ("", r#""250s""#), ("--duration-unit s", "250")] {
+        assert_eq!(warnings(flags, duration), serde_json::json!([]));
     }
 }
