@@ -28,6 +28,9 @@ pub struct Flags {
     /// Which end of a request its time stamps
     #[arg(long, value_enum)]
     pub stamp: Option<Stamp>,
+    /// The step that times are rounded to, as in 10s; 0 takes them as exact
+    #[arg(long, value_name = "TIME", value_parser = units::time)]
+    pub stamp_step: Option<f64>,
     /// The order of a date such as 01/02/2024
     #[arg(long, value_enum)]
     pub date_order: Option<DateOrder>,

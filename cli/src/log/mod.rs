@@ -12,10 +12,12 @@ mod number;
 mod proxies;
 mod stamp;
 mod status;
+mod step;
 mod table;
 mod template;
 
 pub use flags::Flags;
+pub use step::Steps;
 
 use crate::report::Report;
 use anyhow::{Context, Result, bail, ensure};
@@ -55,8 +57,7 @@ pub struct Log {
     pub is_unit_guessed: bool,
     /// From the earliest stamp to the latest.
     pub span: f64,
-    /// 1 or 60 if every stamp is a whole second or minute, and otherwise 0.
-    pub resolution: f64,
+    pub steps: Steps,
 }
 
 struct Reader<'a> {
@@ -94,9 +95,9 @@ pub fn read(paths: &[PathBuf], flags: &Flags, report: &mut Report) -> Result<Log
             "{skipped} of {all} lines could not be read, and were skipped. The first is {first}"
         ));
     }
-    let (span, resolution) = calendar.finish(report)?;
+    let (span, steps) = calendar.finish(report)?;
     report.field("skipped", skipped);
-    Ok(Log { requests, skipped, is_unit_guessed, span, resolution })
+    Ok(Log { requests, skipped, is_unit_guessed, span, steps })
 }
 
 impl<'a> Reader<'a> {

@@ -2,6 +2,7 @@
 
 use super::flags::{DateOrder, Flags};
 use super::format::{Fault, Meaning, Record};
+use super::step::{Sample, Steps};
 use super::{excerpt, number};
 use crate::report::Report;
 use anyhow::{Result, ensure};
@@ -45,7 +46,7 @@ pub struct Calendar {
     last_date: (Vec<u8>, f64),
     last: f64,
     range: (f64, f64),
-    resolution: f64,
+    sample: Sample,
 }
 
 impl Calendar {
@@ -62,7 +63,7 @@ impl Calendar {
             last_date: (Vec::new(), 0.0),
             last: 0.0,
             range,
-            resolution: 60.0,
+            sample: Sample::default(),
         }
     }
 
@@ -71,21 +72,19 @@ impl Calendar {
             Some(colon) => self.dated(record.time, colon, record.date)?,
             None => self.counted(record.time, meaning)?,
         };
-        while self.resolution > 0.0 && (seconds / self.resolution).fract() != 0.0 {
-            self.resolution = if self.resolution > 1.0 { 1.0 } else { 0.0 };
-        }
+        self.sample.add(seconds);
         self.last = seconds;
         self.range = (self.range.0.min(seconds), self.range.1.max(seconds));
         Ok(seconds)
     }
 
-    /// The time from the earliest stamp to the latest, and their step if that is coarse.
-    pub fn finish(self, report: &mut Report) -> Result<(f64, f64)> {
-        let span = self.range.1 - self.range.0;
+    /// The time from the earliest stamp to the latest, and the steps that they move in.
+    pub fn finish(self, report: &mut Report) -> Result<(f64, Steps)> {
+        let (span, steps) = (self.range.1 - self.range.0, self.sample.steps());
         let could_be_days =
             self.origin.is_some_and(|origin| (36_000.0..60_000.0).contains(&origin))
                 && span < 40.0
-                && self.resolution == 0.0;
+                && steps.step < 1.0;
         ensure!(
             !(could_be_days && self.was_unit_guessed),
             "the times could be seconds, or a spreadsheet's days: give --time-unit s or --time-unit d"
@@ -100,7 +99,7 @@ impl Calendar {
         if self.has_gone_back {
             report.warnings.push("The times have no dates, and go back by over an hour. If the log covers several days, they were laid over each other, which overstates the rate: give --date-column.".into());
         }
-        Ok((span, self.resolution))
+        Ok((span, steps))
     }
 
     /// A plain number, whose unit shows in its size if it counts from 1970. Or a date with no marks.

@@ -2,6 +2,7 @@
 
 mod levels;
 pub mod replay;
+mod rounding;
 pub mod summary;
 mod waiting;
 
@@ -27,13 +28,11 @@ pub struct Traffic {
 
 /// Adds to the `report` all that was assumed, and all that was left out.
 pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Result<Traffic> {
-    let log::Log { mut requests, skipped, is_unit_guessed, span, resolution } =
+    let log::Log { mut requests, skipped, is_unit_guessed, span, steps } =
         log::read(paths, flags, report)?;
-    if resolution > 0.0 {
-        let mut rng = fastrand::Rng::with_seed(1);
-        requests.iter_mut().for_each(|request| request.arrival += resolution * rng.f64());
-        report.notes.push(format!("The stamps move in steps of {}, which would look like bursts. Each request was placed at random within its step.", show_time(resolution)));
-    }
+    let resolution =
+        flags.stamp_step.unwrap_or_else(|| rounding::resolution(&requests, span, steps, report));
+    rounding::spread(&mut requests, resolution, report);
     let first = requests.iter().fold(f64::INFINITY, |first, request| first.min(request.arrival));
     requests.iter_mut().for_each(|request| request.arrival -= first);
     // The bits of numbers that are not negative sort as the numbers do.

@@ -1,6 +1,6 @@
 //! Answers from logs whose traffic is known.
 
-use crate::{assert_near, json, run, words};
+use crate::{assert_near, assert_says, json, run, words};
 use std::fmt::Write;
 
 /// Poisson arrivals at each level's rate for an exponential spell, and exponential durations of 1 s.
@@ -106,4 +106,35 @@ fn a_request_that_gives_up_counts_with_the_wait_that_it_would_have_had() {
     let log = csv(&traffic(&[(2.0, 100.0)], 20_000));
     let size = json("size - --patience 400ms --wait p99:2s", &log);
     assert!(size["servers"] == 3 && size["poisson_servers"] == 3, "{size}");
+}
+
+#[test]
+fn stamps_may_be_rounded_to_any_step_and_a_few_may_be_finer() {
+    let exact = traffic(&[(10.0, 100.0)], 30_000);
+    for step in [0.5, 1.0, 10.0, 36.0, 300.0] {
+        let mut rounded: Vec<_> = exact
+            .iter()
+            .map(|&(start, duration)| ((start / step).floor() * step, duration))
+            .collect();
+        rounded.iter_mut().zip(&exact).step_by(1000).for_each(|(stray, exact)| *stray = *exact);
+        // Erlang B, as above.
+        assert_eq!(json("size - --line 0 --blocking 1%", &csv(&rounded))["servers"], 18, "{step}");
+    }
+}
+
+#[test]
+fn real_batches_and_timers_are_kept() {
+    let servers = |flags: &str, start: f64, size: u32| {
+        let batches = (0..50 * size).map(|n| (start + f64::from(n / size * 10), 8.0));
+        json(
+            &format!("size - --line 0 --blocking 0.1% {flags}"),
+            &csv(&batches.collect::<Vec<_>>()),
+        )
+    };
+    assert_eq!(servers("", 0.0, 1)["servers"], 1);
+    assert_eq!(servers("", 0.25, 20)["servers"], 20);
+    assert_eq!(servers("--stamp-step 0", 0.0, 20)["servers"], 20);
+    for start in [0.0, 0.25] {
+        assert_says(&servers("", start, 20)["warnings"], "--stamp-step");
+    }
 }
