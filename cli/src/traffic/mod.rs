@@ -3,6 +3,7 @@
 mod levels;
 pub mod replay;
 mod rounding;
+mod span;
 pub mod summary;
 mod waiting;
 
@@ -32,6 +33,7 @@ pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Resul
         log::read(paths, flags, report)?;
     let resolution =
         flags.stamp_step.unwrap_or_else(|| rounding::resolution(&requests, span, steps, report));
+    let span = span::covered(&requests, span, report);
     rounding::spread(&mut requests, resolution, report);
     let first = requests.iter().fold(f64::INFINITY, |first, request| first.min(request.arrival));
     requests.iter_mut().for_each(|request| request.arrival -= first);

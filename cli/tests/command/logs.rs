@@ -138,3 +138,27 @@ fn real_batches_and_timers_are_kept() {
         assert_says(&servers("", start, 20)["warnings"], "--stamp-step");
     }
 }
+
+#[test]
+fn long_requests_do_not_lower_the_rate() {
+    // Five a second. They last 20 s on average, but one in a hundred lasts 400 s.
+    let all = traffic(&[(5.0, 100.0)], 12_000).into_iter().zip(0..).map(|((start, length), n)| {
+        (start, start + if n % 100 == 0 { 400.0 } else { 20.0 * length })
+    });
+    let all: Vec<_> = all.collect();
+    let window = 1000.0..1600.0;
+    let rate = all.iter().filter(|(start, _)| window.contains(start)).count() as f64 / 600.0;
+    let kinds: [fn(&(f64, f64)) -> bool; 3] = [
+        // A load test, a window cut from steady traffic, and the last part of a run.
+        |&(start, _)| start > 1000.0 && start < 1600.0,
+        |&(_, end)| end > 1000.0 && end < 1600.0,
+        |&(start, end)| end > 1000.0 && start < 1600.0,
+    ];
+    for is_logged in kinds {
+        let logged = || all.iter().copied().filter(is_logged);
+        let by_end: Vec<_> = logged().map(|(start, end)| (end, end - start)).collect();
+        assert_near(&json("fit - --stamp end", &csv(&by_end))["arrival_rate"], rate, 0.03);
+        let by_start: Vec<_> = logged().map(|(start, end)| (start, end - start)).collect();
+        assert_near(&json("fit -", &csv(&by_start))["arrival_rate"], rate, 0.03);
+    }
+}
