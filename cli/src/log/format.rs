@@ -188,8 +188,10 @@ impl Format {
         let Meaning { unit, stamp, decimal, .. } = self.meaning;
         let seconds =
             |text: &[u8]| number::duration(text, decimal, unit, flags.duration_unit.is_some());
-        self.is_http = self.is_http || status::is_http_success(record.status);
-        let has_failed = status::has_failed(record.status, self.is_http);
+        let has_failed = !record.status.is_empty() && {
+            self.is_http = self.is_http || status::is_http_success(record.status);
+            status::has_failed(record.status, self.is_http)
+        };
         let total = if record.total.is_empty() { None } else { seconds(record.total).ok() };
         let duration = match seconds(record.duration) {
             Err(Fault::Unreadable(_)) if has_failed || total.is_some() => total.unwrap_or(0.0),

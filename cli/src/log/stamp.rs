@@ -253,7 +253,7 @@ fn digits(text: &[u8]) -> (&[u8], &[u8]) {
     text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
 }
 
-/// Three numbers, or two and a month's name. Other words, such as a weekday, are passed over.
+/// Three numbers, two and a month's name, or one. Other words, such as a weekday, are passed over.
 fn date(text: &[u8]) -> Option<Written> {
     let runs = text.chunk_by(|a, b| {
         (a.is_ascii_digit(), a.is_ascii_alphabetic())
@@ -272,6 +272,13 @@ fn date(text: &[u8]) -> Option<Written> {
         }
         (None, &[(all, 8)]) if text.starts_with(b"20") => {
             ([all / 10_000, all / 100 % 100, all % 100], true)
+        }
+        // A spreadsheet's count of days.
+        (None, &[(days @ 36_000..60_000, 5)]) => {
+            let date = Date::constant(1899, 12, 30)
+                .checked_add(jiff::SignedDuration::from_hours(24 * days))
+                .ok()?;
+            ([date.year().into(), date.month().into(), date.day().into()], true)
         }
         (None, &[(year, 4), (month, _), (day, _)]) => ([year, month, day], true),
         (None, &[(day, _), (month, _), (year, _)]) if text.contains(&b'.') => {

@@ -14,6 +14,7 @@ fn a_time_of_day_takes_the_date_beside_it() {
     let span = 56.0 * 3600.0 + 1.0;
     for (header, row) in [
         ("Date,Start Time,Duration", "2026-03-0#,@,60"),
+        ("Date,Start,Duration", "4608#,@,60"),
         ("Date,Arrival,Duration", "2026030#,@,60"),
         ("Date,Start Date,Start Time,Duration", "2026-01-01,2026-03-0#,@,60"),
         ("Call date,Time,Duration", "2026-03-0# 00:00:00,@,60"),

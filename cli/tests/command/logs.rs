@@ -148,14 +148,14 @@ fn long_requests_do_not_lower_the_rate() {
     let all: Vec<_> = all.collect();
     let window = 1000.0..1600.0;
     let rate = all.iter().filter(|(start, _)| window.contains(start)).count() as f64 / 600.0;
-    let kinds: [fn(&(f64, f64)) -> bool; 3] = [
+    let kinds: [fn(f64, f64) -> bool; 3] = [
         // A load test, a window cut from steady traffic, and the last part of a run.
-        |&(start, _)| start > 1000.0 && start < 1600.0,
-        |&(_, end)| end > 1000.0 && end < 1600.0,
-        |&(start, end)| end > 1000.0 && start < 1600.0,
+        |start, _| start > 1000.0 && start < 1600.0,
+        |_, end| end > 1000.0 && end < 1600.0,
+        |start, end| end > 1000.0 && start < 1600.0,
     ];
     for is_logged in kinds {
-        let logged = || all.iter().copied().filter(is_logged);
+        let logged = || all.iter().copied().filter(|&(start, end)| is_logged(start, end));
         let by_end: Vec<_> = logged().map(|(start, end)| (end, end - start)).collect();
         assert_near(&json("fit - --stamp end", &csv(&by_end))["arrival_rate"], rate, 0.03);
         let by_start: Vec<_> = logged().map(|(start, end)| (start, end - start)).collect();
