@@ -9,8 +9,11 @@ pub fn covered(requests: &[Request], stamped: f64, report: &mut Report) -> f64 {
     let end = |request: &Request| request.arrival + request.duration().unwrap_or(0.0);
     let (mut first, mut last, mut first_end) = (f64::INFINITY, f64::NEG_INFINITY, f64::INFINITY);
     for request in requests {
-        (first, last) = (first.min(request.arrival), last.max(request.arrival));
-        first_end = first_end.min(request.duration().map_or(first_end, |_| end(request)));
+        if request.arrival < first_end {
+            first = first.min(request.arrival);
+            first_end = first_end.min(request.duration().map_or(first_end, |_| end(request)));
+        }
+        last = last.max(request.arrival);
     }
     // Ends trail on in a log that runs until it drains, and arrivals reach back in one that is cut
     // from a longer run. So the shorter of the two spans is the true one.
@@ -18,8 +21,13 @@ pub fn covered(requests: &[Request], stamped: f64, report: &mut Report) -> f64 {
 
     // A log may do both, or have only its starts stamped. But between the first end and the last
     // arrival it holds all of the arrivals or all of the ends, and they give the rate.
-    let arrivals = requests.iter().filter(|request| request.arrival > first_end).count();
-    let within = arrivals.max(requests.iter().filter(|request| end(request) <= last).count());
+    let (arrivals, ends) = requests.iter().fold((0, 0), |(arrivals, ends), request| {
+        (
+            arrivals + usize::from(request.arrival > first_end),
+            ends + usize::from(end(request) <= last),
+        )
+    });
+    let within = arrivals.max(ends);
     let at_that_rate = (last - first_end) * requests.len() as f64 / within as f64;
     if within >= 100.max(requests.len() / 2) && (1e-6..0.95 * span).contains(&at_that_rate) {
         report.notes.push(format!(
