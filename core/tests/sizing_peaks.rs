@@ -86,10 +86,8 @@ fn no_lower_rate_of_bursts_misses_the_bound() {
     let (rng, mut with_peaks) = (&mut Rng::with_seed(1), 0);
     for round in 0..200 {
         let site = Site::drawn(rng);
-        let (measure, bound): (fn(Site) -> f64, fn(f64) -> _) = match round % 2 {
-            0 => (|site| site.steady().mean_wait, Bound::mean_wait),
-            _ => (|site| site.steady().p_abandon, Bound::p_abandon),
-        };
+        let measure = |site: Site| [site.steady().mean_wait, site.steady().p_abandon][round % 2];
+        let bound = [Bound::mean_wait, Bound::p_abandon][round % 2];
         let rates = (-150..150).map(|n| f64::from(site.servers) * 1.04_f64.powi(n));
         let scan: Vec<_> = rates.map(|rate| (rate, measure(site.at_rate(rate)))).collect();
         let limit = scan[rng.usize(110..160)].1;
