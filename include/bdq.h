@@ -1588,10 +1588,12 @@ void bdq_gate_complete(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
 
 /**
  * Ends a request that was not served: the client left, or the backend failed. It counts as late
- * if the deadline had passed. After an ordinary wait or longer, the gate takes it for a timeout.
+ * if the deadline had passed. If it waited longer than served requests do, the gate takes it for a timeout.
  * Cost: constant. Slowest known call: 71.0 ns.
  */
-void bdq_gate_abandon(bdq_gate *gate, uint64_t admitted_at, uint64_t now);
+void bdq_gate_abandon(bdq_gate *gate,
+                      uint64_t admitted_at,
+                      uint64_t now);
 
 /**
  * Learns from the events so far, and sets the limit. Call it about four times a deadline.

@@ -79,7 +79,7 @@ unsafe extern "C" fn bdq_gate_complete(gate: *mut Gate, admitted_at: u64, now: u
 }
 
 /// Ends a request that was not served: the client left, or the backend failed. It counts as late
-/// if the deadline had passed. After an ordinary wait or longer, the gate takes it for a timeout.
+/// if the deadline had passed. If it waited longer than served requests do, the gate takes it for a timeout.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn bdq_gate_abandon(gate: *mut Gate, admitted_at: u64, now: u64) {
     unsafe { end(gate, false, admitted_at, now) }

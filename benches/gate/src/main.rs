@@ -25,7 +25,7 @@ use std::ops::Range;
 use traffic::Traffic;
 
 /// The law is tuned on seeds below these. After a change to it, report on a range that is new.
-const SEEDS: Range<u64> = 96_001..96_401;
+const SEEDS: Range<u64> = 97_001..97_401;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {

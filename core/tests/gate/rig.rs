@@ -53,6 +53,9 @@ pub struct Rig {
     pub twice: f64,
     pub never: f64,
     pub stale: f64,
+    /// The shares of the admitted that fail at once, and after their service.
+    pub refused: f64,
+    pub failed: f64,
     pub rng: fastrand::Rng,
     servers: usize,
     /// Each request's true time of admission, and the tick that the gate was told.
@@ -75,6 +78,8 @@ impl Rig {
             twice: 0.0,
             never: 0.0,
             stale: 0.0,
+            refused: 0.0,
+            failed: 0.0,
             servers,
             rng: fastrand::Rng::with_seed(7),
             line: VecDeque::new(),
@@ -129,16 +134,19 @@ impl Rig {
                 let (admitted, told) = self.running.pop().unwrap().0.1;
                 let calls =
                     1 + u32::from(self.happens(self.twice)) - u32::from(self.happens(self.never));
-                (0..calls).for_each(|_| self.gate.complete(told, tick));
+                let end = if self.happens(self.failed) { Gate::abandon } else { Gate::complete };
+                (0..calls).for_each(|_| end(&mut self.gate, told, tick));
                 counts.served += 1.0;
                 counts.late += f64::from(self.now - admitted > DEADLINE);
             } else if *arrival <= self.now {
                 let class = self.rng.u32(..self.classes);
                 counts.offered[class as usize] += 1.0;
-                if self.gate.admit_class(class, tick) {
-                    self.line.push_back((self.now, tick));
-                } else {
+                if !self.gate.admit_class(class, tick) {
                     counts.rejected[class as usize] += 1.0;
+                } else if self.happens(self.refused) {
+                    self.gate.abandon(tick, tick);
+                } else {
+                    self.line.push_back((self.now, tick));
                 }
                 *arrival += self.exponential(1.0 / rate);
             }

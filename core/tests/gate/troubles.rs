@@ -98,3 +98,45 @@ fn the_time_before_the_first_call_is_not_taken_for_idleness() {
     let rate = f64::from(rig.gate.snapshot().arrival_rate) * DEADLINE as f64;
     assert!((60.0..100.0).contains(&rate), "{rate}");
 }
+
+/// A backend whose services are within 15% of their mean.
+fn steady_backend(servers: usize, service: f64, seed: u64) -> Rig {
+    let mut rig = told_only_the_deadline(servers);
+    (rig.service, rig.constant) = (service, true);
+    rig.scatter = Some(|draw| 0.85 + 0.3 * draw);
+    rig.rng.seed(seed);
+    rig
+}
+
+#[test]
+fn errors_after_an_ordinary_service_are_not_taken_for_timeouts() {
+    for (seed, failed) in (1..).zip([0.05, 0.1, 0.2, 0.2, 0.3, 0.5]) {
+        let mut rig = steady_backend(32, 0.25, seed);
+        rig.run(0.5, 100);
+        for failed in [failed, 0.0] {
+            rig.failed = failed;
+            let counts = rig.run(0.5, 300);
+            assert!(counts.rejections() < 0.01 * counts.offered[0], "{failed}: {counts:?}");
+        }
+        rig.run(2.0, 30);
+        rig.run(2.0, 100).assert_full_and_on_time();
+    }
+}
+
+#[test]
+fn quick_failures_from_the_start_do_not_pass_for_an_idle_response() {
+    for (seed, refused) in (1..).zip([0.1, 0.2, 0.2, 0.5, 0.5, 0.9]) {
+        let mut rig = steady_backend(400, 0.45, seed);
+        rig.refused = refused;
+        rig.run(0.5, 50);
+        let counts = rig.run(0.5, 100);
+        assert!(counts.rejections() < 0.01 * counts.offered[0], "{refused}: {counts:?}");
+    }
+}
+
+#[test]
+fn a_backend_may_finish_a_hundred_thousand_requests_in_a_deadline() {
+    let mut rig = steady_backend(24_000, 0.12, 1);
+    rig.run(0.5, 12);
+    assert_eq!(rig.run(0.5, 4).rejections(), 0.0);
+}

@@ -18,7 +18,7 @@ const LONG: f32 = 0.6875;
 /// The factor by which a slowdown lets the estimate rise.
 const SLOWDOWN: f32 = 1.5;
 /// An epoch's response is not this share of the idle one by chance.
-const LEAP: f32 = 0.578125;
+const LEAP: f32 = 0.5625;
 /// The fewest requests in an epoch, for when the answer is urgent.
 const FEWEST: f32 = 15.0;
 /// After this many epochs of requests that came alone, or fewer long ones, a line that others made would have drained.

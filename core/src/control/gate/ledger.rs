@@ -7,11 +7,13 @@ use crate::math::hint::rarely;
 #[derive(Clone, Copy)]
 pub(super) enum Total {
     Late,
+    Abandoned,
     Admitted,
     Rejected,
     Served,
-    Abandoned,
-    /// Late, or given up after an ordinary wait.
+    /// Served, or abandoned no sooner than [`Marks::ordinary`]. Only these say anything of the backend.
+    Ended,
+    /// Late, or given up after a longer wait than served requests have had.
     Missed,
     /// Answered within [`Marks::prompt`].
     Prompt,
@@ -31,12 +33,14 @@ pub(super) enum Total {
 
 pub(super) const TOTALS: usize = Total::Busy as usize + 1;
 pub(super) const SCATTER_UNIT: u32 = 64;
+/// The longest response fades by a grain in 2 to this power of requests. Were it faster, errors would often outlast it.
+const FADING: u32 = 5;
 
 /// The response times by which the last refresh wants requests sorted.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(super) struct Marks {
-    /// A request that is abandoned sooner did not leave because of its wait.
+    /// A request that is abandoned sooner is a quick failure, which took no part of the backend's work.
     pub ordinary: u32,
     pub near: u32,
     pub prompt: u32,
@@ -68,6 +72,8 @@ pub(super) struct Ledger {
     pub lost: u32,
     /// The last prompt response.
     previous: u32,
+    /// The longest response that was served on time, shifted by [`FADING`], less 1 for each since.
+    longest: u32,
     pub unmatched: u32,
     pub stale: u32,
 }
@@ -177,6 +183,10 @@ impl Ledger {
         [is_served, is_late]: [bool; 2],
     ) {
         self.count(if is_served { Total::Served } else { Total::Abandoned });
+        if !is_served && !is_late && response < marks.ordinary {
+            return;
+        }
+        self.add(Total::Ended, 1);
         if response <= marks.prompt {
             let change = response.abs_diff(core::mem::replace(&mut self.previous, response));
             self.add(Total::Scatter, change.wrapping_mul(change) / SCATTER_UNIT);
@@ -187,17 +197,19 @@ impl Ledger {
             // One request that took an hour says no more than one that took a few deadlines.
             self.add(Total::SlowTime, response.min(marks.prompt << 2));
         }
-        let gave_up = !is_served && response >= marks.ordinary;
         if is_late {
             rarely();
             self.count(Total::Late);
         } else if is_served {
             self.add(Total::Near, (response > marks.near).into());
+            self.longest = self.longest.max(response.wrapping_add(1) << FADING).wrapping_sub(1);
+            return;
+        } else if response <= self.longest >> FADING {
+            // Clients that time out leave later than any is served. Errors come as late as answers do.
+            return;
         }
-        if is_late || gave_up {
-            self.add(Total::Missed, 1);
-            self.add(Total::MissedAge, response.min(deadline));
-        }
+        self.add(Total::Missed, 1);
+        self.add(Total::MissedAge, response.min(deadline));
     }
 
     /// Once in each `patience`, writes off the requests that have been in flight for all of it, and

@@ -10,6 +10,9 @@ const HISTORY: (f32, f32) = (2.0, 44.0);
 const LONG_RUN: f32 = 32.0;
 /// The most budgets that the long run is taken to have spent.
 const MOST_DEBT: f32 = 1.3125;
+/// A request that is served near the horizon moves it as this part of a miss at the deadline would.
+/// So the horizon comes back if clients stop giving up, or errors were taken for that.
+const PATIENT: f32 = 0.03125;
 /// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
 const DEVIATIONS: f32 = 0.265625;
 
@@ -35,9 +38,10 @@ impl Margin {
     #[inline(always)]
     pub(super) fn learn(&mut self, window: &Window, budget: f32) {
         let sample = &window.sample;
-        self.horizon +=
-            (window.missed_age - sample.missed() * self.horizon) / (sample.missed() + 4.0);
-        self.horizon = within(self.horizon, 1e-3, 1.0);
+        let patient = PATIENT * sample.near();
+        let count = sample.missed() + patient;
+        let horizon = (window.missed_age + patient + 4.0 * self.horizon) / (count + 4.0);
+        self.horizon = within(horizon, 1e-3, 1.0);
         let in_time = self.history.ended() * HISTORY.1 / self.history.time();
         if sample.ended() > 0.0 {
             self.history.forget(within(in_time, SAMPLE, HISTORY.0 / budget));

@@ -59,7 +59,7 @@ impl GateMetrics {
     pub(super) fn of(settings: &Settings, ledger: &Ledger, plan: &Plan) -> Self {
         let (law, deadline) = (&plan.law, settings.scale.deadline_ticks());
         let (history, throughput) = (&law.margin.history, law.throughput.value());
-        let arrival_rate = law.arrivals.served / max(law.arrivals.busy, 1e-3);
+        let arrival_rate = law.arrivals.served / (law.arrivals.busy + 1e-3);
         // A backend that was never full shows only that it has at least so many servers.
         let (response, hint) = (history.response(), settings.servers);
         let floor = law.idle.floor(1.0);
@@ -77,12 +77,12 @@ impl GateMetrics {
         let full_rate = servers as f32 * service_rate;
         let drained = min(ledger.live.max(servers) as f32 / full_rate, 8.0);
         let p_late = history.missed() / max(history.ended(), history.missed() + 1e-3);
-        let is_over = history.missed() > settings.budget * history.ended() + 3.0;
+        let is_over = history.missed() - settings.budget * history.ended() > 3.0;
         // The limit is a whole number, so a response at the floor may lie somewhat above it.
         let is_incurable = (response <= (1.0 + SLACK) * floor)
             || (law.idle.is_proven != 0)
             || (law.margin.lateness(settings.budget) < 1.0);
-        let [late, admitted, rejected, completed, abandoned] = ledger.counts();
+        let [late, abandoned, admitted, rejected, completed] = ledger.counts();
         Self {
             admitted,
             rejected,

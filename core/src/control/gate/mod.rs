@@ -136,7 +136,7 @@ impl Gate {
     }
 
     /// Ends a request that was not served: the client left, or the backend failed. It counts as late
-    /// if the deadline had passed. After an ordinary wait or longer, the gate takes it for a timeout.
+    /// if the deadline had passed. If it waited longer than served requests do, the gate takes it for a timeout.
     #[inline(always)]
     pub fn abandon(&mut self, admitted_at: u64, now: u64) {
         self.leave(admitted_at, now, false);

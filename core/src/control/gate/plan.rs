@@ -75,7 +75,8 @@ impl Plan {
         self.class_step = (line / settings.classes as f32).to_u32().max(1);
 
         let (response, idle) = (self.law.recent.response(), self.law.idle.response);
-        let usual = if (self.law.idle.is_proven != 0) | (response > 1.0) { response } else { idle };
+        let usual =
+            if (self.law.idle.is_proven != 0) || (response > 1.0) { response } else { idle };
         // Before a distant backend, even a request that did not wait takes most of the deadline.
         let horizon = self.law.margin.horizon;
         let near = within(0.5 * (idle + horizon), MOSTLY * horizon, NEAREST * horizon);

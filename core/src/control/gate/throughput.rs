@@ -1,7 +1,7 @@
 //! The backend's death rate when it is full: what it finishes in a deadline of being busy.
 
 use super::window::Window;
-use super::{SAMPLE, min, within};
+use super::{SAMPLE, within};
 use crate::math::Float;
 
 /// The completions that the estimate rests on, for an error of about 3%.
@@ -24,7 +24,7 @@ pub(super) struct Rate {
 impl Rate {
     #[inline(never)]
     pub(super) fn value(&self) -> f32 {
-        (self.served + 0.125) / Float::max(self.busy, 1e-3)
+        (self.served + 0.125) / if self.busy == 0.0 { 1e-3 } else { self.busy }
     }
 
     /// Lets the past count for at most `memory` completions, and adds a window.
@@ -62,9 +62,8 @@ impl Throughput {
     /// Page's cumulative sums find a change, and the estimate then starts again from the windows that showed it.
     /// Gives 1 if the backend has slowed, -1 if it has sped up, and otherwise 0.
     pub(super) fn learn(&mut self, window: &Window, servers: f32) -> f32 {
-        // A request that timed out leaves too, and the backend may well have done its work.
-        let (sample, busy, before) = (&window.sample, window.busy, self.value());
-        let served = min(sample.served() + sample.missed(), sample.ended());
+        // A request that timed out or failed late leaves too, and the backend may well have done its work.
+        let (served, busy, before) = (window.sample.ended(), window.busy, self.value());
         let (miss, size) = (busy * before - served, 0.5 * (busy * before + served));
         let square = miss * miss;
         // About fifty windows, or fifty completions if those take longer.

@@ -4,10 +4,12 @@ use super::ledger::{Ledger, SCATTER_UNIT, TOTALS, Total};
 use super::min;
 use core::mem::replace;
 
+const FIRST: usize = Total::Admitted as usize;
+
 /// Sums over some stretch of time: the growth of the totals from `Admitted` to `Scatter`.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-pub(super) struct Sample([f32; Total::Scatter as usize]);
+pub(super) struct Sample([f32; Total::Scatter as usize + 1 - FIRST]);
 
 macro_rules! sums {
     ($($(#[$doc:meta])* $name:ident = $total:ident,)*) => {
@@ -15,7 +17,7 @@ macro_rules! sums {
             $(#[$doc])*
             #[inline(always)]
             pub(super) fn $name(&self) -> f32 {
-                self.0[Total::$total as usize - 1]
+                self.0[Total::$total as usize - FIRST]
             }
         )*}
     };
@@ -25,8 +27,8 @@ sums! {
     admitted = Admitted,
     rejected = Rejected,
     served = Served,
-    /// Served or abandoned.
-    ended = Abandoned,
+    /// Served or abandoned, but for quick failures.
+    ended = Ended,
     missed = Missed,
     prompt = Prompt,
     near = Near,
@@ -92,11 +94,10 @@ impl Window {
             let growth = total.wrapping_sub(replace(&mut seen[n], total)).cast_signed().max(0);
             growth as f32 / if n < Total::Clock as usize { 1.0 } else { grains }
         });
-        let [_, sample @ .., missed_age, busy] = sums;
+        let [_, _, sample @ .., missed_age, busy] = sums;
         let mut sample = Sample(sample);
-        let at = |total: Total| total as usize - 1;
-        sample.0[at(Total::Abandoned)] += sample.served();
-        sample.0[at(Total::Scatter)] = sample.scatter() * (SCATTER_UNIT / 2) as f32 / grains;
+        sample.0[Total::Scatter as usize - FIRST] =
+            sample.scatter() * (SCATTER_UNIT / 2) as f32 / grains;
         Self { sample, busy: busy / ledger.servers as f32, missed_age, live: ledger.live as f32 }
     }
 }
