@@ -222,3 +222,42 @@ fn a_swamped_server_keeps_the_digits_of_its_idle_time() {
         assert_near(double, want, 1e-14);
     }
 }
+
+fn p_empty(arrival_rate: f64, scvs: [f64; 2], servers: u32, capacity: u32) -> [f64; 2] {
+    let [arrival_scv, service_scv] = scvs;
+    both(GeneralParams {
+        arrival_rate,
+        service_rate: 1.0,
+        arrival_scv,
+        service_scv,
+        servers,
+        capacity,
+    })
+    .map(|[_, _, _, p_empty, ..]| p_empty)
+}
+
+/// The odds of finding a free server overflow here. Gaps that are more regular than Poisson's leave
+/// such a pool empty for less of the time than theirs, which is exp(-load).
+#[test]
+fn a_busy_pool_with_many_spare_servers_is_seldom_empty() {
+    for (load, servers) in [(38.0, 200), (375.0, 3000)] {
+        for capacity in [servers, UNBOUNDED] {
+            for got in p_empty(load, [0.5, 1.0], servers, capacity) {
+                assert!(got <= f64::exp(-load), "{got} at a load of {load}");
+            }
+        }
+    }
+}
+
+/// At a time u after an arrival, the task that came k gaps before it has left with the chance
+/// 1 - exp(-u - k gap). The pool is empty if all have.
+#[test]
+fn regular_arrivals_leave_a_vast_pool_empty_when_every_task_has_left() {
+    let (gap, steps) = (0.5, 1000);
+    let all_left = |u: f64| (0..80).map(|k| -f64::exp_m1(-u - f64::from(k) * gap)).product::<f64>();
+    let middles = (0..steps).map(|step| (f64::from(step) + 0.5) / f64::from(steps) * gap);
+    let want = middles.map(all_left).sum::<f64>() / f64::from(steps);
+    for got in p_empty(1.0 / gap, [0.0, 1.0], MAX_SERVERS, UNBOUNDED) {
+        assert_near(got, want, 1e-4);
+    }
+}

@@ -9,7 +9,7 @@ pub(super) struct Pool<T> {
     /// The weight of the arrivals that find a free server, over that of those that find just none.
     pub odds: T,
     /// The mean, under those arrivals' terms, of the alternating sums that give the empty state; and
-    /// the largest term of any of those sums.
+    /// the largest term of any of those sums, which is infinite if they could not be finished.
     pub alternating: (T, T),
 }
 
@@ -18,6 +18,7 @@ pub(super) fn pool<T: Real>(servers: u32, load: T, scv: T, fall: Option<T>) -> P
     let count = T::from_u32(servers);
     let (mut odds, mut term) = (Sum::<T>::default(), T::ONE);
     let (mut moment, mut alternating, mut mean, mut largest) = (-T::ONE, T::ZERO, T::ZERO, T::ZERO);
+    let mut has_overflowed = false;
     for j in 1..=servers {
         // A given j services all outlast a gap with the chance exp(-`decay`).
         let (order, share) = (T::from_u32(j), T::from_u32(j) / count);
@@ -27,15 +28,26 @@ pub(super) fn pool<T: Real>(servers: u32, load: T, scv: T, fall: Option<T>) -> P
         let part = term
             * fall.map_or(gain, |fall| (T::ONE + gain) * waiting(share, decay, fall, load, scv));
         (alternating, largest) = (alternating + moment / order, largest.max(moment.abs() / order));
-        if !(odds.total() + part).is_under(T::MAX * T::of(0.25)) {
-            return Pool { odds: T::INFINITY, alternating: (alternating, largest) };
+        (term, moment) = (term * gain, -moment / gain);
+        has_overflowed |= !(odds.total() + part).is_under(T::MAX * T::of(0.25));
+        if has_overflowed {
+            // The weight lies with later terms, so the mean is the sum's limit. A partial sum is
+            // as large as its terms, and would pass for one that has kept its digits.
+            let is_lost = largest * T::EPSILON > T::ONE;
+            if is_lost || moment.abs() < T::EPSILON {
+                let largest = if is_lost { T::INFINITY } else { largest };
+                return Pool { odds: T::INFINITY, alternating: (alternating, largest) };
+            }
+            continue;
         }
         odds.add(part);
         mean += (alternating - mean) * (part / odds.total());
-        (term, moment) = (term * gain, -moment / gain);
         if part * order < T::EPSILON * T::of(0.01) * odds.total() {
             break;
         }
+    }
+    if has_overflowed {
+        return Pool { odds: T::INFINITY, alternating: (alternating, T::INFINITY) };
     }
     Pool { odds: odds.total(), alternating: (mean, largest) }
 }
