@@ -116,6 +116,13 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
         &format!("{m:?} is in range"),
         fields(m).iter().all(|&x| x.into() >= 0.0) && p_empty <= 1.0,
     );
+    // An exact `p_empty` may keep only half of its digits.
+    let (busy, margin) = (utilization * f64::from(servers), 16.0 * T::EPS.sqrt());
+    case.holds(
+        STEADY,
+        &format!("{busy} busy servers allow a p_empty of {p_empty}"),
+        (1.0 - busy - margin..=1.0 - utilization + margin).contains(&p_empty),
+    );
     let carried = load.f64() * (p_wait + p_immediate);
     case.holds(
         STEADY,
@@ -259,5 +266,17 @@ fn regular_arrivals_leave_a_vast_pool_empty_when_every_task_has_left() {
     let want = middles.map(all_left).sum::<f64>() / f64::from(steps);
     for got in p_empty(1.0 / gap, [0.0, 1.0], MAX_SERVERS, UNBOUNDED) {
         assert_near(got, want, 1e-4);
+    }
+}
+
+#[test]
+fn the_time_empty_agrees_with_the_work_done() {
+    // Constant services that never overlap leave the rest of the time empty.
+    for got in p_empty(0.5, [0.0, 0.0], 2, UNBOUNDED) {
+        assert_near(got, 0.5, 1e-6);
+    }
+    // Two servers need at least 0.7 of the time for a load of 1.4, however it is bunched.
+    for got in p_empty(1.4, [20.0, 2.0], 2, UNBOUNDED) {
+        assert!(got <= 0.3 + 1e-6, "{got}");
     }
 }

@@ -104,7 +104,10 @@ impl<T: Real> General<T> {
         let p_empty = match p_empty {
             Some(known) => known,
             None if servers == 1 => T::ONE - busy,
-            None => approximation::p_empty(&self.params, load, self.queue.steady()?),
+            // A system that is not empty has at least one server busy, and at most all.
+            None => approximation::p_empty(&self.params, load, self.queue.steady()?)
+                .max(T::ONE - busy)
+                .min(T::ONE - busy / count),
         };
         let metrics = Metrics {
             p_block,
