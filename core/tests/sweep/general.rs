@@ -280,3 +280,42 @@ fn the_time_empty_agrees_with_the_work_done() {
         assert!(got <= 0.3 + 1e-6, "{got}");
     }
 }
+
+fn no_line(load: f64, scvs: [f64; 2], servers: u32) -> [[f64; 11]; 2] {
+    let ([arrival_scv, service_scv], arrival_rate) = (scvs, load * f64::from(servers));
+    both(GeneralParams {
+        arrival_rate,
+        service_rate: 1.0,
+        arrival_scv,
+        service_scv,
+        servers,
+        capacity: servers,
+    })
+}
+
+/// Each task ends before the one that is `servers` gaps later arrives.
+#[test]
+fn constant_times_under_capacity_need_no_line() {
+    for servers in [1, 8, 1000] {
+        for load in [0.1, 0.9, 0.999] {
+            for [p_block, .., utilization] in no_line(load, [0.0, 0.0], servers) {
+                assert!(p_block < 1e-12, "{p_block} on {servers} at {load}");
+                assert_near(utilization, load, 1e-6);
+            }
+        }
+    }
+}
+
+/// Each service turns away one arrival for every whole gap that it outlasts. One with an scv of 1/4
+/// has four exponential phases, and outlasts a time in which fewer than four end.
+#[test]
+fn a_lone_server_turns_away_the_arrivals_that_a_service_outlasts() {
+    for (load, error) in [(0.5, 0.75), (0.9, 0.15), (2.0, 0.05)] {
+        let outlasts = |x: f64| (1.0 + x + x * x / 2.0 + x * x * x / 6.0) * f64::exp(-x);
+        let lost: f64 = (1..100).map(|gaps| outlasts(4.0 * f64::from(gaps) / load)).sum();
+        for [p_block, _, _, p_empty, .., utilization] in no_line(load, [0.0, 0.25], 1) {
+            assert_near(p_block, lost / (1.0 + lost), error);
+            assert_near(p_empty, 1.0 - utilization, 1e-5);
+        }
+    }
+}

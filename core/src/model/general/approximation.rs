@@ -23,6 +23,10 @@ const DAMPING: [f64; 3] = [0.32, -0.17, 0.09];
 /// How the services' variability fades from the first move of a bounded line: with the load, as a power
 /// of the servers, and with the variability of the gaps. These were fitted in the same way.
 const FADING: [f64; 3] = [0.18, 0.39, 0.53];
+/// As `SLACK_POWER`, with no line. This and the next were fitted to 1 to 80 servers, with scvs under 1.
+const LOSS_POWER: [f64; 2] = [0.57, 0.38];
+/// The variance of the number busy that whole tasks add, and its decay for each deviation of slack.
+const GRAIN: [f64; 2] = [1.84, 2.4];
 
 pub(super) struct Solution<T> {
     pub p_block: T,
@@ -43,12 +47,29 @@ impl<T: Real> Solution<T> {
         let (count, half, is_bounded) = (T::from_u32(servers), T::of(0.5), capacity != UNBOUNDED);
         // Of two services, the shorter is this share of the mean: 1 less Gini's coefficient.
         let shorter = T::ONE - (services / (services + T::of(3.0))).sqrt();
-        let peakedness = (T::ONE + (gaps - T::ONE) * shorter).max(T::of(1e-3));
+        let peakedness = T::ONE + (gaps - T::ONE) * shorter;
         let is_exact = services == T::ONE && (!is_bounded || capacity == servers);
         let load = offered / count;
-        let loss_gaps =
-            if services == T::ONE { gaps } else { (peakedness + peakedness - T::ONE).max(T::ZERO) };
-        let loss = is_bounded.then(|| takacs::pool(servers, load, loss_gaps, None));
+        let slack = -if load < half { load.ln() } else { ((offered - count) / count).ln_1p() };
+        // At a load of exactly 1 the formulas below are 0 over 0. A long line feels any larger nudge.
+        let slack = if slack == T::ZERO { T::EPSILON * T::EPSILON * T::EPSILON } else { slack };
+        let many = T::ONE - T::ONE / count.sqrt();
+        // With no line, exponential servers stand in, behind gaps that give the same peakedness. Even
+        // constant gaps cannot bring that under 1/2, so for regular traffic more slack stands for the rest.
+        let excess = (T::ONE - gaps).max(T::ZERO) * (shorter - half).max(T::ZERO);
+        let loss_gaps = gaps + T::of(2.0) * ((gaps - T::ONE) * (shorter - half) + excess);
+        let loss_slack = if excess > T::ZERO {
+            within(slack * loss_stretch(count, load, slack, peakedness, excess))
+        } else {
+            slack
+        };
+        let loss_load = if loss_slack == slack { load } else { (-loss_slack).exp() };
+        // This keeps the stand-in's ratio of idle time to blocking, which is 1 + odds (1 - load).
+        let scale = (-loss_slack).exp_m1() / (-slack).exp_m1();
+        let loss = is_bounded.then(|| {
+            let pool = takacs::pool(servers, loss_load, loss_gaps, None);
+            takacs::Pool { odds: pool.odds * scale, ..pool }
+        });
         let p_empty = |pool: &takacs::Pool<T>, shares: Shares<T>| {
             let (mean, largest) = pool.alternating;
             let p = T::ONE - load * shares.admitted * shares.wait
@@ -62,23 +83,20 @@ impl<T: Real> Solution<T> {
             let (admitted, p_block) = split(loss.odds);
             let shares = Shares { start: T::ONE, wait: T::ZERO, admitted };
             let line = Ramp { base: T::ONE, slope: T::ZERO, len: 0 };
-            let p_empty = if servers == 1 && load >= loss_gaps.max(T::ONE) {
-                Some(takacs::idle_alone(load, loss_gaps))
+            let p_empty = if servers == 1 && loss_load >= loss_gaps.max(T::ONE) {
+                let blocked = (T::ONE + loss.odds / scale) / (T::ONE + loss.odds);
+                Some(takacs::idle_alone(loss_load, loss_gaps) * blocked)
             } else {
                 p_empty(loss, shares)
             };
             return Self { p_block, shares, line, turn: T::ONE, p_empty };
         }
 
-        let slack = -if load < half { load.ln() } else { ((offered - count) / count).ln_1p() };
-        // At a load of exactly 1 the formulas below are 0 over 0. A long line feels any larger nudge.
-        let slack = if slack == T::ZERO { T::EPSILON * T::EPSILON * T::EPSILON } else { slack };
-        let many = T::ONE - T::ONE / count.sqrt();
         let power = T::of(SLACK_POWER[0]) + T::of(SLACK_POWER[1] - SLACK_POWER[0]) * many;
         let stretch = if services == T::ONE {
             T::ONE
         } else {
-            (power * (half * (T::ONE + gaps) / peakedness).ln()).exp()
+            (power * (half * (T::ONE + gaps) / peakedness.max(T::of(1e-3))).ln()).exp()
         };
         let pool_slack = within(slack * stretch);
         let pool_fall = fall(pool_slack, gaps, T::ONE);
@@ -137,6 +155,19 @@ impl<T: Real> Solution<T> {
         let shares = Shares { start, wait, admitted };
         Self { p_block, shares, line, turn, p_empty: p_empty(&pool, shares) }
     }
+}
+
+/// The factor on the slack of exponential servers with no line, whose peakedness is `excess` too high.
+/// Near capacity and over it, a freed server idles until the next arrival however regular the
+/// services are. That is a variance which both pools have, and it brings the factor towards 1.
+fn loss_stretch<T: Real>(count: T, load: T, slack: T, peakedness: T, excess: T) -> T {
+    let ([one, many], [grain, decay]) = (LOSS_POWER.map(T::of), GRAIN.map(T::of));
+    let peakedness = peakedness.max(T::EPSILON * T::EPSILON);
+    let deviations = slack * (count / peakedness).sqrt();
+    let shared =
+        grain / count / (T::ONE + within(decay * deviations).exp()) + (load - T::ONE).max(T::ZERO);
+    let power = many + (one - many) / count.sqrt();
+    (power * (excess / (peakedness + shared)).ln_1p()).exp()
 }
 
 /// The mean wait for the first server to end its service, over that of exponential servers. One server
