@@ -49,23 +49,28 @@ pub(super) fn capacity<T: Real>(
         })?;
         unchecked = unchecked.without(Measures::BLOCKING);
     }
-    for measure in [Measures::SERVICE_LEVEL, Measures::MEAN_RESPONSE] {
-        if !problem.bounds(measure) {
-            continue;
-        }
-        capacity = least_size(
-            Start { low: capacity, guess: Some(capacity) },
-            MAX_CAPACITY - 1,
-            |capacity| {
-                let mut strain = |capacity| problem.strain((rate, servers, capacity), measure);
-                let here = strain(capacity)?.0;
-                Ok(here <= T::ONE || strain(capacity + 1)?.0 >= here)
-            },
-        )?;
-    }
+    capacity = up_to_peak(problem, (rate, servers, capacity), Measures::SERVICE_LEVEL)?;
+    capacity = up_to_peak(problem, (rate, servers, capacity), Measures::MEAN_RESPONSE)?;
     let is_met =
         !problem.bounds(unchecked) || meets(problem, (rate, servers, capacity), unchecked)?;
     ensure(is_met, Error::UnreachableTarget).map(|()| capacity)
+}
+
+/// The least capacity from this one at which a `measure` meets its bound, or stops getting better.
+#[inline(always)]
+fn up_to_peak<T: Real>(
+    problem: &mut impl Problem<T>,
+    (rate, servers, capacity): Point<T>,
+    measure: Measures,
+) -> Result<u32, Error> {
+    if !problem.bounds(measure) {
+        return Ok(capacity);
+    }
+    least_size(Start { low: capacity, guess: Some(capacity) }, MAX_CAPACITY - 1, |capacity| {
+        let mut strain = |capacity| problem.strain((rate, servers, capacity), measure);
+        let here = strain(capacity)?.0;
+        Ok(here <= T::ONE || strain(capacity + 1)?.0 >= here)
+    })
 }
 
 #[inline(always)]
