@@ -1856,7 +1856,7 @@ bdq_status bdq_general_wait_over(const bdq_general *model, double t, double *p);
 
 /**
  * As `bdq_queue_size`, and as approximate as `bdq_general_steady` is.
- * Cost: long-running. Slowest known call: 4051 ms.
+ * Cost: long-running. Slowest known call: 6183 ms.
  */
 bdq_status bdq_general_size(const bdq_general *model,
                             uint32_t vary,
