@@ -54,7 +54,7 @@ impl Measures {
     pub(super) const WAIT_OVER: Self = Self(1 << 7);
     pub(super) const RESPONSE_OVER: Self = Self(1 << 8);
     pub(super) const SERVICE_LEVEL: Self = Self(1 << 9);
-    /// Those that count only the tasks that were let in.
+    /// Those that a task cannot add to once it is turned away, so that more blocking can lower them.
     pub(super) const OF_THE_LINE: Self =
         Self(!(Self::BLOCKING.0 | Self::UTILIZATION.0 | Self::SERVICE_LEVEL.0));
 

@@ -121,6 +121,7 @@ impl Law {
         let headroom = max(1.0 - pressure, noise) * HEADROOM * sqrt(rate * response);
         let mut allowed = rate * (target + held) + rounding + headroom;
         // A handful of requests can be slow by chance, and must not lower the limit.
+        // The test of the bits is one for 0, in less flash.
         if self.margin.ended < 0.5 * SAMPLE && history.missed().to_bits() == 0 {
             allowed = max(allowed, terms.cold_limit);
         }

@@ -79,6 +79,7 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
+    /// The first refresh divides the busy time by `servers`.
     #[inline(always)]
     pub(super) fn new() -> Self {
         Self { servers: 1, ..Self::default() }

@@ -4,6 +4,7 @@ use super::ledger::{Ledger, SCATTER_UNIT, TOTALS, Total};
 use super::min;
 use core::mem::replace;
 
+/// The totals before this one are only for the snapshot.
 const FIRST: usize = Total::Admitted as usize;
 
 /// Sums over some stretch of time: the growth of the totals from `Admitted` to `Scatter`.
