@@ -5,7 +5,7 @@
 //! proportion. A probe that is some factor away from its bound thus clears that factor below it.
 
 use super::problem::{Measures, Point, Problem};
-use super::rate;
+use super::{rate, size};
 use crate::error::Error;
 use crate::limits::MAX_LEVELS;
 use crate::math::Real;
@@ -34,11 +34,12 @@ pub(super) fn rate<T: Real>(
     found
 }
 
-/// The fewest servers with the same waiting room, given a system that meets the bounds.
+/// The fewest servers with the same bounded waiting room, and their capacity.
 pub(super) fn servers<T: Real>(
     problem: &mut impl Problem<T>,
-    (rate, mut fewest, capacity): Point<T>,
-) -> Point<T> {
+    at @ (rate, ..): Point<T>,
+) -> Result<(u32, u32), Error> {
+    let (mut fewest, capacity) = size::servers(problem, at)?;
     let room = capacity - fewest;
     let mut strain =
         |servers| Some(problem.strain((rate, servers, servers + room), Measures::ALL).ok()?.0);
@@ -50,7 +51,7 @@ pub(super) fn servers<T: Real>(
         let meets = |servers| strain(servers).is_some_and(|strain| strain <= T::ONE);
         fewest = least(1, met.to_u32(), met.to_u32(), meets).unwrap_or(fewest);
     }
-    (rate, fewest, fewest + room)
+    Ok((fewest, fewest + room))
 }
 
 /// A point from `from` down to `floor` at which `height` is over 1. `None` from `height` ends the descent.

@@ -82,10 +82,11 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
             burst > T::ONE && capacity != UNBOUNDED && self.bounds(Measures::OF_THE_LINE);
         Ok(match vary {
             Vary::Servers => {
-                let (servers, capacity) = size::servers(&mut self, at)?;
-                let found = (rate, servers, capacity);
-                let (_, servers, capacity) =
-                    if has_peaks { descent::servers(&mut self, found) } else { found };
+                let (servers, capacity) = if has_peaks {
+                    descent::servers(&mut self, at)?
+                } else {
+                    size::servers(&mut self, at)?
+                };
                 Size::new(rate, servers, capacity)
             }
             Vary::Capacity => {

@@ -13,6 +13,19 @@ fn share(outcomes: &[f64], holds: impl Fn(f64) -> bool) -> f64 {
     outcomes.iter().filter(|&&outcome| holds(outcome)).count() as f64 / outcomes.len() as f64
 }
 
+/// The mean share of their work that the drawn backends are given, and the share of them that get under half.
+fn work_given(setting: &str, served: impl Fn(u64) -> f64) -> (f64, f64) {
+    let outcomes: Vec<_> = SEEDS.map(served).collect();
+    let mean = outcomes.iter().sum::<f64>() / outcomes.len() as f64;
+    let starved = share(&outcomes, |served| served < 0.5);
+    println!(
+        "{setting}, a backend gets {:.0}% of its work on average, and {:.1}% of backends get under half.",
+        100.0 * mean,
+        100.0 * starved
+    );
+    (mean, starved)
+}
+
 /// The share turned away from a backend that has a server for every request. Times are in deadlines.
 fn rejected_beside_long_requests(seed: u64) -> f64 {
     let rng = &mut Rng::with_seed(seed);
@@ -86,14 +99,7 @@ fn an_overloaded_backend_that_becomes_far_too_slow_is_not_left_idle() {
 
 #[test]
 fn a_backend_that_cannot_meet_the_deadline_is_given_most_of_its_work() {
-    let outcomes: Vec<_> = SEEDS.map(served_out_of_reach).collect();
-    let mean = outcomes.iter().sum::<f64>() / outcomes.len() as f64;
-    let starved = share(&outcomes, |served| served < 0.5);
-    println!(
-        "Out of reach, a backend gets {:.0}% of its work on average, and {:.1}% of backends get under half.",
-        100.0 * mean,
-        100.0 * starved
-    );
+    let (mean, starved) = work_given("Out of reach", served_out_of_reach);
     assert!(mean >= 0.83 && starved <= 0.06);
 }
 
@@ -114,14 +120,7 @@ fn check_partly_late(name: &str, services: (f64, f64), scatter: fn(f64) -> f64) 
         let counts = rig.run(load, 400);
         counts.served / (load.min(1.0) * counts.possible)
     };
-    let outcomes: Vec<_> = SEEDS.map(served).collect();
-    let mean = outcomes.iter().sum::<f64>() / outcomes.len() as f64;
-    let starved = share(&outcomes, |served| served < 0.5);
-    println!(
-        "With {name}, a backend gets {:.0}% of its work on average, and {:.1}% of backends get under half.",
-        100.0 * mean,
-        100.0 * starved
-    );
+    let (mean, starved) = work_given(&format!("With {name}"), served);
     assert!(mean >= 0.7 && starved <= 0.2);
 }
 

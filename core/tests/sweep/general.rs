@@ -230,7 +230,8 @@ fn a_swamped_server_keeps_the_digits_of_its_idle_time() {
     }
 }
 
-fn p_empty(arrival_rate: f64, scvs: [f64; 2], servers: u32, capacity: u32) -> [f64; 2] {
+/// In both precisions, with a service rate of 1.
+fn measures(arrival_rate: f64, scvs: [f64; 2], servers: u32, capacity: u32) -> [[f64; 11]; 2] {
     let [arrival_scv, service_scv] = scvs;
     both(GeneralParams {
         arrival_rate,
@@ -240,7 +241,10 @@ fn p_empty(arrival_rate: f64, scvs: [f64; 2], servers: u32, capacity: u32) -> [f
         servers,
         capacity,
     })
-    .map(|[_, _, _, p_empty, ..]| p_empty)
+}
+
+fn p_empty(arrival_rate: f64, scvs: [f64; 2], servers: u32, capacity: u32) -> [f64; 2] {
+    measures(arrival_rate, scvs, servers, capacity).map(|[_, _, _, p_empty, ..]| p_empty)
 }
 
 /// The odds of finding a free server overflow here. Gaps that are more regular than Poisson's leave
@@ -282,15 +286,7 @@ fn the_time_empty_agrees_with_the_work_done() {
 }
 
 fn no_line(load: f64, scvs: [f64; 2], servers: u32) -> [[f64; 11]; 2] {
-    let ([arrival_scv, service_scv], arrival_rate) = (scvs, load * f64::from(servers));
-    both(GeneralParams {
-        arrival_rate,
-        service_rate: 1.0,
-        arrival_scv,
-        service_scv,
-        servers,
-        capacity: servers,
-    })
+    measures(load * f64::from(servers), scvs, servers, servers)
 }
 
 /// Each task ends before the one that is `servers` gaps later arrives.

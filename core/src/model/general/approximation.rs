@@ -120,8 +120,8 @@ impl<T: Real> Solution<T> {
             len,
         };
         let drop = |fall: T| -(-within(fall)).exp_m1();
-        let first =
-            if is_bounded { line.shape(Need::all()).first / drop(line_fall) } else { T::ONE };
+        let bounded_shape = is_bounded.then(|| line.shape(Need::all()));
+        let first = bounded_shape.map_or(T::ONE, |shape| shape.first / drop(line_fall));
         let (start, wait) = split((pool.odds * (drop(pool_fall) * first)).min(T::INFINITY));
 
         // Pollaczek and Khinchine's mean, over the decay rate of the same queue's wait.
@@ -135,11 +135,10 @@ impl<T: Real> Solution<T> {
         };
         // The ratio of a line that falls slowly has few digits left, so the turn makes up for its rounding.
         let rounded = (line.base - T::ONE) / line.base;
-        let turn = if is_bounded {
+        let turn = if let Some(shape) = bounded_shape {
             // The turn of a line that seldom fills allows for its first move already.
             let fills = (-line_fall.max(T::ZERO) * T::from_u32(len)).exp();
-            let moves = line.shape(Need::all()).mean + T::ONE;
-            turn + (first_move(params, load) - turn) * (fills / moves)
+            turn + (first_move(params, load) - turn) * (fills / (shape.mean + T::ONE))
         } else {
             turn * (rounded / drop(line_fall))
         };
