@@ -257,3 +257,23 @@ fn a_class_after_a_saturated_one_is_never_served() {
         assert_near(first.mean_wait, 1.0 / (service_rate - rates[0]), 1e-6);
     }
 }
+
+#[test]
+fn the_top_class_of_a_pool_keeps_its_digits_as_the_others_near_saturation() {
+    fn top_wait<T: Precision>(servers: u32, spare: f64, phases: u32) -> f64 {
+        let classes =
+            [1.0, f64::from(servers) - 1.0 - spare].map(|rate| class(rate, 1.0, 0.0, phases));
+        let classes = in_precision::<T>(&classes);
+        Priority::with_servers(&classes, servers).unwrap().class_steady(0).unwrap().mean_wait.into()
+    }
+    // The servers are then always busy, so the top class waits as if one fast server were.
+    for (servers, phases) in [(3, 1), (5, 1), (7, 1), (3, 2), (5, 4), (7, 3)] {
+        let residual = f64::from(phases + 1) / f64::from(2 * phases);
+        let want = residual / f64::from(servers - 1);
+        for step in 1..20 {
+            let step = f64::from(step + 2 * servers);
+            assert_near(top_wait::<f64>(servers, step * 1.1e-15, phases), want, 1e-12);
+            assert_near(top_wait::<f32>(servers, step * 6e-7, phases), want, 1e-4);
+        }
+    }
+}

@@ -12,7 +12,7 @@
 //!
 //! With every ratio of two classes' ageing rates at 0, that is Cobham's formula.
 
-use super::{General, GeneralParams};
+use super::{General, GeneralParams, Metrics};
 use crate::chain::ramp::lift;
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CLASSES, MAX_PHASES, MAX_SCV, UNBOUNDED, check_room};
@@ -136,10 +136,14 @@ impl<'a, T: Real> Priority<'a, T> {
             servers,
             capacity: UNBOUNDED,
         };
-        let wait = General::new(pool)?.steady()?.mean_wait;
-        let factor =
-            wait / arrival_rate * model.servers * (model.servers - arrival_rate) * T::of(2.0)
-                / (T::ONE + scv);
+        let Metrics { p_wait, mean_wait, .. } = General::new(pool)?.steady()?;
+        // The exponential pool's mean wait holds a rounded slack, which this one would not cancel.
+        let waiting = if scv == T::ONE {
+            p_wait
+        } else {
+            mean_wait * (model.servers - arrival_rate) * T::of(2.0) / (T::ONE + scv)
+        };
+        let factor = waiting / arrival_rate * model.servers;
         Ok(Self { residual: model.residual * factor, lifted: model.lifted * factor, ..model })
     }
 
