@@ -268,6 +268,18 @@ fn no_time_no_arrivals_and_a_longer_buffer_are_valid() {
 }
 
 #[test]
+fn a_start_that_does_not_move_is_still_scaled_to_1() {
+    for by in [By::Rk4(0), By::Rk4(100), By::Within(1e-12)] {
+        // No time, next to none, and a state with no way out.
+        for (arrival_rate, t) in [(1.0, 0.0), (1.0, 1e-300), (0.0, 50.0)] {
+            let mut p = [1.000_000_9, 0.0];
+            advance::<f64>(mmcn(arrival_rate, 1.0, 1, 1), t, by, &mut p).unwrap();
+            assert!((p[0] - 1.0).abs() < 1e-15, "{p:?} after {t}");
+        }
+    }
+}
+
+#[test]
 fn bad_input_is_refused_and_changes_nothing() {
     #[track_caller]
     fn refused(q: QueueParams<f64>, t: f64, by: By, before: &[f64], want: Error) {

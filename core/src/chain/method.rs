@@ -2,7 +2,7 @@
 
 use super::bound::{ESCAPE, ROUNDING, affordable, most_events, root_above};
 use super::kernel::{Job, Layout, Plan, Series, most_rows};
-use super::probability::negligible;
+use super::probability::{negligible, normalize};
 use super::weights::Weights;
 use super::{Part, rk4_varying};
 use crate::error::{Error, ensure};
@@ -50,6 +50,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Task<'_, T, R> {
     pub(super) fn run(&self, p: &mut [T], work: &mut [T]) -> Result<(), Error> {
         let mean = self.rate * self.t;
         if mean <= negligible::<T>() * negligible() {
+            normalize(p, T::ZERO);
             return Ok(());
         }
         let is_free = HOST && !matches!(self.method, Method::Rk4(1..));

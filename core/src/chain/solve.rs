@@ -3,7 +3,7 @@
 use super::bound::{ESCAPE, ROUNDING, TAIL, depth, log_above, most_events};
 use super::kernel::LEAST_WORK;
 use super::method::{Method, Task};
-use super::probability::{checked, negligible};
+use super::probability::{checked, negligible, normalize};
 use super::{Chain, Part};
 use crate::error::{Error, ensure};
 use crate::math::Real;
@@ -57,6 +57,7 @@ impl<T: Real, R: Fn(usize) -> (T, T)> Chain<T, R> {
         ensure(tolerance.is_positive(), Error::Tolerance)?;
         ensure(tolerance >= T::of(32.0) * T::EPSILON, Error::ToleranceTooTight)?;
         if t == T::ZERO {
+            normalize(p, T::ZERO);
             return Ok(());
         }
         let fastest = uniform_rate(self.fastest);

@@ -32,6 +32,7 @@ pub fn rk4_varying<T: Real>(
     let (p, _) = checked(states, t, p, work)?;
     ensure(steps > 0, Error::NoSteps)?;
     if t == T::ZERO {
+        normalize(p, T::ZERO);
         return Ok(());
     }
     // A stage calls `rates`, and costs about four products.
