@@ -959,7 +959,8 @@ typedef struct bdq_transient_metrics {
   double mean_in_queue;
   /**
    * The mean length of the line when there is one, over `servers` times `service_rate`; 0 if
-   * there never is. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+   * `p` gives a line no chance. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+   * It has correct digits only if a line is far likelier than the forecast's tolerance.
    */
   double backlog_time;
   /** The rate at which tasks are served for good. */
@@ -1446,7 +1447,8 @@ typedef struct bdq_transient_metrics_f32 {
   float mean_in_queue;
   /**
    * The mean length of the line when there is one, over `servers` times `service_rate`; 0 if
-   * there never is. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+   * `p` gives a line no chance. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+   * It has correct digits only if a line is far likelier than the forecast's tolerance.
    */
   float backlog_time;
   /** The rate at which tasks are served for good. */
@@ -2170,7 +2172,7 @@ bdq_status bdq_queue_transient(const bdq_queue *queue,
 /**
  * Advances `p`, the probabilities of 0 to capacity tasks, through `count` periods, and writes to
  * `metrics[i]` the measures at the end of period i. The summed absolute error stays within `tolerance`.
- * The queue's own `arrival_rate` and `servers` are not read.
+ * The queue's own `arrival_rate` and `servers` are not read. Each period may take the time below.
  * Cost: long-running. Slowest known call: 1631 ms.
  */
 bdq_status bdq_queue_forecast(const bdq_queue *queue,

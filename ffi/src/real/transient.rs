@@ -59,7 +59,7 @@ unsafe extern "C" fn transient(
 
 /// Advances `p`, the probabilities of 0 to capacity tasks, through `count` periods, and writes to
 /// `metrics[i]` the measures at the end of period i. The summed absolute error stays within `tolerance`.
-/// The queue's own `arrival_rate` and `servers` are not read.
+/// The queue's own `arrival_rate` and `servers` are not read. Each period may take the time below.
 #[unsafe(export_name = twin!("bdq_queue_forecast"))]
 unsafe extern "C" fn forecast(
     queue: *const QueueParams<Real>,

@@ -47,7 +47,8 @@ pub struct TransientMetrics<T> {
     /// The mean number of tasks that wait, Lq(t).
     pub mean_in_queue: T,
     /// The mean length of the line when there is one, over `servers` times `service_rate`; 0 if
-    /// there never is. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+    /// `p` gives a line no chance. This is the Wq(t) of Kuaban et al., and not a mean wait by Little's law.
+    /// It has correct digits only if a line is far likelier than the forecast's tolerance.
     pub backlog_time: T,
     /// The rate at which tasks are served for good.
     pub throughput: T,
