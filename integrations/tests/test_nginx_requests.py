@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 
 from nginx_case import GATED, PROXY, Case, zone
+from rig.backend import BIG, response
 from rig.nginx import SNAPSHOT, version
 
 API = "bdq_gate zone=api;"
@@ -147,6 +148,82 @@ class Endings(Case):
         await self.expect(rejected=4, in_flight=3)
         self.assertEqual(await self.finish(held), [200] * 3)
         await self.expect(completed=3, in_flight=0)
+
+
+class Sequels(Case):
+    """What nginx does once the backend has ended holds no slot, and changes no verdict."""
+
+    async def start(self, server: str) -> None:
+        snapshot = f"location = /snapshot {{ {SNAPSHOT} }}"
+        await self.nginx.start(API + snapshot + server, zone(1))
+
+    async def answering(self, answer: bytes) -> str:
+        async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            await reader.readuntil(b"\r\n\r\n")
+            writer.write(answer)
+            await reader.read()
+
+        return f"proxy_pass http://127.0.0.1:{await self.backend.listen(talk)};"
+
+    async def test_a_second_backend(self) -> None:
+        await self.start(f"""
+            proxy_intercept_errors on; error_page 404 500 502 504 = @second;
+            location / {{ {PROXY} }}
+            location /timeout {{ proxy_read_timeout 50ms; {await self.answering(b"")} }}
+            location /page {{ set $args do=hold; {PROXY} }}
+            location @second {{ set $args do=hold; {PROXY} }}""")
+        counts = {"completed": 0, "abandoned": 0}
+        held = []
+        for target, verdict in (
+            ("/?do=close", "abandoned"),
+            ("/?do=500", "abandoned"),
+            ("/timeout", "abandoned"),
+            ("/?do=404", "completed"),
+            ("/?do=accel", "completed"),
+        ):
+            held += await self.hold(1, target)
+            counts[verdict] += 1
+            await self.expect("/snapshot", in_flight=0, **counts)
+        self.assertEqual(await self.finish(held), [200] * 5)
+        await self.expect(admitted=5, completed=2, abandoned=3)
+
+    async def test_the_access_check_of_a_redirect(self) -> None:
+        await self.start(f"""
+            location / {{ {PROXY} }}
+            location /page {{ auth_request /check; try_files /nginx.conf =404; }}
+            location /check {{ proxy_pass http://backend/?do=hold; }}""")
+        held = await self.hold(1, "/?do=accel")
+        await self.expect(completed=1, in_flight=0)
+        self.assertEqual(await self.finish(held), [200])
+
+    async def test_includes(self) -> None:
+        page = b'<!--#include virtual="/?do=hold"-->'
+        proxy = await self.answering(response(length=len(page)) + page)
+        (self.nginx.folder / "own").write_bytes(page)
+        await self.start(f"""ssi_types *;
+            location / {{ {PROXY} }}
+            location /proxied {{ ssi on; {proxy} }}
+            location /own {{ ssi on; {API} }}""")
+        held = await self.hold(1, "/proxied")
+        await self.expect(completed=1, in_flight=0)
+        # For a page that nginx makes by itself, the includes are the work.
+        held += await self.hold(1, "/own")
+        await self.expect(completed=1, in_flight=1)
+        self.assertEqual(await self.finish(held), [200, 200])
+        await self.expect(completed=2, in_flight=0)
+
+    async def test_a_slow_reader_of_slices(self) -> None:
+        first = response(206, f"Content-Range: bytes 0-{BIG - 1}/{2 * BIG}\r\n", BIG) + bytes(BIG)
+        await self.start(
+            f"location / {{ slice {BIG}; {await self.answering(first)} }}"
+            "proxy_set_header Range $slice_range;"
+        )
+        _, writer = await self.nginx.connect()
+        with contextlib.closing(writer):
+            writer.write(b"GET /sliced HTTP/1.0\r\n\r\n")
+            await self.expect(completed=1, in_flight=0)
+            self.assertNotIn("/sliced", self.nginx.log("access"))
+        await self.logged("/sliced 200 COMPLETED")
 
 
 class Settings(Case):

@@ -68,6 +68,7 @@ typedef struct {
     ngx_bdq_loc_conf_t *gated; /* the location whose gate is to be asked, or NULL */
     ngx_http_handler_pt content_handler;
     ngx_int_t (*create_request)(ngx_http_request_t *r);
+    void (*finalize_request)(ngx_http_request_t *r, ngx_int_t result);
     bool is_paused; /* r->aio is ours */
     struct {
         ngx_uint_t status; /* 0 unless a rejection is on its way */

@@ -30,11 +30,27 @@ ngx_int_t ngx_bdq_post_rejection(ngx_http_request_t *r) {
     return NGX_DONE;
 }
 
+/*
+ * The backend is done, whatever subrequests or redirects follow. NGX_AGAIN is for a revalidated page,
+ * NGX_DECLINED for X-Accel-Redirect, and the backend's own status for proxy_intercept_errors.
+ */
+static void on_finalize_request(ngx_http_request_t *r, ngx_int_t result) {
+    ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
+    bool is_whole = result == NGX_OK || result == NGX_AGAIN || result == NGX_DECLINED ||
+                    result == (ngx_int_t)r->upstream->headers_in.status_n;
+    ngx_bdq_release(r, visit->ticket, is_whole && !r->connection->error);
+    visit->finalize_request(r, result);
+}
+
 /* create_request can fail only with a 500. That is kept from error_page, and never sent. */
 static ngx_int_t on_create_request(ngx_http_request_t *r) {
     ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
     ngx_int_t result = ngx_bdq_ask(r, visit, r->upstream);
-    if (result == NGX_OK) return visit->create_request(r);
+    if (result == NGX_OK) {
+        visit->finalize_request = r->upstream->finalize_request;
+        r->upstream->finalize_request = on_finalize_request;
+        return visit->create_request(r);
+    }
 
 #if (NGX_HTTP_CACHE)
     /* Others may be waiting behind proxy_cache_lock. */
@@ -106,10 +122,8 @@ static ngx_int_t on_precontent(ngx_http_request_t *r) {
     if (visit == NULL && (visit = ngx_bdq_start_visit(r)) == NULL) return NGX_HTTP_INTERNAL_SERVER_ERROR;
     ngx_bdq_resume(r, visit);
 
-    ngx_bdq_ticket_t *ticket = visit->ticket;
-    if (ticket != NULL && ticket->upstream != NULL && (ticket->zone != conf->zone || r->content_handler == NULL)) {
-        ngx_bdq_release(r, ticket, true);
-    }
+    /* nginx can give up on an upstream before it has started, and then never finalizes it. */
+    if (visit->ticket != NULL && visit->ticket->upstream != NULL) ngx_bdq_release(r, visit->ticket, false);
     /* A gate goes along to a location that says nothing of one, if no backend has been tried. */
     if (r->err_status >= NGX_HTTP_BAD_REQUEST || r->post_action) {
         visit->gated = NULL;

@@ -1,4 +1,4 @@
-/* When a request gives its slot back, and what a rejection's response gains. */
+/* When a response's end gives a slot back, and what a rejection's response gains. */
 #include "module.h"
 
 static ngx_http_output_header_filter_pt next_header_filter;
@@ -34,7 +34,7 @@ static ngx_int_t header_filter(ngx_http_request_t *r) {
     return result;
 }
 
-/* First in the chain, so it sees the last buffer when the backend is done, however slow the client. */
+/* First in the chain, so it sees the last buffer when the content is made, however slow the client. */
 static ngx_int_t body_filter(ngx_http_request_t *r, ngx_chain_t *in) {
     bool last = false;
     for (ngx_chain_t *link = in; link != NULL; link = link->next) last |= link->buf->last_buf;
