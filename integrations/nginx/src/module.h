@@ -60,6 +60,7 @@ typedef struct ngx_bdq_ticket_s {
     uint64_t admitted_at;
     ngx_http_upstream_t *upstream; /* NULL while nginx serves the request by itself */
     bool produced;                 /* the response is whole, but for its subrequests */
+    bool is_stale;                 /* rejected, and answered from the cache */
 } ngx_bdq_ticket_t;
 
 /* A request that has reached a gated location. It lasts through internal redirects. */
@@ -114,6 +115,9 @@ static inline ngx_bdq_ticket_t *ngx_bdq_latest_ticket(const ngx_bdq_visit_t *vis
 ngx_int_t ngx_bdq_add_phases(ngx_conf_t *cf);
 bool ngx_bdq_resume(ngx_http_request_t *r, ngx_bdq_visit_t *visit);
 ngx_int_t ngx_bdq_post_rejection(ngx_http_request_t *r);
+
+/* stale.c */
+bool ngx_bdq_turn_to_stale(ngx_http_request_t *r);
 
 /* response.c */
 ngx_int_t ngx_bdq_add_filters(ngx_conf_t *cf);

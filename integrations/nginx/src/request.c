@@ -51,6 +51,10 @@ static ngx_int_t on_create_request(ngx_http_request_t *r) {
         r->upstream->finalize_request = on_finalize_request;
         return visit->create_request(r);
     }
+    if (visit->ticket != NULL && ngx_bdq_turn_to_stale(r)) {
+        visit->ticket->is_stale = true;
+        return visit->create_request(r);
+    }
 
 #if (NGX_HTTP_CACHE)
     /* Others may be waiting behind proxy_cache_lock. */

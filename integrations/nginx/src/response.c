@@ -24,8 +24,8 @@ static ngx_int_t header_filter(ngx_http_request_t *r) {
     if (visit->rejection.status != 0) return ngx_bdq_post_rejection(r);
 
     ngx_bdq_ticket_t *ticket = visit->ticket;
-    if (ticket != NULL && ticket->verdict == NGX_BDQ_REJECTED && r->headers_out.status >= NGX_HTTP_BAD_REQUEST &&
-        add_retry_after(r, ticket->zone) != NGX_OK) {
+    bool is_refused = ticket != NULL && ticket->verdict == NGX_BDQ_REJECTED && !ticket->is_stale;
+    if (is_refused && r->headers_out.status >= NGX_HTTP_BAD_REQUEST && add_retry_after(r, ticket->zone) != NGX_OK) {
         return NGX_ERROR;
     }
     ngx_int_t result = next_header_filter(r);
