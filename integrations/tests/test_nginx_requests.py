@@ -242,6 +242,93 @@ class Settings(Case):
         self.assertNotIn("rejected", self.nginx.log("error"))
         await self.finish(held)
 
+    async def after_redirects(self, server: str, expected: dict[str, str]) -> None:
+        """The gate "api" is full. Each target must end with the status and the verdict given."""
+        await self.nginx.start(
+            f"""{server}
+            location /fill {{ {API} {PROXY} }}
+            location @app {{ {PROXY} }}
+            location @api {{ {API} {PROXY} }}
+            location @dry {{ bdq_gate_dry_run on; {PROXY} }}
+            location @429 {{ bdq_gate_status 429; bdq_gate_log_level info; {PROXY} }}""",
+            zone(1) + zone(1, "other"),
+        )
+        held = await self.hold(1, "/fill?do=hold")
+        for target, ending in expected.items():
+            self.assertEqual(await self.status(target), int(ending[:3]), target)
+            await self.logged(f"{target} {ending}")
+        await self.finish(held)
+
+    async def test_settings_on_either_side_of_try_files_apply(self) -> None:
+        await self.after_redirects(
+            f"""location /dry {{ {API} try_files /absent @dry; }}
+            location /quiet {{ {API} bdq_gate_status 500; try_files /absent @429; }}
+            location /first {{ {API} bdq_gate_status 429; try_files /absent @app; }}
+            location /same {{ {API} bdq_gate_status 429; try_files /absent @api; }}
+            location /ungated {{ bdq_gate_dry_run on; try_files /absent @api; }}
+            location /other {{ bdq_gate zone=other; bdq_gate_dry_run on; try_files /absent @api; }}
+            """,
+            {
+                "/dry": "200 REJECTED_DRY_RUN",
+                "/quiet": "429 REJECTED",
+                "/first": "429 REJECTED",
+                "/same": "429 REJECTED",
+                "/ungated": "200 REJECTED_DRY_RUN",
+                "/other": "503 REJECTED",
+            },
+        )
+        self.assertNotIn("/quiet", self.nginx.log("error"))
+
+    async def test_a_locations_gate_wins_over_an_inherited_one(self) -> None:
+        await self.after_redirects(
+            f"""bdq_gate zone=other;
+            location /own {{ {API} try_files /absent @app; }}
+            location /outer {{ {API} location /outer/inner {{ try_files /absent @app; }} }}
+            location /twice {{ {API} try_files /absent /between; }}
+            location /between {{ try_files /absent @app; }}
+            location /beside {{ bdq_gate zone=other; try_files /absent /nest/app; }}
+            location /nest {{
+                {API}
+                location /nest/off {{ bdq_gate off; try_files /absent /nest/app; }}
+                location /nest/app {{ {PROXY} }}
+            }}
+            location /accel {{ {PROXY} }}
+            location /page {{ {API} try_files /absent @app; }}
+            location /fallback {{ {API} error_page 503 = @app; empty_gif; }}""",
+            dict.fromkeys(("/own", "/outer/inner", "/twice", "/beside"), "503 REJECTED")
+            | {
+                "/nest/off": "200 -",
+                "/fallback": "200 COMPLETED",
+                "/accel?do=accel": "503 REJECTED",
+            },
+        )
+
+    async def test_off_goes_along(self) -> None:
+        await self.after_redirects(
+            f"""{API}
+            location /off {{ bdq_gate off; try_files /absent @app; }}
+            location /missing {{ bdq_gate off; error_page 404 = @app; }}
+            location /named {{ bdq_gate off; try_files /absent @api; }}
+            location /tried {{ bdq_gate off; error_page 502 = @app; {PROXY} }}""",
+            dict.fromkeys(("/off", "/missing"), "200 -")
+            | dict.fromkeys(("/named", "/tried?do=close"), "503 REJECTED"),
+        )
+
+    async def test_a_priority_on_either_side_of_try_files_applies(self) -> None:
+        await self.nginx.start(
+            f"""{API}
+            location / {{ {PROXY} }}
+            location /first {{ bdq_gate_priority 3; try_files /absent @app; }}
+            location /second {{ {API} try_files /absent @low; }}
+            location @app {{ {PROXY} }}
+            location @low {{ bdq_gate_priority 3; {PROXY} }}""",
+            zone(6),
+        )
+        held = await self.hold(5)
+        statuses = [await self.status(target) for target in ("/first", "/second", "/")]
+        self.assertEqual(statuses, [503, 503, 200])
+        await self.finish(held)
+
     async def test_lower_classes_are_shed_first(self) -> None:
         await self.nginx.start(GATED + "bdq_gate_priority $arg_class;", zone(6))
         held = []

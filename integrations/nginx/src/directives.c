@@ -136,11 +136,27 @@ static void *create_loc_conf(ngx_conf_t *cf) {
     return conf;
 }
 
+static void note_depths(ngx_bdq_loc_conf_t *conf, const ngx_bdq_loc_conf_t *outer) {
+    const bool is_written[NGX_BDQ_SETTINGS] = {
+        [NGX_BDQ_GATE] = conf->zone != NGX_CONF_UNSET_PTR,
+        [NGX_BDQ_PRIORITY] = conf->priority != NGX_CONF_UNSET_PTR,
+        [NGX_BDQ_STATUS] = conf->status != NGX_CONF_UNSET_UINT,
+        [NGX_BDQ_LOG_LEVEL] = conf->log_level != NGX_CONF_UNSET_UINT,
+        [NGX_BDQ_DRY_RUN] = conf->dry_run != NGX_CONF_UNSET,
+    };
+    for (int i = 0; i < NGX_BDQ_SETTINGS; i++) {
+        conf->depths[i] = is_written[i] ? conf->depth : outer->depths[i];
+        conf->has_local |= conf->depths[i] > NGX_BDQ_SERVER_DEPTH;
+    }
+}
+
 static char *merge_loc_conf(ngx_conf_t *cf, void *parent, void *child) {
     ngx_bdq_loc_conf_t *outer = parent, *conf = child;
     /* An `if` or a limit_except is part of its location. */
     ngx_http_core_loc_conf_t *location = ngx_http_conf_get_module_loc_conf(cf, ngx_http_core_module);
     if (location->noname) conf->is_direct = outer->is_direct;
+    conf->depth = outer->depth + !location->noname;
+    note_depths(conf, outer);
     ngx_conf_merge_ptr_value(conf->zone, outer->zone, NULL);
     ngx_conf_merge_ptr_value(conf->priority, outer->priority, NULL);
     ngx_conf_merge_uint_value(conf->status, outer->status, NGX_HTTP_SERVICE_UNAVAILABLE);

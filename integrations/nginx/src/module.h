@@ -34,14 +34,22 @@ typedef struct {
     ngx_bdq_backend_t backends[NGX_BDQ_BACKENDS];
 } ngx_bdq_main_conf_t;
 
+/* The directives that can go along with an internal redirect. */
+enum { NGX_BDQ_GATE, NGX_BDQ_PRIORITY, NGX_BDQ_STATUS, NGX_BDQ_LOG_LEVEL, NGX_BDQ_DRY_RUN, NGX_BDQ_SETTINGS };
+
+#define NGX_BDQ_SERVER_DEPTH 1
+
 typedef struct {
     ngx_bdq_zone_t *zone; /* NULL if there is no gate */
     ngx_http_complex_value_t *priority;
     ngx_uint_t status;
     ngx_uint_t log_level;
     ngx_flag_t dry_run;
-    bool is_direct;        /* bdq_gate stands in this location, and not in a block around it */
-    bool leads_to_backend; /* this worker has seen it send a request on, as try_files does */
+    ngx_uint_t depth;                    /* the number of blocks around this one: none for http */
+    ngx_uint_t depths[NGX_BDQ_SETTINGS]; /* of the block where each directive stands */
+    bool has_local;                      /* one of them stands in a location */
+    bool is_direct;                      /* bdq_gate stands in this location, and not in a block around it */
+    bool leads_to_backend;               /* this worker has seen it send a request on, as try_files does */
 } ngx_bdq_loc_conf_t;
 
 typedef enum {
@@ -63,10 +71,13 @@ typedef struct ngx_bdq_ticket_s {
     bool is_stale;                 /* rejected, and answered from the cache */
 } ngx_bdq_ticket_t;
 
-/* A request that has reached a gated location. It lasts through internal redirects. */
+/* A request that has reached a location with a gate or its settings. It lasts through internal redirects. */
 typedef struct {
-    ngx_bdq_ticket_t *ticket;  /* the latest, or NULL */
-    ngx_bdq_loc_conf_t *gated; /* the location whose gate is to be asked, or NULL */
+    ngx_bdq_ticket_t *ticket;                      /* the latest, or NULL */
+    ngx_bdq_loc_conf_t *gated;                     /* the location whose gate is to be asked, or NULL */
+    ngx_bdq_loc_conf_t *sources[NGX_BDQ_SETTINGS]; /* for each directive, the location whose value applies */
+    ngx_http_upstream_t *upstream;                 /* the request's, when those were chosen */
+    bool is_rejected;                              /* since then */
     ngx_http_handler_pt content_handler;
     ngx_int_t (*create_request)(ngx_http_request_t *r);
     void (*finalize_request)(ngx_http_request_t *r, ngx_int_t result);

@@ -117,25 +117,36 @@ static ngx_int_t on_file(ngx_http_request_t *r) {
     return result == NGX_OK ? NGX_DECLINED : result;
 }
 
+/*
+ * After an internal redirect, a directive goes along unless the new location has its own, or inherits one
+ * that is nested as deeply. Nothing goes past a backend or a rejection, or from one gate to another.
+ */
+static void choose_sources(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_bdq_loc_conf_t *conf) {
+    ngx_bdq_loc_conf_t **sources = visit->sources, *earlier = sources[NGX_BDQ_GATE];
+    bool starts_over = earlier == NULL || r->upstream != visit->upstream || visit->is_rejected;
+    visit->upstream = r->upstream;
+    visit->is_rejected = false;
+    for (int i = 0; i < NGX_BDQ_SETTINGS; i++) {
+        bool is_own = conf->depth > NGX_BDQ_SERVER_DEPTH && conf->depths[i] == conf->depth;
+        if (starts_over || is_own || conf->depths[i] >= sources[i]->depths[i]) sources[i] = conf;
+        if (i == NGX_BDQ_GATE && !starts_over) starts_over = earlier->zone != NULL && earlier->zone != sources[i]->zone;
+    }
+}
+
 /* Runs after the access checks and before try_files, and again after each internal redirect. */
 static ngx_int_t on_precontent(ngx_http_request_t *r) {
     ngx_bdq_loc_conf_t *conf = ngx_http_get_module_loc_conf(r, ngx_http_bdq_gate_module);
     if (r != r->main || r->content_handler == ngx_bdq_send_metrics) return NGX_DECLINED;
     ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
-    if (visit == NULL && conf->zone == NULL) return NGX_DECLINED;
+    if (visit == NULL && conf->zone == NULL && !conf->has_local) return NGX_DECLINED;
     if (visit == NULL && (visit = ngx_bdq_start_visit(r)) == NULL) return NGX_HTTP_INTERNAL_SERVER_ERROR;
     ngx_bdq_resume(r, visit);
 
     /* nginx can give up on an upstream before it has started, and then never finalizes it. */
     if (visit->ticket != NULL && visit->ticket->upstream != NULL) ngx_bdq_release(r, visit->ticket, false);
-    /* A gate goes along to a location that says nothing of one, if no backend has been tried. */
-    if (r->err_status >= NGX_HTTP_BAD_REQUEST || r->post_action) {
-        visit->gated = NULL;
-    } else if (conf->zone != NULL) {
-        visit->gated = conf;
-    } else if (conf->is_direct || r->upstream != NULL) {
-        visit->gated = NULL;
-    }
+    choose_sources(r, visit, conf);
+    bool is_exempt = r->err_status >= NGX_HTTP_BAD_REQUEST || r->post_action;
+    visit->gated = is_exempt || visit->sources[NGX_BDQ_GATE]->zone == NULL ? NULL : visit->sources[NGX_BDQ_GATE];
     if (visit->gated != NULL && r->content_handler != NULL) {
         visit->content_handler = r->content_handler;
         r->content_handler = on_content;

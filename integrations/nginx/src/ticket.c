@@ -72,15 +72,17 @@ ngx_int_t ngx_bdq_ask(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_http_up
     }
     ngx_bdq_release(r, visit->ticket, false);
 
-    uint32_t priority = priority_of(r, conf->priority);
+    uint32_t priority = priority_of(r, visit->sources[NGX_BDQ_PRIORITY]->priority);
     ngx_bdq_ticket_t *ticket = ngx_palloc(r->pool, sizeof *ticket);
     if (ticket == NULL) return NGX_HTTP_INTERNAL_SERVER_ERROR;
     *ticket = (ngx_bdq_ticket_t){visit->ticket, conf->zone, NGX_BDQ_ADMITTED, .upstream = upstream};
     visit->ticket = ticket;
     if (ngx_bdq_zone_admit(conf->zone, priority, &ticket->admitted_at)) return NGX_OK;
 
-    ticket->verdict = conf->dry_run ? NGX_BDQ_REJECTED_DRY_RUN : NGX_BDQ_REJECTED;
-    ngx_log_error(conf->log_level, r->connection->log, 0, "rejected by bdq_gate \"%V\"%s", &conf->zone->name,
-                  conf->dry_run ? ", dry run" : "");
-    return conf->dry_run ? NGX_OK : (ngx_int_t)conf->status;
+    bool dry_run = visit->sources[NGX_BDQ_DRY_RUN]->dry_run;
+    visit->is_rejected = !dry_run;
+    ticket->verdict = dry_run ? NGX_BDQ_REJECTED_DRY_RUN : NGX_BDQ_REJECTED;
+    ngx_log_error(visit->sources[NGX_BDQ_LOG_LEVEL]->log_level, r->connection->log, 0, "rejected by bdq_gate \"%V\"%s",
+                  &conf->zone->name, dry_run ? ", dry run" : "");
+    return dry_run ? NGX_OK : (ngx_int_t)visit->sources[NGX_BDQ_STATUS]->status;
 }
