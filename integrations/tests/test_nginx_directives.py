@@ -83,6 +83,12 @@ class Directives(unittest.TestCase):
             f"{GATE}; location / {{ proxy_read_timeout 1s; proxy_pass http://{to}; }}": "",
             f"{GATE}; proxy_read_timeout 1ms; location / {{ fastcgi_pass {to}; }}": "",
         }
+        for statuses, warning in {
+            (400, 429, 444, 493, 498, 500): "",
+            (408, 499): "closes the connection with no response",
+            (494, 495, 496, 497): "nginx sends 400",
+        }.items():
+            warnings |= {f"bdq_gate_status {status};": warning for status in statuses}
         for kind in ("proxy", "fastcgi", "uwsgi", "scgi", "grpc"):
             location = f"location / {{ {kind}_pass {'http://' * (kind == 'proxy')}{to}; }}"
             text = f"bdq_gate deadline=1.5s; {kind}_read_timeout 1s; {location}"

@@ -186,7 +186,18 @@ static ngx_int_t start_worker(ngx_cycle_t *cycle) {
     return NGX_OK;
 }
 
-static ngx_conf_num_bounds_t error_statuses = {ngx_conf_check_num_bounds, 400, 599};
+/* nginx keeps some codes for its own use. 444 gets no warning, since closing is what it is known for. */
+static char *check_status(ngx_conf_t *cf, void *bounds, void *data) {
+    ngx_int_t status = *(ngx_int_t *)data;
+    if (status == NGX_HTTP_REQUEST_TIME_OUT || status == NGX_HTTP_CLIENT_CLOSED_REQUEST) {
+        ngx_conf_log_error(NGX_LOG_WARN, cf, 0, "for status %i, nginx closes the connection with no response", status);
+    } else if (status >= NGX_HTTP_REQUEST_HEADER_TOO_LARGE && status <= NGX_HTTP_TO_HTTPS) {
+        ngx_conf_log_error(NGX_LOG_WARN, cf, 0, "for status %i, nginx sends 400", status);
+    }
+    return ngx_conf_check_num_bounds(cf, bounds, data);
+}
+
+static ngx_conf_num_bounds_t error_statuses = {check_status, 400, 599};
 
 static ngx_conf_enum_t log_levels[] = {
     {ngx_string("info"), NGX_LOG_INFO},
