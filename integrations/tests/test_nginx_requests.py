@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 
 from nginx_case import GATED, PROXY, Case, zone
-from rig.backend import BIG, response
+from rig.backend import response
 from rig.nginx import SNAPSHOT, version
 
 API = "bdq_gate zone=api;"
@@ -212,17 +212,21 @@ class Sequels(Case):
         self.assertEqual(await self.finish(held), [200, 200])
         await self.expect(completed=2, in_flight=0)
 
-    async def test_a_slow_reader_of_slices(self) -> None:
-        first = response(206, f"Content-Range: bytes 0-{BIG - 1}/{2 * BIG}\r\n", BIG) + bytes(BIG)
-        await self.start(
-            f"location / {{ slice {BIG}; {await self.answering(first)} }}"
-            "proxy_set_header Range $slice_range;"
-        )
-        _, writer = await self.nginx.connect()
-        with contextlib.closing(writer):
-            writer.write(b"GET /sliced HTTP/1.0\r\n\r\n")
-            await self.expect(completed=1, in_flight=0)
-            self.assertNotIn("/sliced", self.nginx.log("access"))
+    async def test_later_slices(self) -> None:
+        async def part(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            span = "0-1" if b"bytes=0-1" in await reader.readuntil(b"\r\n\r\n") else "2-3"
+            if span == "2-3":
+                self.backend.holders.append(0)
+                await self.backend.release.wait()
+            writer.write(response(206, f"Content-Range: bytes {span}/4\r\n") + b"ok")
+
+        await self.start(f"""location / {{
+            slice 2; proxy_set_header Range $slice_range;
+            proxy_pass http://127.0.0.1:{await self.backend.listen(part)};
+        }}""")
+        held = await self.hold(1, "/sliced")
+        await self.expect(completed=1, in_flight=0)
+        self.assertEqual(await self.finish(held), [200])
         await self.logged("/sliced 200 COMPLETED")
 
 
