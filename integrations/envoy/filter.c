@@ -25,9 +25,11 @@ typedef struct {
 
 static glue_text text(const char *string) { return (glue_text){string, strlen(string)}; }
 
-static bool is(glue_text given, const char *string) {
-    return given.len == strlen(string) && memcmp(given.data, string, given.len) == 0;
+static bool starts_with(glue_text given, const char *string) {
+    return given.len >= strlen(string) && memcmp(given.data, string, strlen(string)) == 0;
 }
+
+static bool is(glue_text given, const char *string) { return given.len == strlen(string) && starts_with(given, string); }
 
 static bool header(envoy_stream *stream, int part, const char *name, glue_text *value) {
     return ENVOY(http_get_header)(stream, part, text(name), value, 0, NULL);
@@ -96,6 +98,16 @@ static uint32_t priority_of(envoy_stream *stream, const glue_settings *settings)
                                                                                     : BDQ_MAX_CLASSES;
 }
 
+static void reject(envoy_stream *stream, uint32_t status, uint64_t retry_after_seconds) {
+    char seconds[GLUE_NUMBER_ROOM];
+    snprintf(seconds, sizeof seconds, "%" PRIu64, retry_after_seconds);
+    /* Envoy answers a gRPC call with OK, whatever the status, unless it is given a code. 14 is UNAVAILABLE. */
+    envoy_header headers[] = {{text("retry-after"), text(seconds)}, {text("grpc-status"), text("14")}};
+    glue_text type;
+    bool is_grpc = header(stream, ENVOY_REQUEST_HEADERS, "content-type", &type) && starts_with(type, "application/grpc");
+    ENVOY(http_send_response)(stream, status, headers, is_grpc ? 2 : 1, text("overloaded\n"), text("bdq_gate_rejected"));
+}
+
 HOOK(int, http_filter_request_headers)(envoy_stream *stream, request *r, bool is_end) {
     (void)is_end;
     const filter_config *config = r->config;
@@ -112,11 +124,7 @@ HOOK(int, http_filter_request_headers)(envoy_stream *stream, request *r, bool is
     count(stream, config, r->holds_slot ? ADMITTED : REJECTED);
     if (r->holds_slot) ENVOY(http_filter_increment_gauge)(stream, config->stats[IN_FLIGHT], NULL, 0, 1);
     if (r->holds_slot || config->settings.dry_run) return ENVOY_CONTINUE;
-
-    char seconds[GLUE_NUMBER_ROOM];
-    snprintf(seconds, sizeof seconds, "%" PRIu64, answer.retry_after_seconds);
-    envoy_header retry_after = {text("retry-after"), text(seconds)};
-    ENVOY(http_send_response)(stream, config->settings.status, &retry_after, 1, text("overloaded\n"), text("bdq_gate_rejected"));
+    reject(stream, config->settings.status, answer.retry_after_seconds);
     return ENVOY_STOP;
 }
 

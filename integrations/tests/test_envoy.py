@@ -43,6 +43,19 @@ class Gate(contract.Contract):
         self.assertEqual([(await self.get("/")).status for _ in range(5)], [200] * 5)
         await self.expect(completed=2, abandoned=3, in_flight=0)
 
+    async def test_a_rejected_grpc_call_is_unavailable(self) -> None:
+        await self.start(f"{contract.SMALL} status=500")
+        held = await self.hold(6)
+        for kind, expected in {
+            "application/grpc": (200, "14"),
+            "application/grpc+proto": (200, "14"),
+            "application/json": (500, None),
+        }.items():
+            reply = await self.proxy.get("/", "POST", f"Content-Type: {kind}\r\n")
+            self.assertEqual((reply.status, reply.headers.get("grpc-status")), expected)
+            self.assertIn("retry-after", reply.headers)
+        await self.finish(held)
+
     async def test_the_manual_runs(self) -> None:
         sample = self.proxy.sample(contract.first_sample("docs/envoy.md"))
         (self.proxy.folder / "envoy.yaml").write_text(
