@@ -26,8 +26,8 @@ uint32_t glue_priority(glue_text text) { return number_up_to(text, BDQ_MAX_CLASS
 uint32_t glue_http_status(glue_text text) { return number_up_to(text, 999); }
 
 bool glue_is_served(uint32_t status) {
-    enum { TOO_MANY_REQUESTS = 429, CLIENT_LEFT = 499 };
-    return status != 0 && status != TOO_MANY_REQUESTS && status < CLIENT_LEFT;
+    enum { REQUEST_TIMEOUT = 408, TOO_MANY_REQUESTS = 429, CLIENT_LEFT = 499 };
+    return status != 0 && status != REQUEST_TIMEOUT && status != TOO_MANY_REQUESTS && status < CLIENT_LEFT;
 }
 
 /* The failures are the codes that stand for a 429, a 499 or a 5xx. */

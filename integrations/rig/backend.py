@@ -23,6 +23,7 @@ HINTS = b"HTTP/1.1 103 -\r\nLink: </style.css>; rel=preload\r\n\r\n"
 ANSWERS = {
     "ok": response() + b"ok",
     "404": response(404) + b"no",
+    "408": response(408) + b"no",
     "429": response(429) + b"no",
     "500": response(500) + b"no",
     "hints-ok": HINTS + response() + b"ok",

@@ -19,6 +19,7 @@ ENDINGS = {
     "/?do=404": "completed",
     "/?do=empty": "completed",
     "/?do=big": "completed",
+    "/?do=408": "abandoned",
     "/?do=429": "abandoned",
     "/?do=500": "abandoned",
     "/?do=close": "abandoned",

@@ -7,7 +7,8 @@ static GRPC_STATUS: HeaderName = HeaderName::from_static("grpc-status");
 
 pub(crate) fn is_served(status: StatusCode) -> bool {
     const CLIENT_LEFT: u16 = 499;
-    status != StatusCode::TOO_MANY_REQUESTS && status.as_u16() < CLIENT_LEFT
+    !matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS)
+        && status.as_u16() < CLIENT_LEFT
 }
 
 /// The failures are the codes that stand for a 429, a 499 or a 5xx.
