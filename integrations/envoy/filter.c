@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     const filter_config *config;
     uint64_t admitted_at;
-    bool holds_slot, is_served;
+    bool holds_slot, is_connect, has_response, is_served;
 } request;
 
 static glue_text text(const char *string) { return (glue_text){string, strlen(string)}; }
@@ -109,12 +109,13 @@ static void reject(envoy_stream *stream, uint32_t status, uint64_t retry_after_s
 }
 
 HOOK(int, http_filter_request_headers)(envoy_stream *stream, request *r, bool is_end) {
-    (void)is_end;
     const filter_config *config = r->config;
     if (!goes_to_backend(stream, &config->settings)) return ENVOY_CONTINUE;
     glue_answer answer = glue_gate_admit(config->gate, priority_of(stream, &config->settings));
     r->holds_slot = answer.is_admitted;
     r->admitted_at = answer.at;
+    glue_text method;
+    r->is_connect = !is_end && header(stream, ENVOY_REQUEST_HEADERS, ":method", &method) && is(method, "CONNECT");
 
     if (answer.follows_refresh) {
         bdq_gate_metrics metrics = glue_gate_snapshot(config->gate);
@@ -141,13 +142,26 @@ static bool is_grpc_failure(envoy_stream *stream, int part) {
     return header(stream, part, "grpc-status", &status) && !glue_is_grpc_served(status);
 }
 
-HOOK(int, http_filter_response_headers)(envoy_stream *stream, request *r, bool is_end) {
+/* Gives 0 if there is no response. */
+static uint32_t status_of(envoy_stream *stream) {
     glue_text code;
-    if (!r->holds_slot || !header(stream, ENVOY_RESPONSE_HEADERS, ":status", &code)) return ENVOY_CONTINUE;
-    uint32_t status = glue_http_status(code);
+    return header(stream, ENVOY_RESPONSE_HEADERS, ":status", &code) ? glue_http_status(code) : 0;
+}
+
+/* A reply of Envoy's own is not the backend's work, whatever its status. */
+HOOK(int, http_filter_local_reply)(envoy_stream *stream, request *r) {
+    release(stream, r, false);
+    return ENVOY_CONTINUE;
+}
+
+HOOK(int, http_filter_response_headers)(envoy_stream *stream, request *r, bool is_end) {
+    if (!r->holds_slot) return ENVOY_CONTINUE;
+    uint32_t status = status_of(stream);
+    r->has_response = true;
     r->is_served = glue_is_served(status) && !(is_end && is_grpc_failure(stream, ENVOY_RESPONSE_HEADERS));
-    /* After a 101 comes a tunnel, which has no deadline. */
-    if (is_end || status == 101) release(stream, r, r->is_served);
+    /* A tunnel has no deadline. */
+    bool opens_tunnel = status == 101 || (r->is_connect && status / 100 == 2);
+    if (is_end || opens_tunnel) release(stream, r, r->is_served);
     return ENVOY_CONTINUE;
 }
 
@@ -161,8 +175,10 @@ HOOK(int, http_filter_response_trailers)(envoy_stream *stream, request *r) {
     return ENVOY_CONTINUE;
 }
 
-/* Envoy calls this however a request ends. */
-HOOK(void, http_filter_stream_complete)(envoy_stream *stream, request *r) { release(stream, r, false); }
+/* Envoy calls this however a request ends. A redirect that it follows passes no filter, and shows only here. */
+HOOK(void, http_filter_stream_complete)(envoy_stream *stream, request *r) {
+    if (r->holds_slot) release(stream, r, !r->has_response && status_of(stream) / 100 == 3);
+}
 
 HOOK(void, http_filter_destroy)(request *r) {
     if (r->holds_slot) glue_gate_release(r->config->gate, r->admitted_at, false);

@@ -2,7 +2,6 @@
 #include "abi.h"
 
 HOOK(int, http_filter_request_trailers)(void) { return ENVOY_CONTINUE; }
-HOOK(int, http_filter_local_reply)(void) { return ENVOY_CONTINUE; }
 HOOK(void, http_filter_scheduled)(void) {}
 HOOK(void, http_filter_http_callout_done)(void) {}
 HOOK(void, http_filter_http_stream_headers)(void) {}

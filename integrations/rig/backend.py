@@ -22,6 +22,8 @@ def response(status: int = 200, header: str = "", length: int = 2) -> bytes:
 HINTS = b"HTTP/1.1 103 -\r\nLink: </style.css>; rel=preload\r\n\r\n"
 ANSWERS = {
     "ok": response() + b"ok",
+    "302": response(302, "Location: http://test/\r\n") + b"no",
+    "302-cut": response(302, length=100) + b"short",
     "404": response(404) + b"no",
     "408": response(408) + b"no",
     "429": response(429) + b"no",
@@ -34,6 +36,7 @@ ANSWERS = {
     "accel": response(header="X-Accel-Redirect: /page\r\n") + b"ok",
     "include": response(length=29) + b'<!--#include virtual="/"-->\r\n',
 }
+LAST_ANSWERS = ("close", "truncate", "302-cut", "reset")
 
 
 class Servers:
@@ -87,7 +90,7 @@ class Backend:
 
     async def speak_http(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         action = head = ""
-        while action not in ("close", "truncate", "reset") and "connection: close" not in head:
+        while action not in LAST_ANSWERS and "connection: close" not in head:
             head = (await reader.readuntil(b"\r\n\r\n")).decode().lower()
             numbers = dict(re.findall(r"(content-length|x-worker): (\d+)", head))
             await reader.readexactly(int(numbers.get("content-length", 0)))

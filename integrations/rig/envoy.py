@@ -23,7 +23,7 @@ def address(port: int) -> dict[str, object]:
 
 
 class Envoy(Proxy):
-    """A control is JSON, with more `filters`, and more fields for the `cluster`."""
+    """A control is JSON: more `filters` and `routes`, and fields of the `manager` and `cluster`."""
 
     def __init__(self, backend_port: int = 1) -> None:
         super().__init__(backend_port)
@@ -67,8 +67,9 @@ class Envoy(Proxy):
             {"filters": [typed("adaptive", kind, gradient_controller_config=controller)]}
         )
 
-    def listener(self, filters: list[object]) -> dict[str, object]:
+    def listener(self, parts: dict[str, Any]) -> dict[str, object]:
         routes = [
+            *parts.get("routes", []),
             {"match": {"path": "/ready"}, "direct_response": {"status": 204}},
             {"match": {"path": "/timeout"}, "route": {"cluster": "app", "timeout": "0.1s"}},
             {"match": {"prefix": "/"}, "route": {"cluster": "app", "timeout": "60s"}},
@@ -78,7 +79,8 @@ class Envoy(Proxy):
             "network.http_connection_manager.v3.HttpConnectionManager",
             stat_prefix=f"version{self.version}",
             route_config={"virtual_hosts": [{"name": "all", "domains": ["*"], "routes": routes}]},
-            http_filters=[*filters, typed("router", "http.router.v3.Router")],
+            http_filters=[*parts.get("filters", []), typed("router", "http.router.v3.Router")],
+            **parts.get("manager", {}),
         )
         return {
             "name": "site",
@@ -89,7 +91,7 @@ class Envoy(Proxy):
     def site(self, control: str) -> None:
         parts: dict[str, Any] = json.loads(control or "{}")
         self.version += 1
-        listener = self.listener(parts.get("filters", []))
+        listener = self.listener(parts)
         endpoints = [{"lb_endpoints": [{"endpoint": {"address": address(self.backend_port)}}]}]
         assignment = {"cluster_name": "app", "endpoints": endpoints}
         clusters = [{"name": "app", "load_assignment": assignment, **parts.get("cluster", {})}]

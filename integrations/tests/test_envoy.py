@@ -1,5 +1,6 @@
 """The filter in a real Envoy."""
 
+import contextlib
 import json
 
 import contract
@@ -14,6 +15,10 @@ class Gate(contract.Contract):
         "deadline=200": "with its unit",
         "deadline=1s status=200": "400 to 599",
     }
+
+    async def start_with(self, **parts: object) -> None:
+        self.proxy.site(json.dumps(json.loads(self.proxy.gated(contract.SMALL)) | parts))
+        await self.proxy.launch()
 
     async def test_a_reload_keeps_the_slots_of_a_gate_with_the_same_settings(self) -> None:
         await self.start(contract.SMALL)
@@ -37,9 +42,7 @@ class Gate(contract.Contract):
         options = {
             name: {"@type": TYPES + name, "explicit_http_config": {"http2_protocol_options": {}}}
         }
-        cluster = {"cluster": {"typed_extension_protocol_options": options}}
-        self.proxy.site(json.dumps(json.loads(self.proxy.gated(contract.SMALL)) | cluster))
-        await self.proxy.launch()
+        await self.start_with(cluster={"typed_extension_protocol_options": options})
         self.assertEqual([(await self.get("/")).status for _ in range(5)], [200] * 5)
         await self.expect(completed=2, abandoned=3, in_flight=0)
 
@@ -55,6 +58,41 @@ class Gate(contract.Contract):
             self.assertEqual((reply.status, reply.headers.get("grpc-status")), expected)
             self.assertIn("retry-after", reply.headers)
         await self.finish(held)
+
+    async def test_a_reply_of_envoys_own_is_no_completion(self) -> None:
+        is_503 = {"comparison": {"value": {"default_value": 503, "runtime_key": "unused"}}}
+        mapper = {"filter": {"status_code_filter": is_503}, "status_code": 200}
+        await self.start_with(manager={"local_reply_config": {"mappers": [mapper]}})
+        self.assertEqual((await self.get("/?do=close")).status, 200)
+        await self.expect("a mapped 503", abandoned=1, in_flight=0)
+
+        reader, writer = await self.proxy.connect()
+        with contextlib.closing(writer):
+            writer.write(
+                b"POST /?do=hold HTTP/1.1\r\nHost: test\r\nTransfer-Encoding: chunked\r\n\r\n"
+            )
+            await self.expect(in_flight=1)
+            writer.write(b"no size\r\n")
+            self.assertIn(b" 400 ", await reader.readline())
+        await self.expect("a bad chunk", abandoned=2, in_flight=0)
+
+    async def test_a_redirect_that_envoy_follows_is_a_completion(self) -> None:
+        route = {"cluster": "app", "internal_redirect_policy": {}}
+        await self.start_with(routes=[{"match": {"path": "/moved"}, "route": route}])
+        self.assertEqual((await self.get("/moved?do=302")).body, b"ok")
+        await self.expect(completed=2, abandoned=0, in_flight=0)
+        self.assertEqual((await self.get("/?do=302-cut")).status, 302)
+        await self.expect(completed=2, abandoned=1, in_flight=0)
+
+    async def test_a_tunnel_holds_no_slot(self) -> None:
+        upgrade = {"upgrade_type": "CONNECT", "connect_config": {}}
+        route = {"cluster": "app", "upgrade_configs": [upgrade]}
+        await self.start_with(routes=[{"match": {"connect_matcher": {}}, "route": route}])
+        reader, writer = await self.proxy.connect()
+        with contextlib.closing(writer):
+            writer.write(b"CONNECT test:80 HTTP/1.1\r\nHost: test:80\r\n\r\n")
+            self.assertIn(b" 200 ", await reader.readline())
+            await self.expect(completed=1, in_flight=0)
 
     async def test_the_manual_runs(self) -> None:
         sample = self.proxy.sample(contract.first_sample("docs/envoy.md"))
