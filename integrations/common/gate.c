@@ -22,9 +22,12 @@ struct glue_gate {
 static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
 static glue_gate *gates;
 
+static bool is_named(const glue_gate *gate, glue_text name) {
+    return gate->name_len == name.len && memcmp(gate->name, name.data, name.len) == 0;
+}
+
 static bool is_same(const glue_gate *gate, glue_text name, const bdq_gate_config *config) {
-    return gate->name_len == name.len && memcmp(gate->name, name.data, name.len) == 0 &&
-           memcmp(&gate->config, config, sizeof *config) == 0;
+    return is_named(gate, name) && memcmp(&gate->config, config, sizeof *config) == 0;
 }
 
 static glue_gate *start(glue_text name, const bdq_gate_config *config) {
@@ -56,6 +59,15 @@ void glue_gate_close(glue_gate *gate) {
         free(gate);
     }
     pthread_mutex_unlock(&list_lock);
+}
+
+bool glue_gate_has_namesake(const glue_gate *gate) {
+    glue_text name = {gate->name, gate->name_len};
+    pthread_mutex_lock(&list_lock);
+    const glue_gate *other = gates;
+    while (other != NULL && (other == gate || !is_named(other, name))) other = other->next;
+    pthread_mutex_unlock(&list_lock);
+    return other != NULL;
 }
 
 /* Takes the lock, and gives the time. The clock is read under it, so the gate never sees time go back. */

@@ -42,6 +42,7 @@ typedef struct {
     char cluster[GLUE_NAME_ROOM], priority_header[GLUE_NAME_ROOM];
     unsigned allowed, given;
     char problem[256]; /* why a call gave false */
+    char warning[128]; /* a likely mistake in finished settings, or empty */
 } glue_settings;
 
 /* The defaults. Every proxy takes the gate's own parameters; `more` has a bit for each other that it takes. */
@@ -102,6 +103,8 @@ typedef struct {
 /* Joins the gate of that name and config, or starts it. Gives NULL if memory ran out. */
 glue_gate *glue_gate_open(glue_text name, const bdq_gate_config *config);
 void glue_gate_close(glue_gate *gate);
+/* Whether another open gate has the same name. */
+bool glue_gate_has_namesake(const glue_gate *gate);
 glue_answer glue_gate_admit(glue_gate *gate, uint32_t priority);
 /* Gives whether the request was late. */
 bool glue_gate_release(glue_gate *gate, uint64_t admitted_at, bool served);

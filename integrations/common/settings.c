@@ -136,6 +136,10 @@ bool glue_settings_finish(glue_settings *settings) {
     if (settings->config.capacity < settings->config.servers) {
         return REFUSE(settings, "a gate needs a capacity of at least \"servers\"");
     }
+    if (settings->config.on_time < 0.5f) {
+        snprintf(settings->warning, sizeof settings->warning,
+                 "\"on_time=\" lets %.2f%% of requests be late; 99%% or 0.99 lets 1%%", 100 * (1.0 - settings->config.on_time));
+    }
     bdq_gate trial;
     bdq_status status = bdq_gate_init(&trial, &settings->config);
     return status == BDQ_OK || REFUSE(settings, "%s", bdq_status_message(status));

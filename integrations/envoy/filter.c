@@ -52,6 +52,10 @@ static bool define_stats(envoy_config *envoy, filter_config *config, glue_text g
     return true;
 }
 
+static void report(glue_text gate, const char *message) {
+    fprintf(stderr, "bdq_gate \"%.*s\": %s\n", (int)gate.len, gate.data, message);
+}
+
 /* Gives NULL, or why the configuration is refused. */
 static const char *configure(envoy_config *envoy, filter_config *config, glue_text name, glue_text line) {
     config->settings = glue_settings_start(GLUE_BIT(GLUE_DRY_RUN) | GLUE_BIT(GLUE_STATUS) | GLUE_BIT(GLUE_CLUSTER) |
@@ -60,7 +64,14 @@ static const char *configure(envoy_config *envoy, filter_config *config, glue_te
     if (!glue_settings_read(&config->settings, line)) return config->settings.problem;
     if (!define_stats(envoy, config, name)) return "Envoy refused its statistics";
     config->gate = glue_gate_open(name, &config->settings.config);
-    return config->gate == NULL ? "out of memory" : NULL;
+    if (config->gate == NULL) return "out of memory";
+
+    if (*config->settings.warning) report(name, config->settings.warning);
+    /* This cannot be refused: a listener's update looks the same until the old one has drained. */
+    if (glue_gate_has_namesake(config->gate)) {
+        report(name, "a gate with other parameters has this name, and the two share their statistics while both are in use");
+    }
+    return NULL;
 }
 
 HOOK(filter_config *, http_filter_config_new)(envoy_config *envoy, glue_text name, glue_text line) {
@@ -68,7 +79,7 @@ HOOK(filter_config *, http_filter_config_new)(envoy_config *envoy, glue_text nam
     const char *problem = config == NULL ? "out of memory" : configure(envoy, config, name, line);
     if (problem == NULL) return config;
     /* Envoy's own message has no room for a cause. */
-    fprintf(stderr, "bdq_gate \"%.*s\": %s\n", (int)name.len, name.data, problem);
+    report(name, problem);
     free(config);
     return NULL;
 }

@@ -51,7 +51,9 @@ end
 for name, settings in pairs(gates.declared()) do
     local class = {id = "bdq gate " .. name, flags = filter.FLT_CFG_FL_HTX}
     for method, body in pairs(Filter) do class[method] = body end
-    class.gate, class.dry_run = gates.open(name, settings)
+    local warning
+    class.gate, class.dry_run, warning = gates.open(name, settings)
+    if warning and core.thread == 1 then core.Warning("bdq_gate_" .. name .. ": " .. warning) end
     class.__index = class
     function class.new() return setmetatable({}, class) end
 

@@ -37,7 +37,7 @@ static int declared(lua_State *lua) {
     return 1;
 }
 
-/* open(name, settings) gives a gate and whether this is a dry run, or fails with the cause. */
+/* open(name, settings) gives a gate, whether this is a dry run, and any warning; or fails with the cause. */
 static int open_gate(lua_State *lua) {
     const char *name = luaL_checkstring(lua, 1);
     glue_settings settings = glue_settings_start(GLUE_BIT(GLUE_DRY_RUN));
@@ -47,7 +47,8 @@ static int open_gate(lua_State *lua) {
     if (*gate == NULL) return luaL_error(lua, "out of memory");
     luaL_setmetatable(lua, GATE);
     lua_pushboolean(lua, settings.dry_run);
-    return 2;
+    lua_pushstring(lua, *settings.warning ? settings.warning : NULL);
+    return 3;
 }
 
 /* gate:admit(priority) gives a slot; or nil, and the seconds for Retry-After. */

@@ -34,15 +34,21 @@ MISTAKES = {
     "deadline=1s burst=3": 'unknown parameter "burst=3"',
     "deadline=1s servers=4 capacity=3": 'capacity of at least "servers"',
 }
+DOUBTS = {"deadline=1s on_time=0.99%": "lets 99.01% of requests be late"}
+
+
+def samples(page: str) -> list[str]:
+    return re.findall(r"^```\S+\n(.*?)^```", Path(page).read_text(), re.DOTALL | re.MULTILINE)
 
 
 def first_sample(page: str) -> str:
-    return re.findall(r"^```\S+\n(.*?)^```", Path(page).read_text(), re.DOTALL | re.MULTILINE)[0]
+    return samples(page)[0]
 
 
 class Contract(unittest.IsolatedAsyncioTestCase):
     kind: type[Proxy]
     mistakes = MISTAKES
+    doubts = DOUBTS
 
     async def asyncSetUp(self) -> None:
         asyncio.get_running_loop().set_debug(False)
@@ -90,6 +96,13 @@ class Contract(unittest.IsolatedAsyncioTestCase):
             result = self.proxy.check()
             self.assertEqual(result.returncode, 1, settings)
             self.assertIn(cause, result.stdout + result.stderr)
+
+    async def test_a_likely_mistake_gets_a_warning(self) -> None:
+        for settings, warning in self.doubts.items():
+            self.proxy.site(self.proxy.gated(settings))
+            result = self.proxy.check()
+            self.assertEqual(result.returncode, 0, settings)
+            self.assertEqual((result.stdout + result.stderr).count(warning), 1)
 
     async def test_each_ending_frees_its_slot_once(self) -> None:
         await self.start(SMALL)

@@ -35,6 +35,14 @@ class Gate(contract.Contract):
         await self.finish(await self.hold(8))
         await self.expect(admitted=0, rejected=0)
 
+    async def test_two_gates_of_one_name_get_a_warning(self) -> None:
+        for other, is_warned in {"deadline=1s cluster=other": False, "deadline=2s": True}.items():
+            gates = [json.loads(self.proxy.gated(words)) for words in ("deadline=1s", other)]
+            self.proxy.site(json.dumps({"filters": [gate["filters"][0] for gate in gates]}))
+            result = self.proxy.check()
+            self.assertEqual(result.returncode, 0)
+            self.assertEqual("share their statistics" in result.stderr, is_warned)
+
     async def test_a_grpc_failure_is_no_completion(self) -> None:
         answers = [(0, True), (5, False), (14, True), (8, False), (4, True)]
         self.proxy.backend_port = await self.backend.listen(protocols.grpc(answers))

@@ -14,6 +14,7 @@ class Example(Tower):
 class Gate(contract.Contract):
     kind = Tower
     mistakes = {"deadline=0ms": "deadline", "deadline=1ms servers=4 capacity=3": "capacity"}  # noqa: RUF012
+    doubts = {}  # noqa: RUF012 - the layer has no log
 
     async def test_the_manual_runs(self) -> None:
         source = Path("integrations/tower/examples/axum.rs").read_text()
