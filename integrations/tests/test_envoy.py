@@ -1,7 +1,10 @@
 """The filter in a real Envoy."""
 
+import asyncio
 import contextlib
 import json
+import re
+import textwrap
 
 import contract
 from rig import protocols
@@ -102,10 +105,25 @@ class Gate(contract.Contract):
             self.assertIn(b" 200 ", await reader.readline())
             await self.expect(completed=1, in_flight=0)
 
+    async def start_sample(self, sample: str, target: str) -> None:
+        sample = self.proxy.sample(sample).replace("9901", str(self.proxy.admin_port))
+        (self.proxy.folder / "envoy.yaml").write_text(sample)
+        await self.proxy.launch(target)
+
     async def test_the_manual_runs(self) -> None:
-        sample = self.proxy.sample(contract.first_sample("docs/envoy.md"))
-        (self.proxy.folder / "envoy.yaml").write_text(
-            sample.replace("9901", str(self.proxy.admin_port))
-        )
-        await self.proxy.launch("/")
+        await self.start_sample(contract.first_sample("docs/envoy.md"), "/")
         await self.expect(completed=1)
+
+    async def test_the_manuals_routes_give_the_class_and_not_the_client(self) -> None:
+        whole, routes = contract.samples("docs/envoy.md")
+        whole = whole.replace("deadline=200ms", f"{contract.SMALL} priority_header=x-priority")
+        routes = textwrap.indent(routes, " " * 10)
+        await self.start_sample(
+            re.sub(r" +route_config:.*http_filters:\n", routes, whole, flags=re.DOTALL), "/health"
+        )
+        held = [asyncio.create_task(self.get("/checkout?do=hold", "3")) for _ in range(5)]
+        await self.expect(in_flight=5)
+        replies = [await self.get("/", "0"), await self.get("/checkout", "3")]
+        self.assertEqual([reply.status for reply in replies], [503, 200])
+        await self.finish(held)
+        await self.expect(admitted=6, rejected=1)
