@@ -32,7 +32,8 @@ end
 function Filter:http_headers(txn, message)
     if not (self.slot and message:is_resp()) then return end
     self.grpc_status = txn.f:res_hdr("grpc-status")
-    self.status = txn.f:status()
+    -- The rules have run by now, and HAProxy 2.6 has no fetch for the status that the server gave.
+    self.status = txn:get_var("txn.bdq_status") or txn.f:status()
     -- After a 101 comes a tunnel, which has no deadline.
     if self.status == 101 then release(self, txn, self.status) end
 end
@@ -43,7 +44,9 @@ end
 
 -- The response's channel ends however a request does; the request's channel does not.
 function Filter:end_analyze(txn, channel)
-    if self.slot and channel:is_resp() then release(self, txn, nil) end
+    if not (self.slot and channel:is_resp()) then return end
+    -- A response whose headers came here was cut short. One that a rule replaced never came.
+    release(self, txn, not self.status and txn:get_var("txn.bdq_status") or nil)
 end
 
 -- Settings come from `setenv`, since HAProxy reads a filter's own words only once its threads have
