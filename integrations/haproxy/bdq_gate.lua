@@ -7,9 +7,28 @@ assert(core.thread > 0, "bdq_gate.lua must be loaded with lua-load-per-thread")
 
 local Filter = {}
 
+function Filter.new(class)
+    return setmetatable({}, class)
+end
+
 local function release(request, txn, status)
     txn:set_var("txn.bdq_gate", request.slot:release(status, request.grpc_status), true)
     request.slot = nil
+end
+
+-- A filter is not told which section it is in, so its first request shows that.
+local function check_section(class, txn)
+    class.is_checked = true
+    if txn.f:fe_id() ~= txn.f:be_id() then return end
+    core.Warning(class.title .. " belongs in a backend: in " .. txn.f:fe_name() ..
+        " it asks the gate before any rule has run, and before the body is buffered")
+end
+
+local function note_undenied(class, txn)
+    txn:set_var("txn.bdq_gate", "REJECTED_DRY_RUN", true)
+    if class.has_warned then return end
+    class.has_warned = true
+    core.Warning(class.title .. " rejected a request that no rule denied: see the manual for the deny rule")
 end
 
 function Filter:start_analyze(txn, channel)
@@ -18,6 +37,7 @@ function Filter:start_analyze(txn, channel)
         if self.slot then filter.register_data_filter(self, channel) end
         return
     end
+    if not self.is_checked then check_section(getmetatable(self), txn) end
     local slot, retry_after = self.gate:admit(txn:get_var("txn.bdq_priority"))
     self.slot = slot
     if slot then return end
@@ -30,7 +50,12 @@ function Filter:http_payload(_, message)
 end
 
 function Filter:http_headers(txn, message)
-    if not (self.slot and message:is_resp()) then return end
+    if not message:is_resp() then
+        -- A request that a rule denies does not come here.
+        if not (self.slot or self.dry_run) then note_undenied(getmetatable(self), txn) end
+        return
+    end
+    if not self.slot then return end
     self.grpc_status = txn.f:res_hdr("grpc-status")
     -- The rules have run by now, and HAProxy 2.6 has no fetch for the status that the server gave.
     self.status = txn:get_var("txn.bdq_status") or txn.f:status()
@@ -52,17 +77,17 @@ end
 -- Settings come from `setenv`, since HAProxy reads a filter's own words only once its threads have
 -- started. A mistake there would pass `haproxy -c`, and a reload with it would stop the site.
 for name, settings in pairs(gates.declared()) do
-    local class = {id = "bdq gate " .. name, flags = filter.FLT_CFG_FL_HTX}
+    local class = {id = "bdq gate " .. name, title = "filter lua.bdq_gate_" .. name, flags = filter.FLT_CFG_FL_HTX}
     for method, body in pairs(Filter) do class[method] = body end
     local warning
     class.gate, class.dry_run, warning = gates.open(name, settings)
     if warning and core.thread == 1 then core.Warning("bdq_gate_" .. name .. ": " .. warning) end
-    class.__index = class
-    function class.new() return setmetatable({}, class) end
 
-    core.register_filter("bdq_gate_" .. name, class, function(_, words)
-        if #words > 0 then core.Alert("filter lua.bdq_gate_" .. name .. " ignores its words: put them in setenv") end
-        return class
+    -- Each `filter` line gets a copy of the class, in each thread.
+    core.register_filter("bdq_gate_" .. name, class, function(copy, words)
+        if #words > 0 then core.Alert(copy.title .. " ignores its words: put them in setenv") end
+        copy.__index = copy
+        return copy
     end)
 end
 

@@ -1,7 +1,10 @@
 """The filter in a real HAProxy."""
 
+import re
+
 import contract
 from rig.haproxy import MODULES, Haproxy
+from rig.proxy import free_port
 from rig.wait import until
 
 
@@ -43,6 +46,39 @@ class Gate(contract.Contract):
             self.assertEqual((await self.get(f"/?do={action}")).status, status)
             counts[verdict] += 1
             await self.expect(action, in_flight=0, **counts)
+
+    async def start_edited(self, settings: str, old: str, new: str) -> None:
+        self.proxy.site(self.proxy.gated(settings))
+        file = self.proxy.folder / "haproxy.cfg"
+        file.write_text(re.sub(old, new, file.read_text()))
+        await self.proxy.launch()
+
+    async def test_a_filter_outside_a_backend_gets_a_warning(self) -> None:
+        other = free_port()
+        section = f"""listen both
+            bind 127.0.0.1:{other}
+            filter lua.bdq_gate_api
+            server app 127.0.0.1:{self.backend.port}
+            frontend site"""
+        await self.start_edited(contract.SMALL, "frontend site", section)
+        for _ in range(12):
+            await self.get("/")
+        self.assertNotIn("belongs in a backend", self.proxy.log("output"))
+        for _ in range(12):
+            self.assertEqual((await self.proxy.get("/", port=other)).status, 200)
+        warnings = self.proxy.log("output").count("belongs in a backend")
+        self.assertIn(warnings, range(1, self.proxy.workers + 1))
+
+    async def test_a_rejection_that_no_rule_denies_is_logged_as_a_dry_run(self) -> None:
+        rule = "http-response set-header X-Gate %[var(txn.bdq_gate)]"
+        await self.start_edited(contract.SMALL, "http-request deny .*", rule)
+        held = await self.hold(6)
+        for _ in range(12):
+            reply = await self.get("/")
+            self.assertEqual((reply.status, reply.headers["x-gate"]), (200, "rejected_dry_run"))
+        warnings = self.proxy.log("output").count("no rule denied")
+        self.assertIn(warnings, range(1, self.proxy.workers + 1))
+        await self.finish(held)
 
     async def test_the_manual_runs(self) -> None:
         sample = self.proxy.sample(contract.first_sample("docs/haproxy.md"))
