@@ -47,7 +47,7 @@ impl GateLayer {
         Self { gate, status: StatusCode::SERVICE_UNAVAILABLE, dry_run: false, priority: None }
     }
 
-    /// The status of a rejection; 503 by default.
+    /// The status of a rejection; 503 by default. It is not checked, so give a 4xx or a 5xx.
     pub fn status(self, status: StatusCode) -> Self {
         Self { status, ..self }
     }
