@@ -80,6 +80,13 @@ class Gate(contract.Contract):
         self.assertIn(warnings, range(1, self.proxy.workers + 1))
         await self.finish(held)
 
+    async def test_a_denied_request_gets_no_warning(self) -> None:
+        await self.start(contract.SMALL)
+        held = await self.hold(6)
+        self.assertEqual((await self.get("/")).status, 503)
+        await self.finish(held)
+        self.assertNotIn("lua.bdq_gate_api", self.proxy.log("output"))
+
     async def test_the_manual_runs(self) -> None:
         sample = self.proxy.sample(contract.first_sample("docs/haproxy.md"))
         (self.proxy.folder / "haproxy.cfg").write_text(
