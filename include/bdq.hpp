@@ -106,22 +106,35 @@ template <class Clock, class Lock> class BasicGate {
         return bdq_gate_snapshot(&copy, &metrics) == BDQ_OK ? metrics : bdq_gate_metrics{};
     }
 
-    // When a rejected client might try again.
+    // When a rejected client might try again, or the longest `Duration` if that is shorter.
+    // Rejections come in floods, so this is worked out about four times a deadline.
     [[nodiscard]] Duration retry_after() noexcept {
-        return Duration(static_cast<typename Clock::rep>(snapshot().retry_after));
+        {
+            std::lock_guard<Lock> held(lock_);
+            tick();
+            if (retry_after_ != Duration::zero()) return retry_after_;
+        }
+        const std::uint64_t ticks = snapshot().retry_after;
+        const auto most = static_cast<std::uint64_t>((Duration::max)().count());
+        std::lock_guard<Lock> held(lock_);
+        return retry_after_ = Duration(static_cast<typename Clock::rep>(ticks < most ? ticks : most));
     }
 
   private:
     // Reads the clock, and refreshes if that is due. Under the lock, time never goes back.
     std::uint64_t tick() noexcept {
         const auto now = static_cast<std::uint64_t>(Clock::now().time_since_epoch().count());
-        if (now - refreshed_at_ >= period_ && bdq_gate_refresh(&gate_, now) == BDQ_OK) refreshed_at_ = now;
+        if (now - refreshed_at_ >= period_ && bdq_gate_refresh(&gate_, now) == BDQ_OK) {
+            refreshed_at_ = now;
+            retry_after_ = Duration::zero();
+        }
         return now;
     }
 
     Lock lock_;
     bdq_gate gate_{};
     std::uint64_t period_ = 0, refreshed_at_ = 0;
+    Duration retry_after_{}; // Zero until it is asked for after a refresh.
     bdq_status status_ = BDQ_OK;
 };
 

@@ -4,21 +4,25 @@
 
 #include <atomic>
 #include <deque>
+#include <limits>
 #include <thread>
 #include <vector>
 
 using namespace std::chrono_literals;
 
-// A 32-bit count of microseconds that the test moves, and that soon wraps.
-struct TestClock {
-    using rep = std::uint32_t;
+// A count of microseconds that the test moves.
+template <class Rep, Rep start> struct Counter {
+    using rep = Rep;
     using period = std::micro;
     using duration = std::chrono::duration<rep, period>;
-    using time_point = std::chrono::time_point<TestClock>;
+    using time_point = std::chrono::time_point<Counter>;
     static constexpr bool is_steady = true;
-    static inline rep ticks = UINT32_MAX - 5000000;
+    static inline rep ticks = start;
     static time_point now() { return time_point(duration(ticks)); }
 };
+
+// It soon wraps.
+using TestClock = Counter<std::uint32_t, UINT32_MAX - 5000000>;
 
 static void check_permits() {
     bdq_gate_config config{};
@@ -64,6 +68,31 @@ static void check_overload() {
     CHECK(m.completed == 3999 && m.late < 40 && m.stale == 0, "%u late", unsigned(m.late));
     CHECK(m.limit > 6 && m.limit <= 40, "a limit of %u", m.limit);
     CHECK_NEAR(gate.retry_after().count(), 5000.0 * m.in_flight, 0.1);
+
+    const auto first = gate.retry_after();
+    line.clear();
+    CHECK(gate.retry_after() == first, "it was worked out again before a refresh");
+    TestClock::ticks += 50000;
+    CHECK(gate.retry_after() < first / 2, "it outlived a refresh, with nothing in flight");
+}
+
+// A backend that ends one request in two deadlines, so that its line takes longer than the clock can say.
+template <class Rep> static void check_narrow_clock() {
+    using Clock = Counter<Rep, 0>;
+    using Gate = bdq::BasicGate<Clock, bdq::NoLock>;
+    const std::uint64_t most = std::numeric_limits<Rep>::max();
+    Gate gate{10ms};
+    std::vector<typename Gate::Permit> line;
+    for (int step = 0; step < 400 && gate.snapshot().retry_after <= most; step++) {
+        Clock::ticks = static_cast<Rep>(Clock::ticks + 1000);
+        if (auto permit = gate.admit()) line.push_back(std::move(permit));
+        if (step % 20 == 5 && !line.empty()) {
+            line.back().complete();
+            line.pop_back();
+        }
+    }
+    CHECK(gate.snapshot().retry_after > most, "the line is too short for this test");
+    CHECK(gate.retry_after() == Gate::Duration::max(), "%d ticks", int(gate.retry_after().count()));
 }
 
 static void check_threads() {
@@ -84,6 +113,8 @@ int main() {
     check_permits();
     check_refusals();
     check_overload();
+    check_narrow_clock<std::int16_t>();
+    check_narrow_clock<std::uint16_t>();
     check_threads();
     return report();
 }
