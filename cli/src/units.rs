@@ -48,7 +48,11 @@ pub fn time(text: &str) -> Parsed<f64> {
         };
     }
     let (name, more) = rest.split_at(rest.find(|c: char| c.is_ascii_digit()).unwrap_or(rest.len()));
-    let seconds = number * unit(name)? + if more.is_empty() { 0.0 } else { time(more)? };
+    let mut seconds = number * unit(name)?;
+    if !more.is_empty() {
+        // A hint about one part would be taken for the whole.
+        seconds += time(more).map_err(|_| "each part of a time needs a unit, as in 1h30min")?;
+    }
     if seconds < 1e15 { Ok(seconds) } else { Err("that time is too long".into()) }
 }
 
@@ -58,19 +62,34 @@ pub fn positive_time(text: &str) -> Parsed<f64> {
     })
 }
 
-/// Such as `85/s`, `425/30min`, `2k/min` or `85rps`. It gives the count in a second.
+/// Such as `85/s`, `425/30min`, `2k/min`, `2M/day` or `85rps`. It gives the count in a second.
 pub fn rate(text: &str) -> Parsed<f64> {
     let (count, rest) = leading(text)?;
-    let (count, rest) =
-        rest.strip_prefix('k').map_or((count, rest), |rest| (1e3 * count, rest.trim()));
-    let per = match rest.strip_prefix('/').or(rest.strip_prefix("per ")) {
-        Some(per) if per.trim().starts_with(|c: char| c.is_ascii_digit()) => positive_time(per)?,
-        Some(per) => unit(per)?,
-        None if ["rps", "qps", "hz"].contains(&&*rest.to_lowercase()) => 1.0,
-        None if rest == "rpm" => 60.0,
-        None => {
-            return Err(format!("a rate needs a unit: did you mean {count}/s (or {count}/min)?"));
+    // A small m could be milli, million or minute.
+    let (count, rest) = match rest.split_at_checked(1) {
+        Some(("k" | "K", rest)) => (1e3 * count, rest),
+        Some(("M", rest)) => (1e6 * count, rest),
+        _ => (count, rest),
+    };
+    let rest = rest.trim().to_lowercase();
+    let per = match rest.split_once('/').or(rest.split_once("per ")) {
+        Some((what, per)) if matches!(what.trim(), "" | "r" | "req" | "reqs" | "requests") => {
+            if per.trim().starts_with(|c: char| c.is_ascii_digit()) {
+                positive_time(per)?
+            } else {
+                unit(per)?
+            }
         }
+        _ => match rest.as_str() {
+            "rps" | "qps" | "tps" | "hz" => 1.0,
+            "rpm" | "qpm" | "tpm" => 60.0,
+            "" => {
+                return Err(format!(
+                    "a rate needs a unit: did you mean {count}/s (or {count}/min)?"
+                ));
+            }
+            _ => return Err("write a rate as a count over a time, as in 85/s or 2k/min".into()),
+        },
     };
     if count / per < 1e15 { Ok(count / per) } else { Err("that rate is too high".into()) }
 }
@@ -97,7 +116,11 @@ pub fn multiple(text: &str) -> Parsed<f64> {
 /// `p99:1s` or `0.99:1s` as the share and the time, or `mean:1s` with no share.
 pub fn percentile(text: &str) -> Parsed<(Option<f64>, f64)> {
     let Some((which, limit)) = text.split_once(':').or(text.split_once('@')) else {
-        return Err(format!("say which percentile: did you mean p99:{text} (or mean:{text})?"));
+        return Err(if time(text).is_ok() {
+            format!("say which percentile: did you mean p99:{text} (or mean:{text})?")
+        } else {
+            "write a percentile and a time, as in p99:1s or mean:200ms".into()
+        });
     };
     let which = which.trim().to_lowercase();
     let share = match which.as_str() {
@@ -206,6 +229,27 @@ mod tests {
             [const { Ok((Some(0.99), 1.0)) }; 4]
         );
         assert!(percentile("p0.99:1s").is_err() && percentile("1:1s").is_err());
+    }
+
+    #[test]
+    fn a_rate_may_have_a_multiple_a_noun_and_capitals() {
+        assert_eq!(
+            ["5K/s", "432M/day", "300000RPM", "5kHz", "5000r/s", "5k requests Per second"]
+                .map(rate),
+            [const { Ok(5000.0) }; 6]
+        );
+    }
+
+    #[test]
+    fn no_hint_leaves_out_a_part_of_what_was_typed() {
+        let rates =
+            ["2m/day", "2G/s", "5KB/s", "60rph", "5ms", "5µ/s"].map(|text| rate(text).err());
+        let percentiles = ["p95", "p95=1s", "95%"].map(|text| percentile(text).err());
+        for refusal in rates.into_iter().chain(percentiles).chain([time("1h30").err()]) {
+            assert!(refusal.as_ref().is_some_and(|text| !text.contains("did you")), "{refusal:?}");
+        }
+        assert!(rate("5K").unwrap_err().contains("did you mean 5000/s"));
+        assert!(percentile("1s").unwrap_err().contains("did you mean p99:1s"));
     }
 
     #[test]
