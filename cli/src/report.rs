@@ -1,6 +1,6 @@
 //! An answer, as a table for people or as one object for programs.
 
-use crate::units::{show, show_rate, show_share, show_time};
+use crate::units::{show, show_highest_rate, show_rate, show_share, show_time};
 use bdq_chart::Chart;
 use serde_json::{Map, Value};
 
@@ -12,6 +12,7 @@ pub enum Kind {
     Share,
     Time,
     Rate,
+    HighestRate,
 }
 
 impl Kind {
@@ -22,6 +23,7 @@ impl Kind {
             Self::Share => show_share(value),
             Self::Time => show_time(value),
             Self::Rate => show_rate(value),
+            Self::HighestRate => show_highest_rate(value),
         }
     }
 

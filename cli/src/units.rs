@@ -189,12 +189,27 @@ pub fn show_time(seconds: f64) -> String {
     format!("{} {name}", show(seconds / size))
 }
 
-pub fn show_rate(rate: f64) -> String {
+/// A rate in the unit that suits it.
+fn with_unit(rate: f64) -> (f64, &'static str) {
     match rate {
-        0.0 | 1.0.. => format!("{}/s", show(rate)),
-        0.02.. => format!("{}/min", show(rate * 60.0)),
-        _ => format!("{}/h", show(rate * 3600.0)),
+        0.0 | 1.0.. => (rate, "s"),
+        0.02.. => (rate * 60.0, "min"),
+        _ => (rate * 3600.0, "h"),
     }
+}
+
+pub fn show_rate(rate: f64) -> String {
+    let (count, name) = with_unit(rate);
+    format!("{}/{name}", show(count))
+}
+
+/// Rounded down, so that the rate shown is safe too. `rate` is above 0.
+pub fn show_highest_rate(rate: f64) -> String {
+    // A search stops just short of a round answer.
+    let (count, name) = with_unit(rate * (1.0 + 1e-11));
+    let step = 10_f64.powf(count.log10().floor() - 2.0);
+    let step = if count < 1e12 { step.min(1.0) } else { step };
+    format!("{}/{name}", show((count / step).floor() * step))
 }
 
 /// A share near 1 keeps the digits that tell it from 1.
@@ -250,6 +265,14 @@ mod tests {
         }
         assert!(rate("5K").unwrap_err().contains("did you mean 5000/s"));
         assert!(percentile("1s").unwrap_err().contains("did you mean p99:1s"));
+    }
+
+    #[test]
+    fn a_highest_rate_is_rounded_down() {
+        assert_eq!(
+            [999.9, 12_345.9, 2.999, 0.9999, 0.001_999, 1.239e12].map(show_highest_rate),
+            ["999/s", "12345/s", "2.99/s", "59.9/min", "7.19/h", "1.23e12/s"]
+        );
     }
 
     #[test]

@@ -59,8 +59,12 @@ pub fn run(args: &Args) -> Result<Report> {
                 .map(|(n, count)| ((f64::from(n) + 0.5) * span, count as f64 / span)),
         ));
     }
-    let mut directive =
-        format!("bdq_gate deadline={}ms servers={servers}", (deadline * 1e3).round());
+    // Typed decimals can fall just short of a whole number.
+    let millis = (deadline * 1e3 + 1e-6).floor().min(86_400e3);
+    if deadline * 1e3 - millis > 1e-6 {
+        report.warnings.push(format!("nginx takes a deadline in whole milliseconds, up to a day. So its line has {millis}ms, which is shorter than the deadline that was replayed."));
+    }
+    let mut directive = format!("bdq_gate deadline={millis}ms servers={servers}");
     if on_time != 0.99 {
         directive += &format!(" on_time={}%", (on_time * 1e8).round() / 1e6);
     }

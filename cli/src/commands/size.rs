@@ -72,7 +72,8 @@ fn from_flags(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Repor
     if size.capacity != UNBOUNDED {
         report.add("line", "places in line", Kind::Count, size.capacity - size.servers);
     }
-    report.add("arrival_rate", "arrival rate", Kind::Rate, size.arrival_rate);
+    let kind = if args.find == Find::Rate { Kind::HighestRate } else { Kind::Rate };
+    report.add("arrival_rate", "arrival rate", kind, size.arrival_rate);
     add_targets(
         &mut report,
         targets,

@@ -86,3 +86,12 @@ fn a_refusal_of_the_library_names_the_flag_that_helps() {
     assert_near(&json(&format!("{peaks} --line 1000"), b"")["p_block"], 1600.0 / 6600.0, 0.01);
     assert_refused(&format!("queue {SINGLE} --service-scv 5000"), b"", 2, "--service-scv");
 }
+
+#[test]
+fn the_highest_rate_that_is_shown_meets_the_target() {
+    let shown = |flags: &str| run(&words(&format!("size --find rate {flags}")), b"").out;
+    // One server's mean response is 1 / (1000 - rate), so these are met up to 999.9 and 997.5.
+    assert!(shown("--service-time 1ms --servers 1 --response mean:10s").contains(" 999/s"));
+    assert!(shown("--service-time 1ms --servers 1 --response mean:400ms").contains(" 997/s"));
+    assert!(shown("--service-time 1s --servers 2 --utilization 50%").contains(" 1/s"));
+}

@@ -162,3 +162,15 @@ fn long_requests_do_not_lower_the_rate() {
         assert_near(&json("fit -", &csv(&by_start))["arrival_rate"], rate, 0.03);
     }
 }
+
+#[test]
+fn the_line_for_nginx_never_has_a_longer_deadline_and_warns_of_a_shorter() {
+    let log = csv(&traffic(&[(8.0, 1.0)], 20));
+    for (typed, millis, is_cut) in
+        [("1.4ms", 1, true), ("1.6ms", 1, true), ("1.001s", 1001, false), ("2d", 86_400_000, true)]
+    {
+        let replay = json(&format!("replay - --servers 8 --deadline {typed}"), &log);
+        assert_eq!(replay["directive"], format!("bdq_gate deadline={millis}ms servers=8;"));
+        assert_eq!(replay["warnings"].to_string().contains("nginx"), is_cut, "{typed}");
+    }
+}
