@@ -1,6 +1,6 @@
 //! What a sizing must meet.
 
-use crate::report::Kind;
+use crate::report::{Kind, Report};
 use crate::system::System;
 use crate::units::{self, show_share, show_time};
 use bdq::{Bound, Error, Vary};
@@ -103,10 +103,6 @@ impl Target {
         }
     }
 
-    pub fn is_wait_tail(&self) -> bool {
-        matches!(self.measure, Measure::WaitOver(_))
-    }
-
     pub fn describe(&self) -> String {
         match self.measure {
             Measure::ServiceLevel(_) => format!("at least {}", show_share(self.limit)),
@@ -133,6 +129,30 @@ impl Measure {
         if matches!(self, Self::MeanWait | Self::MeanResponse) { Kind::Time } else { Kind::Share }
     }
 
+    /// The time that a tail or a service level speaks of.
+    pub fn time(self) -> Option<f64> {
+        match self {
+            Self::WaitOver(t) | Self::ResponseOver(t) | Self::ServiceLevel(t) => Some(t),
+            _ => None,
+        }
+    }
+
+    /// How it counts a request that gives up, where that is not plain.
+    fn note_on_giving_up(self) -> Option<&'static str> {
+        Some(match self {
+            Self::WaitOver(_) => {
+                "In a percentile of the wait, a request that gives up counts with the wait that it would have had."
+            }
+            Self::ResponseOver(_) => {
+                "A percentile of the response counts only the requests that are served."
+            }
+            Self::MeanWait | Self::MeanResponse => {
+                "In a mean, a request that gives up counts with the time that it spent in line."
+            }
+            _ => return None,
+        })
+    }
+
     pub fn label(self) -> String {
         match self {
             Self::Blocking => "turned away".into(),
@@ -143,6 +163,15 @@ impl Measure {
             Self::WaitOver(t) => format!("wait over {}", show_time(t)),
             Self::ResponseOver(t) => format!("take over {}", show_time(t)),
             Self::ServiceLevel(t) => format!("start within {}", show_time(t)),
+        }
+    }
+}
+
+/// Says how each of the `measures` counts a request that gives up.
+pub fn note_giving_up(measures: impl IntoIterator<Item = Measure>, report: &mut Report) {
+    for note in measures.into_iter().filter_map(Measure::note_on_giving_up) {
+        if !report.notes.iter().any(|said| said == note) {
+            report.notes.push(note.into());
         }
     }
 }

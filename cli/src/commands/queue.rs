@@ -2,6 +2,7 @@
 
 use crate::report::{Kind, Report};
 use crate::system::{self, System};
+use crate::target::{self, Measure};
 use crate::{quantile, units};
 use anyhow::Result;
 use bdq::Error;
@@ -60,6 +61,10 @@ pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
         report.field(key, value);
     }
     report.notes.push(system.assumptions());
+    if args.system.patience.is_some() {
+        let shown = [Measure::MeanWait, Measure::WaitOver(0.0), Measure::ResponseOver(0.0)];
+        target::note_giving_up(shown, &mut report);
+    }
     if wants_plot {
         let mut chart =
             Chart::new("The share that takes longer than each time", "seconds", "share");

@@ -47,8 +47,8 @@ pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
     );
     let size = if args.logs.is_empty() { from_flags } else { from_log };
     let mut report = size(args, &targets, wants_plot)?;
-    if args.system.patience.is_some() && targets.iter().any(Target::is_wait_tail) {
-        report.notes.push("In a percentile of --wait, a request that gives up counts with the wait that it would have had.".into());
+    if args.system.patience.is_some() {
+        target::note_giving_up(targets.iter().map(|target| target.measure), &mut report);
     }
     Ok(report)
 }
@@ -198,7 +198,7 @@ fn add_targets(report: &mut Report, targets: &[Target], values: &[f64]) {
             measure.label(),
             format!("{} (target: {})", measure.kind().show(value), target.describe()),
         ]);
-        all.push(json!({"measure": measure.label(), "limit": limit, "value": value}));
+        all.push(json!({"measure": measure.label(), "time": measure.time(), "limit": limit, "value": value}));
     }
     report.field("targets", all);
 }

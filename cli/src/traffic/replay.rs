@@ -44,7 +44,8 @@ pub fn measures(
     targets: &[Target],
 ) -> Result<Option<Vec<f64>>> {
     let pool = Pool { servers, capacity, renege_rate, ..Default::default() };
-    let needs_patient_run = |target: &Target| renege_rate > 0.0 && target.is_wait_tail();
+    let needs_patient_run =
+        |target: &Target| renege_rate > 0.0 && matches!(target.measure, Measure::WaitOver(_));
     // Each is a sum, and what it is to be divided by.
     let mut sums = vec![(0.0, 0.0); targets.len()];
     let mut tally = |fate: Fate, is_patient_run: bool| {

@@ -1,6 +1,6 @@
 //! Answers from flags, against closed forms.
 
-use crate::{assert_near, assert_refused, json, run, words};
+use crate::{assert_near, assert_refused, assert_says, json, run, words};
 
 const SINGLE: &str = "--arrival-rate 8/s --service-time 100ms --servers 1";
 
@@ -94,4 +94,24 @@ fn the_highest_rate_that_is_shown_meets_the_target() {
     assert!(shown("--service-time 1ms --servers 1 --response mean:10s").contains(" 999/s"));
     assert!(shown("--service-time 1ms --servers 1 --response mean:400ms").contains(" 997/s"));
     assert!(shown("--service-time 1s --servers 2 --utilization 50%").contains(" 1/s"));
+}
+
+#[test]
+fn notes_say_how_each_time_counts_those_who_give_up() {
+    let size = "size --arrival-rate 8/s --service-time 100ms --wait p99:1s --wait mean:1s --response p99:1s";
+    for line in [&format!("queue {SINGLE}"), size] {
+        assert_eq!(json(line, b"")["notes"].as_array().unwrap().len(), 1);
+        let notes = &json(&format!("{line} --patience 50ms"), b"")["notes"];
+        for words in ["would have had", "spent in line", "that are served"] {
+            assert_says(notes, words);
+        }
+    }
+}
+
+#[test]
+fn a_target_in_json_has_its_time_as_a_number() {
+    let line = "size --arrival-rate 1/s --service-time 1s --wait p99:1.234s --wait mean:1s --service-level 80%@200s";
+    let targets = &json(line, b"")["targets"];
+    assert_eq!(targets[0]["time"], 1.234);
+    assert!(targets[1]["time"].is_null() && targets[2]["time"] == 200.0, "{targets}");
 }
