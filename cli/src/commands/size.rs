@@ -2,9 +2,9 @@
 
 use crate::report::{Kind, Report};
 use crate::system::{self, System};
-use crate::target::{self, Target};
+use crate::target::{self, Measure, Target};
 use crate::traffic::{self, replay};
-use crate::{advice, log, progress};
+use crate::{advice, log, progress, units};
 use anyhow::{Context, Result, ensure};
 use bdq::{Error, QueueParams, UNBOUNDED, Vary};
 use bdq_chart::{Chart, Series};
@@ -114,26 +114,46 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
     let mut report = Report::default();
     let traffic = traffic::read(&args.logs, &args.reading, &mut report)?;
     let bar = progress::bar("replaying", None);
-    let replayed = |servers| {
+    let measures: Vec<_> = targets.iter().map(|target| target.measure).collect();
+    let replayed = |servers, measures: &[Measure]| {
         bar.tick();
         replay::measures(
             &traffic,
             servers,
             args.system.capacity(servers),
             args.system.renege_rate(),
-            targets,
+            measures,
         )
     };
     let meets = |servers| {
-        Ok(replayed(servers)?.is_some_and(|values| {
+        Ok(replayed(servers, &measures)?.is_some_and(|values| {
             targets.iter().zip(values).all(|(target, value)| target.is_met_by(value))
         }))
     };
-    let servers = replay::fewest_servers(traffic.load(), meets)?
+    let mut servers = replay::fewest_servers(traffic.load(), meets)?
         .ok_or(Error::UnreachableTarget)
         .context("the log's own durations miss the target, with no wait at all")?;
+    let sheds = args.system.line.is_some() || args.system.patience.is_some();
+    if !sheds && f64::from(servers) <= traffic.load() {
+        servers = traffic.load() as u32 + 1;
+        report.notes.push(format!(
+            "This traffic keeps {} servers busy. Fewer than {servers} could meet the target only because the log ends.",
+            units::show(traffic.load())
+        ));
+    }
     report.add("servers", "servers, by replaying the log", Kind::Count, servers);
-    add_targets(&mut report, targets, &replayed(servers)?.unwrap_or_default());
+    let all = [&measures[..], &[Measure::Utilization]].concat();
+    let values = replayed(servers, &all)?.unwrap_or_default();
+    add_targets(&mut report, targets, &values);
+    if let [.., utilization] = values[..] {
+        // Servers that are always busy end a little after the log does.
+        if sheds && utilization > 1.01 {
+            report.warnings.push(format!(
+                "The servers take on {} of the work that they can do, and catch up only because the log ends. Lasting traffic would fare worse.",
+                Kind::Share.show(utilization)
+            ));
+        }
+    }
 
     let queue = QueueParams {
         renege_rate: args.system.renege_rate(),
@@ -179,9 +199,9 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
     }
     report.notes.push("The replay serves the log's own durations in order of arrival. Both models take them to be exponential.".into());
     if wants_plot {
-        let points = sizes
-            .iter()
-            .map(|&servers| Ok(replayed(servers)?.map(|values| (servers.into(), values[0]))));
+        let points = sizes.iter().map(|&servers| {
+            Ok(replayed(servers, &measures)?.map(|values| (servers.into(), values[0])))
+        });
         report.chart = Some(plot.with(Series::points(
             "replay",
             points.filter_map(Result::transpose).collect::<Result<Vec<_>>>()?,

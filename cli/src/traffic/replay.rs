@@ -1,7 +1,7 @@
 //! Runs a log's requests through the library's simulator.
 
 use super::Traffic;
-use crate::target::{Measure, Target};
+use crate::target::Measure;
 use anyhow::{Result, ensure};
 use bdq::sim::{self, Admission, AdmitAll, Fate, Pool, Simulator, Task};
 use bdq::{Error, Gate, GateConfig, UNBOUNDED};
@@ -35,25 +35,25 @@ fn run(
     SIMULATOR.lock().unwrap_or_else(PoisonError::into_inner).run(pool, tasks, admission, each)
 }
 
-/// The value of each target's measure; `None` if the line outgrows the simulator.
+/// The value of each of the `measures`; `None` if the line outgrows the simulator.
 pub fn measures(
     traffic: &Traffic,
     servers: u32,
     capacity: u32,
     renege_rate: f64,
-    targets: &[Target],
+    measures: &[Measure],
 ) -> Result<Option<Vec<f64>>> {
     let pool = Pool { servers, capacity, renege_rate, ..Default::default() };
     let needs_patient_run =
-        |target: &Target| renege_rate > 0.0 && matches!(target.measure, Measure::WaitOver(_));
+        |measure: &Measure| renege_rate > 0.0 && matches!(measure, Measure::WaitOver(_));
     // Each is a sum, and what it is to be divided by.
-    let mut sums = vec![(0.0, 0.0); targets.len()];
+    let mut sums = vec![(0.0, 0.0); measures.len()];
     let mut tally = |fate: Fate, is_patient_run: bool| {
         let [is_served, is_blocked] =
             [sim::Outcome::Served, sim::Outcome::Blocked].map(|outcome| fate.outcome == outcome);
-        for (target, (sum, count)) in targets.iter().zip(&mut sums) {
-            let (value, counts) = match target.measure {
-                _ if needs_patient_run(target) != is_patient_run => continue,
+        for (measure, (sum, count)) in measures.iter().zip(&mut sums) {
+            let (value, counts) = match *measure {
+                _ if needs_patient_run(measure) != is_patient_run => continue,
                 Measure::Blocking => (is_blocked.into(), true),
                 Measure::Abandonment => ((!is_served && !is_blocked).into(), true),
                 Measure::Utilization => (
@@ -79,7 +79,7 @@ pub fn measures(
     });
     // A wait tail is about a request that never gives up. So those that gave up now keep their
     // places until they reach a server, but bring no work, and every other wait stays as it was.
-    if result.is_ok() && targets.iter().any(needs_patient_run) {
+    if result.is_ok() && measures.iter().any(needs_patient_run) {
         let admitted =
             tasks(traffic, [1.0; 2]).zip(outcomes).filter_map(|(task, outcome)| match outcome {
                 sim::Outcome::Served => Some(task),

@@ -174,3 +174,18 @@ fn the_line_for_nginx_never_has_a_longer_deadline_and_warns_of_a_shorter() {
         assert_eq!(replay["warnings"].to_string().contains("nginx"), is_cut, "{typed}");
     }
 }
+
+#[test]
+fn servers_do_not_count_on_the_end_of_the_log() {
+    // A request each second that takes 2.5 s. One server would end the last after 250 s.
+    let log = csv(&(0..100).map(|n| (f64::from(n) + 0.123, 2.5)).collect::<Vec<_>>());
+    let size = |flags: &str| json(&format!("size - --stamp-step 0 {flags}"), &log);
+    for target in ["--wait p99:10min", "--wait mean:30s", "--service-level 50%@1min"] {
+        assert_eq!(size(target)["servers"], 3, "{target}");
+        assert_says(&size(target)["notes"], "the log ends");
+    }
+    assert!(!size("--wait p99:1ms").to_string().contains("the log ends"));
+    // A line that the log is too short to fill sheds nothing.
+    assert_says(&size("--wait p99:10min --line 1000")["warnings"], "250% of the work");
+    assert!(!size("--wait p99:10min --line 0").to_string().contains("the log ends"));
+}
