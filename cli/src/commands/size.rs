@@ -34,15 +34,28 @@ enum Find {
     Rate,
 }
 
+/// A larger share of lost requests gets a warning, unless a target allows it.
+const NOTABLE_LOSS: f64 = 0.05;
+
+impl Args {
+    fn has_line(&self) -> bool {
+        self.system.line.is_some() || self.find == Find::Line
+    }
+
+    /// Whether a request can end unserved.
+    fn sheds(&self) -> bool {
+        self.has_line() || self.system.patience.is_some()
+    }
+}
+
 pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
     let targets = args.targets.targets();
     ensure!(
         !targets.is_empty(),
         "give a target: --wait, --response, --service-level, --blocking, --abandon or --utilization"
     );
-    let has_line = args.system.line.is_some() || args.find == Find::Line;
     ensure!(
-        has_line || args.targets.blocking.is_none(),
+        args.has_line() || args.targets.blocking.is_none(),
         "an unlimited line turns nobody away: give --line with --blocking, such as --line 0"
     );
     let size = if args.logs.is_empty() { from_flags } else { from_log };
@@ -79,6 +92,10 @@ fn from_flags(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Repor
         targets,
         &targets.iter().map(|target| target.measure.of(&sized)).collect::<Result<Vec<_>, _>>()?,
     );
+    if args.sheds() {
+        let steady = sized.steady()?;
+        add_losses(&mut report, args, targets, [steady.p_block, steady.p_abandon]);
+    }
     report.notes.push(sized.assumptions());
     if wants_plot {
         let (line, around) = (size.capacity - size.servers, |middle: u32| {
@@ -133,8 +150,7 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
     let mut servers = replay::fewest_servers(traffic.load(), meets)?
         .ok_or(Error::UnreachableTarget)
         .context("the log's own durations miss the target, with no wait at all")?;
-    let sheds = args.system.line.is_some() || args.system.patience.is_some();
-    if !sheds && f64::from(servers) <= traffic.load() {
+    if !args.sheds() && f64::from(servers) <= traffic.load() {
         servers = traffic.load() as u32 + 1;
         report.notes.push(format!(
             "This traffic keeps {} servers busy. Fewer than {servers} could meet the target only because the log ends.",
@@ -142,12 +158,14 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
         ));
     }
     report.add("servers", "servers, by replaying the log", Kind::Count, servers);
-    let all = [&measures[..], &[Measure::Utilization]].concat();
+    let all =
+        [&measures[..], &[Measure::Blocking, Measure::Abandonment, Measure::Utilization]].concat();
     let values = replayed(servers, &all)?.unwrap_or_default();
     add_targets(&mut report, targets, &values);
-    if let [.., utilization] = values[..] {
+    if let [.., p_block, p_abandon, utilization] = values[..] {
+        add_losses(&mut report, args, targets, [p_block, p_abandon]);
         // Servers that are always busy end a little after the log does.
-        if sheds && utilization > 1.01 {
+        if args.sheds() && utilization > 1.01 {
             report.warnings.push(format!(
                 "The servers take on {} of the work that they can do, and catch up only because the log ends. Lasting traffic would fare worse.",
                 Kind::Share.show(utilization)
@@ -221,6 +239,39 @@ fn add_targets(report: &mut Report, targets: &[Target], values: &[f64]) {
         all.push(json!({"measure": measure.label(), "time": measure.time(), "limit": limit, "value": value}));
     }
     report.field("targets", all);
+}
+
+/// A target for the waits is easy to meet by losing requests, so the answer says how many are lost.
+fn add_losses(
+    report: &mut Report,
+    args: &Args,
+    targets: &[Target],
+    [p_block, p_abandon]: [f64; 2],
+) {
+    let has_level = targets.iter().any(|target| matches!(target.measure, Measure::ServiceLevel(_)));
+    for (can_happen, measure, share, key, fate, flag) in [
+        (args.has_line(), Measure::Blocking, p_block, "p_block", "are turned away", "--blocking"),
+        (
+            args.system.patience.is_some(),
+            Measure::Abandonment,
+            p_abandon,
+            "p_abandon",
+            "give up",
+            "--abandon",
+        ),
+    ] {
+        if targets.iter().any(|target| target.measure == measure) {
+            report.field(key, share);
+        } else if can_happen {
+            report.add(key, &measure.label(), Kind::Share, share);
+            if share > NOTABLE_LOSS && !has_level {
+                report.warnings.push(format!(
+                    "{} of the requests {fate}, and no target limits that. Give {flag} or --service-level.",
+                    Kind::Share.show(share)
+                ));
+            }
+        }
+    }
 }
 
 /// Some sizes on both sides of `middle`.

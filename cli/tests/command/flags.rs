@@ -115,3 +115,31 @@ fn a_target_in_json_has_its_time_as_a_number() {
     assert_eq!(targets[0]["time"], 1.234);
     assert!(targets[1]["time"].is_null() && targets[2]["time"] == 200.0, "{targets}");
 }
+
+#[test]
+fn a_size_shows_what_it_loses_and_warns_unless_a_target_allows_it() {
+    let line = "size --arrival-rate 850/s --service-time 33ms --wait mean:1s";
+    // One server that is never idle serves 1 in 28.05.
+    for (shed, key, label, flag) in [
+        ("--line 10", "p_block", "turned away", "--blocking"),
+        ("--patience 500ms", "p_abandon", "give up", "--abandon"),
+    ] {
+        let size = json(&format!("{line} {shed}"), b"");
+        assert_near(&size[key], 1.0 - 1.0 / 28.05, 1e-6);
+        assert_says(&size["warnings"], flag);
+        for target in ["", &format!("{flag} 50%"), "--service-level 50%@1s"] {
+            let line = format!("{line} {shed} {target}");
+            let text = run(&words(&line), b"").out;
+            assert_eq!(text.lines().filter(|row| row.starts_with(label)).count(), 1, "{text}");
+            assert_eq!(text.contains("Warning"), target.is_empty(), "{text}");
+            assert!(json(&line, b"")[key].as_f64().unwrap() > 0.4);
+        }
+    }
+    // With no place to wait, one server turns away load / (1 + load).
+    let shortest = json(&format!("size --find line {SINGLE} --wait mean:1s"), b"");
+    assert_near(&shortest["p_block"], 0.8 / 1.8, 1e-12);
+    let light = json("size --arrival-rate 1/s --service-time 10ms --line 0 --wait mean:1s", b"");
+    assert_near(&light["p_block"], 0.01 / 1.01, 1e-12);
+    assert_eq!(light["warnings"], serde_json::json!([]));
+    assert!(json(line, b"").get("p_block").is_none());
+}

@@ -189,3 +189,14 @@ fn servers_do_not_count_on_the_end_of_the_log() {
     assert_says(&size("--wait p99:10min --line 1000")["warnings"], "250% of the work");
     assert!(!size("--wait p99:10min --line 0").to_string().contains("the log ends"));
 }
+
+#[test]
+fn a_replay_shows_what_it_loses() {
+    // A request each second that takes 3.5 s, so one server takes every fourth.
+    let log = csv(&(0..100).map(|n| (f64::from(n) + 0.123, 3.5)).collect::<Vec<_>>());
+    for (shed, key) in [("--line 0", "p_block"), ("--patience 1ms", "p_abandon")] {
+        let size = json(&format!("size - --stamp-step 0 --wait mean:1s {shed}"), &log);
+        assert_near(&size[key], 0.75, 1e-12);
+        assert_says(&size["warnings"], "75% of the requests");
+    }
+}
