@@ -134,6 +134,39 @@ fn bursts_that_meet_a_bound_at_every_rate_say_so_in_f32() {
 }
 
 #[test]
+fn bursts_on_an_unbounded_line_never_wait_longer_than_their_patience() {
+    let highest = |patience: f64, bounds: &[Bound<f64>]| {
+        let params = BurstyParams {
+            arrival_rates: &[2.0, 20.0],
+            switch_rates: &[0.0, 1.0 / 90.0, 0.1, 0.0],
+            service_rate: 1.0,
+            renege_rate: 1.0 / patience,
+            servers: 10,
+            capacity: UNBOUNDED,
+        };
+        params.size(Vary::ArrivalRate, bounds, &mut [0.0; bursty_work_len(2)])
+    };
+    let always = [
+        Bound::mean_wait(49.0),
+        Bound::mean_response(49.0),
+        Bound::p_block(1e-9),
+        Bound::p_abandon(1.0),
+        Bound::utilization(1.0),
+        Bound::wait_over(1.0, 1.0),
+        Bound::response_over(1.0, 1.0),
+    ];
+    assert_eq!(highest(49.0, &always), Err(Error::NoRateTooHigh));
+
+    // Ten busy servers take a tenth of 100 a second. The rest give up, so the mean wait is 90% of the patience.
+    for binding in [Bound::mean_wait(4.5), Bound::mean_response(4.6), Bound::p_abandon(0.9)] {
+        assert_near(highest(5.0, &[always[0], binding]).unwrap().arrival_rate, 100.0, 1e-6);
+    }
+    for binding in [Bound::mean_wait_served(6.0), Bound::service_level(6.0, 0.1)] {
+        assert!(highest(5.0, &[always[0], binding]).is_ok());
+    }
+}
+
+#[test]
 fn a_server_that_speeds_up_with_its_load_can_beat_its_idle_response() {
     let params = LoadDependentParams {
         arrival_rate: 5.0,

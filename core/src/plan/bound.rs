@@ -120,6 +120,22 @@ impl<T: Real> Bound<T> {
         ensure(self.reserved.iter().all(|&word| word == 0), Error::Reserved)
     }
 
+    /// Whether it holds at every arrival rate, if an unbounded line's tasks give up at `renege_rate`.
+    /// For the mean response, they must be served at least as fast as that.
+    pub(super) fn survives_any_rate(&self, renege_rate: T) -> bool {
+        match self.kind() {
+            Measures::BLOCKING => true,
+            // These rise to the mean patience. A number times its inverse can round to under 1.
+            Measures::MEAN_WAIT | Measures::MEAN_RESPONSE => {
+                self.limit * renege_rate >= T::ONE - T::EPSILON
+            }
+            // This grows as the logarithm of the rate.
+            Measures::MEAN_WAIT_SERVED => false,
+            // The other shares rise to 1, and a service level, whose limit is under 1, falls to 0.
+            _ => self.limit >= T::ONE,
+        }
+    }
+
     /// The bound is met if this is at most 1.
     pub(super) fn strain(&self, value: T) -> T {
         if self.kind() == Measures::SERVICE_LEVEL { self.limit / value } else { value / self.limit }

@@ -26,6 +26,11 @@ trait Model<T: Real> {
     fn burst(&self) -> T {
         T::ONE
     }
+
+    /// Whether `bounds` are known to hold at every arrival rate, where a search could not find that out.
+    fn always_meets(&self, _bounds: &[Bound<T>]) -> bool {
+        false
+    }
 }
 
 struct Bounded<'a, T, M> {
@@ -104,6 +109,7 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
                 Size::new(rate, servers, size::capacity(&mut self, rate, servers)?)
             }
             Vary::ArrivalRate => {
+                ensure(!self.model.always_meets(self.bounds), Error::NoRateTooHigh)?;
                 let most = T::of(if T::SINGLE { 1e8 } else { 1e15 });
                 let ceiling = (serve * (most / burst)).min(T::MAX);
                 let floor =
@@ -259,5 +265,13 @@ impl<T: Real> Model<T> for Bursts<'_, T> {
         let highest =
             self.0.params().arrival_rates.iter().fold(T::ZERO, |most, &rate| rate.max(most));
         (highest / self.1).max(T::ONE)
+    }
+
+    /// An unbounded line grows with the rate, and is too long to follow well before the ceiling.
+    fn always_meets(&self, bounds: &[Bound<T>]) -> bool {
+        let BurstyParams { renege_rate, capacity, .. } = self.0.params();
+        capacity == UNBOUNDED
+            && renege_rate > T::ZERO
+            && bounds.iter().all(|bound| bound.survives_any_rate(renege_rate))
     }
 }
