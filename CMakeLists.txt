@@ -37,10 +37,21 @@ if(CMAKE_HOST_UNIX)
   list(APPEND environment "PATH=$ENV{PATH}:${rust_bin}")
 endif()
 
+# Each run of Cargo names its target, to override a `build.target` in the user's settings.
+execute_process(COMMAND ${environment} "${BDQ_CARGO}" -vV
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" OUTPUT_VARIABLE about_cargo)
+if(NOT about_cargo MATCHES "host: ([^\r\n]+)")
+  message(FATAL_ERROR "bdq is built by Cargo, but `${BDQ_CARGO} -vV` failed.")
+endif()
+set(host ${CMAKE_MATCH_1})
+
 set(build "${BDQ_CARGO}" build)
 if(target)
   include(packaging/rust-target.cmake)
   message(STATUS "bdq: building for ${target}")
+  set(triple ${target})
+else()
+  set(triple ${host})
 endif()
 
 set(profile release)
@@ -51,11 +62,11 @@ set(raw libbdq_ffi.a)
 if(target MATCHES "-msvc$")
   set(raw bdq_ffi.lib)
 endif()
-get_filename_component(raw "${cargo_dir}/${target}/${profile}/${raw}" ABSOLUTE)
+set(raw "${cargo_dir}/${triple}/${profile}/${raw}")
 set(archive "${PROJECT_BINARY_DIR}/${_BDQ_ARCHIVE}")
 
-set(seal ${environment} "${BDQ_CARGO}" run --quiet --locked --package bdq-seal --target-dir "${cargo_dir}" --
-  "${raw}" "${archive}.new")
+set(seal ${environment} "${BDQ_CARGO}" run --quiet --locked --package bdq-seal
+  --target ${host} --target-dir "${cargo_dir}" -- "${raw}" "${archive}.new")
 if(target MATCHES "windows|apple")
   # Only ELF can be sealed. The manual says what follows from that.
   set(seal "${CMAKE_COMMAND}" -E copy "${raw}" "${archive}.new")
@@ -72,8 +83,8 @@ endif()
 
 # Cargo knows what is stale, so it always runs. The copy relinks programs only after a change.
 add_custom_target(bdq_build ALL
-  COMMAND ${environment} ${build}
-    --quiet --locked --profile ${profile} --package bdq-ffi "--features=${BDQ_FEATURES}" --target-dir "${cargo_dir}"
+  COMMAND ${environment} ${build} --quiet --locked --profile ${profile} --package bdq-ffi "--features=${BDQ_FEATURES}"
+    --target ${triple} --target-dir "${cargo_dir}"
   COMMAND ${seal}
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${archive}.new" "${archive}"
   BYPRODUCTS "${archive}" "${archive}.new"

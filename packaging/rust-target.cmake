@@ -1,4 +1,4 @@
-# Picks the first of the `fitting` targets that Rust has, and sets `target` and the `build` command.
+# Picks the first of the `fitting` targets that Rust has, and sets `target`, and if need be the `build` command.
 
 set(rustc "$ENV{RUSTC}")
 if(NOT rustc)
@@ -12,7 +12,6 @@ foreach(candidate IN LISTS fitting)
   file(GLOB core "${libdir}/libcore-*.rlib")
   if(core)
     set(target ${candidate})
-    list(APPEND build --target ${target})
     return()
   endif()
 endforeach()

@@ -38,7 +38,6 @@ LIBFUZZER ?= $(lastword $(wildcard /usr/lib/llvm-*/lib/libFuzzer.a))
 COVERAGE := -Cpasses=sancov-module \
 	$(addprefix -Cllvm-args=-sanitizer-coverage-,level=3 inline-8bit-counters pc-table)
 # With a target named, RUSTFLAGS spares the build scripts.
-THIS_HOST := $(shell rustc --print host-tuple 2>/dev/null)
 GUIDED_ARCHIVE := $(TARGET_DIR)/guided/$(THIS_HOST)/checked/libbdq_ffi.a
 
 fuzz: run-guided run-guided_f32
