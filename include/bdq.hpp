@@ -2,7 +2,7 @@
 // permit frees its place on every path. Nothing here throws or allocates.
 //
 //     bdq::Gate gate{std::chrono::milliseconds{200}};
-//     if (auto permit = gate.admit()) {
+//     if (auto permit = gate.admit()) { // The place is held only while `permit` lives.
 //         call_backend();
 //         permit.complete();
 //     }
@@ -89,6 +89,9 @@ template <class Clock, class Lock> class BasicGate {
     [[nodiscard]] bdq_status status() const noexcept { return status_; }
 
     // Asks to let in a request of class `priority`. Class 0 is shed last.
+    //
+    // Keep the permit in a variable until the request ends. `if (gate.admit()) work();` compiles,
+    // but limits nothing, because the permit is destroyed before the work starts.
     Permit admit(std::uint32_t priority = 0) noexcept {
         std::lock_guard<Lock> held(lock_);
         const std::uint64_t now = tick();
