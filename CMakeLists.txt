@@ -9,8 +9,13 @@ endif()
 
 file(STRINGS Cargo.toml VERSION REGEX "^version = ")
 string(REGEX MATCH "[0-9.]+" VERSION "${VERSION}")
-project(bdq VERSION ${VERSION} LANGUAGES C)
-set(MAJOR ${PROJECT_VERSION_MAJOR})
+string(REGEX MATCH "[0-9]+" MAJOR "${VERSION}")
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  project(bdq VERSION ${VERSION} LANGUAGES C)
+else()
+  # A version here would become the CMAKE_PROJECT_VERSION of a parent that has none.
+  project(bdq LANGUAGES C)
+endif()
 
 set(BDQ_FEATURES "${BDQ_FEATURES}" CACHE STRING "Cargo features of bdq: micromath, or none")
 find_program(BDQ_CARGO cargo PATHS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" "$ENV{USERPROFILE}/.cargo/bin"
