@@ -14,12 +14,17 @@ file(RELATIVE_PATH PREFIX_TO_ARCHIVE "${CMAKE_INSTALL_PREFIX}" "${full_archive_d
 file(RELATIVE_PATH PREFIX_TO_INCLUDE "${CMAKE_INSTALL_PREFIX}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
 file(RELATIVE_PATH PACKAGE_TO_INCLUDE "${CMAKE_INSTALL_FULL_LIBDIR}/cmake/bdq" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
 
+# pkg-config needs a backslash before each of these.
+set(special "[ #'\"]")
+string(REGEX REPLACE "${special}" [[\\\0]] PREFIX_TO_ARCHIVE "${PREFIX_TO_ARCHIVE}")
+string(REGEX REPLACE "${special}" [[\\\0]] PREFIX_TO_INCLUDE "${PREFIX_TO_INCLUDE}")
+
 # `cmake --install --prefix` can still change the prefix, so bdq.pc learns it last.
 set(PREFIX "@PREFIX@")
 configure_file(packaging/bdq.pc.in bdq.pc.in @ONLY)
 install(CODE "
   get_filename_component(PREFIX \"\${CMAKE_INSTALL_PREFIX}\" ABSOLUTE)
-  string(REPLACE \" \" \"\\\\ \" PREFIX \"\${PREFIX}\")
+  string(REGEX REPLACE [=[${special}]=] [[\\\\\\0]] PREFIX \"\${PREFIX}\")
   configure_file(\"${PROJECT_BINARY_DIR}/bdq.pc.in\" \"${PROJECT_BINARY_DIR}/bdq.pc\" @ONLY)")
 
 configure_file(packaging/bdq-config.cmake.in bdq-config.cmake @ONLY)

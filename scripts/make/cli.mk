@@ -8,11 +8,11 @@ build/bdq: FORCE
 	cp build/cli/bin/bdq $@
 
 install-cli: build/bdq
-	install -d '$(DESTDIR)$(BINDIR)'
-	install -m 755 $< '$(DESTDIR)$(BINDIR)/bdq'
+	install -d $(call staged,$(BINDIR))
+	install -m 755 $< $(call staged,$(BINDIR)/bdq)
 
 uninstall-cli:
-	rm -f '$(DESTDIR)$(BINDIR)/bdq'
+	rm -f $(call staged,$(BINDIR)/bdq)
 
 bench-cli: build/bdq
 	python3 benches/cli.py $<

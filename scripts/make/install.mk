@@ -11,15 +11,23 @@ include_dir = $(call under_prefix,$(INCLUDEDIR))
 archive_dir = $(lib_dir)$(TARGET:%=/%)
 package_dir = $(lib_dir)/cmake/bdq
 
+# A path as one word of the shell, as a value in bdq.pc, and as a replacement in sed.
+hash := \#
+quoted = '$(subst ','\'',$1)'
+for_pc = $(subst $() ,\ ,$(subst $(hash),\$(hash),$(subst ',\',$(subst ",\",$(subst \,\\,$1)))))
+for_sed = $(subst |,\|,$(subst &,\&,$(subst \,\\,$1)))
+staged = $(call quoted,$(DESTDIR)$1)
+
 # Installed files find each other by relative paths, so that the tree can be moved.
-path_from = $$(realpath --canonicalize-missing --no-symlinks --relative-to='$1' '$2')
+path_from = $(shell realpath --canonicalize-missing --no-symlinks --relative-to=$(call quoted,$1) $(call quoted,$2))
+fill_in = -e $(call quoted,s|@$1@|$(call for_sed,$2)|)
 # $(call install_template,<name in packaging/, less .in>,<folder>)
-install_template = install -D -m 644 packaging/$1.in '$(DESTDIR)$2/$1' && sed --in-place \
-	-e 's|@VERSION@|$(VERSION)|; s|@MAJOR@|$(MAJOR)|; s|@PREFIX@|$(subst &,\&,$(subst $() ,\\ ,$(PREFIX)))|' \
-	-e "s|@PREFIX_TO_ARCHIVE@|$(call path_from,$(PREFIX),$(archive_dir))|" \
-	-e "s|@PREFIX_TO_INCLUDE@|$(call path_from,$(PREFIX),$(include_dir))|" \
-	-e "s|@PACKAGE_TO_INCLUDE@|$(call path_from,$(package_dir),$(include_dir))|" \
-	'$(DESTDIR)$2/$1'
+install_template = install -D -m 644 packaging/$1.in $(call staged,$2/$1) && sed --in-place \
+	$(call fill_in,VERSION,$(VERSION)) $(call fill_in,MAJOR,$(MAJOR)) $(call fill_in,PREFIX,$(call for_pc,$(PREFIX))) \
+	$(call fill_in,PREFIX_TO_ARCHIVE,$(call for_pc,$(call path_from,$(PREFIX)/,$(archive_dir)))) \
+	$(call fill_in,PREFIX_TO_INCLUDE,$(call for_pc,$(call path_from,$(PREFIX)/,$(include_dir)))) \
+	$(call fill_in,PACKAGE_TO_INCLUDE,$(call path_from,$(package_dir),$(include_dir))) \
+	$(call staged,$2/$1)
 need_absolute_prefix = $(if $(filter-out /%,$(firstword $(PREFIX))),$(error PREFIX must be an absolute path, not "$(PREFIX)"))
 
 # `sudo make install` seldom has a Cargo, and then installs what `make` has built.
@@ -30,14 +38,14 @@ endif
 .PHONY: install uninstall test-install
 install: $(if $(BUILT_WITHOUT_CARGO),,all)
 	$(need_absolute_prefix)
-	install -D -m 644 -t '$(DESTDIR)$(include_dir)' include/bdq.h include/bdq.hpp
-	install -D -m 644 build$(TARGET:%=/%)/libbdq.a '$(DESTDIR)$(archive_dir)/libbdq.a'
+	install -D -m 644 -t $(call staged,$(include_dir)) include/bdq.h include/bdq.hpp
+	install -D -m 644 build$(TARGET:%=/%)/libbdq.a $(call staged,$(archive_dir)/libbdq.a)
 ifeq ($(TARGET),)
-	install -m 755 build/$(SONAME) '$(DESTDIR)$(lib_dir)/libbdq.so.$(VERSION)'
-	ln -sf libbdq.so.$(VERSION) '$(DESTDIR)$(lib_dir)/$(SONAME)'
-	ln -sf $(SONAME) '$(DESTDIR)$(lib_dir)/libbdq.so'
+	install -m 755 build/$(SONAME) $(call staged,$(lib_dir)/libbdq.so.$(VERSION))
+	ln -sf libbdq.so.$(VERSION) $(call staged,$(lib_dir)/$(SONAME))
+	ln -sf $(SONAME) $(call staged,$(lib_dir)/libbdq.so)
 endif
-	install -D -m 644 packaging/bdq-target.cmake '$(DESTDIR)$(package_dir)/bdq-target.cmake'
+	install -D -m 644 packaging/bdq-target.cmake $(call staged,$(package_dir)/bdq-target.cmake)
 	@$(call install_template,bdq-config.cmake,$(package_dir))
 	@$(call install_template,bdq-config-version.cmake,$(package_dir))
 	@$(call install_template,bdq.pc,$(archive_dir)/pkgconfig)
@@ -45,9 +53,9 @@ endif
 # The header and the CMake package go with the last archive.
 uninstall:
 	$(need_absolute_prefix)
-	rm -f $(foreach file,libbdq.a pkgconfig/bdq.pc libbdq.so $(SONAME) libbdq.so.$(VERSION),'$(DESTDIR)$(archive_dir)/$(file)')
-	for folder in . $(ALL_CHIPS); do [ ! -e '$(DESTDIR)$(lib_dir)'/$$folder/libbdq.a ] || exit 0; done; \
-		rm -rf '$(DESTDIR)$(include_dir)/bdq.h' '$(DESTDIR)$(include_dir)/bdq.hpp' '$(DESTDIR)$(package_dir)'
+	rm -f $(foreach file,libbdq.a pkgconfig/bdq.pc libbdq.so $(SONAME) libbdq.so.$(VERSION),$(call staged,$(archive_dir)/$(file)))
+	for folder in . $(ALL_CHIPS); do [ ! -e $(call staged,$(lib_dir))/$$folder/libbdq.a ] || exit 0; done; \
+		rm -rf $(call staged,$(include_dir)/bdq.h) $(call staged,$(include_dir)/bdq.hpp) $(call staged,$(package_dir))
 
 test-install:
 	MAKEFLAGS= ffi/tests/install/run
