@@ -57,7 +57,7 @@ FIRMWARE_INPUTS := $(wildcard $(BOARD)/*) include/bdq.h scripts/make/cross.mk
 define chip_rules
 $(CROSS_DIR)/$1/firmware/libbdq_ffi.a: FORCE
 	MAKEFLAGS= scripts/cross $1 cargo build --quiet --profile firmware --package bdq-ffi \
-		--features '$$(FEATURES)' --target-dir $(CROSS_DIR)
+		--features '$$(FEATURES)' --target $1 --target-dir $(CROSS_DIR)
 
 build/$1/libbdq.a: $(CROSS_DIR)/$1/firmware/libbdq_ffi.a scripts/seal tools/seal/src/main.rs
 	scripts/seal $$< $$@ $(TOOLS.$1) $(LD_FLAGS.$1)
