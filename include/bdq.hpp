@@ -2,7 +2,7 @@
 // permit frees its place on every path. Nothing here throws or allocates.
 //
 //     bdq::Gate gate{std::chrono::milliseconds{200}};
-//     if (auto permit = gate.admit()) {
+//     if (auto permit = gate.admit()) { // The place is held only while `permit` lives.
 //         call_backend();
 //         permit.complete();
 //     }
@@ -89,6 +89,9 @@ template <class Clock, class Lock> class BasicGate {
     [[nodiscard]] bdq_status status() const noexcept { return status_; }
 
     // Asks to let in a request of class `priority`. Class 0 is shed last.
+    //
+    // Keep the permit in a variable until the request ends. `if (gate.admit()) work();` compiles,
+    // but limits nothing, because the permit is destroyed before the work starts.
     Permit admit(std::uint32_t priority = 0) noexcept {
         std::lock_guard<Lock> held(lock_);
         const std::uint64_t now = tick();
@@ -106,22 +109,35 @@ template <class Clock, class Lock> class BasicGate {
         return bdq_gate_snapshot(&copy, &metrics) == BDQ_OK ? metrics : bdq_gate_metrics{};
     }
 
-    // When a rejected client might try again.
+    // When a rejected client might try again, or the longest `Duration` if that is shorter.
+    // Rejections come in floods, so this is worked out about four times a deadline.
     [[nodiscard]] Duration retry_after() noexcept {
-        return Duration(static_cast<typename Clock::rep>(snapshot().retry_after));
+        {
+            std::lock_guard<Lock> held(lock_);
+            tick();
+            if (retry_after_ != Duration::zero()) return retry_after_;
+        }
+        const std::uint64_t ticks = snapshot().retry_after;
+        const auto most = static_cast<std::uint64_t>((Duration::max)().count());
+        std::lock_guard<Lock> held(lock_);
+        return retry_after_ = Duration(static_cast<typename Clock::rep>(ticks < most ? ticks : most));
     }
 
   private:
     // Reads the clock, and refreshes if that is due. Under the lock, time never goes back.
     std::uint64_t tick() noexcept {
         const auto now = static_cast<std::uint64_t>(Clock::now().time_since_epoch().count());
-        if (now - refreshed_at_ >= period_ && bdq_gate_refresh(&gate_, now) == BDQ_OK) refreshed_at_ = now;
+        if (now - refreshed_at_ >= period_ && bdq_gate_refresh(&gate_, now) == BDQ_OK) {
+            refreshed_at_ = now;
+            retry_after_ = Duration::zero();
+        }
         return now;
     }
 
     Lock lock_;
     bdq_gate gate_{};
     std::uint64_t period_ = 0, refreshed_at_ = 0;
+    Duration retry_after_{}; // Zero until it is asked for after a refresh.
     bdq_status status_ = BDQ_OK;
 };
 

@@ -20,14 +20,16 @@ typedef struct {
 typedef struct {
     const filter_config *config;
     uint64_t admitted_at;
-    bool holds_slot, is_served;
+    bool holds_slot, is_connect, has_response, is_served;
 } request;
 
 static glue_text text(const char *string) { return (glue_text){string, strlen(string)}; }
 
-static bool is(glue_text given, const char *string) {
-    return given.len == strlen(string) && memcmp(given.data, string, given.len) == 0;
+static bool starts_with(glue_text given, const char *string) {
+    return given.len >= strlen(string) && memcmp(given.data, string, strlen(string)) == 0;
 }
+
+static bool is(glue_text given, const char *string) { return given.len == strlen(string) && starts_with(given, string); }
 
 static bool header(envoy_stream *stream, int part, const char *name, glue_text *value) {
     return ENVOY(http_get_header)(stream, part, text(name), value, 0, NULL);
@@ -50,6 +52,10 @@ static bool define_stats(envoy_config *envoy, filter_config *config, glue_text g
     return true;
 }
 
+static void report(glue_text gate, const char *message) {
+    fprintf(stderr, "bdq_gate \"%.*s\": %s\n", (int)gate.len, gate.data, message);
+}
+
 /* Gives NULL, or why the configuration is refused. */
 static const char *configure(envoy_config *envoy, filter_config *config, glue_text name, glue_text line) {
     config->settings = glue_settings_start(GLUE_BIT(GLUE_DRY_RUN) | GLUE_BIT(GLUE_STATUS) | GLUE_BIT(GLUE_CLUSTER) |
@@ -58,7 +64,14 @@ static const char *configure(envoy_config *envoy, filter_config *config, glue_te
     if (!glue_settings_read(&config->settings, line)) return config->settings.problem;
     if (!define_stats(envoy, config, name)) return "Envoy refused its statistics";
     config->gate = glue_gate_open(name, &config->settings.config);
-    return config->gate == NULL ? "out of memory" : NULL;
+    if (config->gate == NULL) return "out of memory";
+
+    if (*config->settings.warning) report(name, config->settings.warning);
+    /* This cannot be refused: a listener's update looks the same until the old one has drained. */
+    if (glue_gate_has_namesake(config->gate)) {
+        report(name, "a gate with other parameters has this name, and the two share their statistics while both are in use");
+    }
+    return NULL;
 }
 
 HOOK(filter_config *, http_filter_config_new)(envoy_config *envoy, glue_text name, glue_text line) {
@@ -66,7 +79,7 @@ HOOK(filter_config *, http_filter_config_new)(envoy_config *envoy, glue_text nam
     const char *problem = config == NULL ? "out of memory" : configure(envoy, config, name, line);
     if (problem == NULL) return config;
     /* Envoy's own message has no room for a cause. */
-    fprintf(stderr, "bdq_gate \"%.*s\": %s\n", (int)name.len, name.data, problem);
+    report(name, problem);
     free(config);
     return NULL;
 }
@@ -96,13 +109,24 @@ static uint32_t priority_of(envoy_stream *stream, const glue_settings *settings)
                                                                                     : BDQ_MAX_CLASSES;
 }
 
+static void reject(envoy_stream *stream, uint32_t status, uint64_t retry_after_seconds) {
+    char seconds[GLUE_NUMBER_ROOM];
+    snprintf(seconds, sizeof seconds, "%" PRIu64, retry_after_seconds);
+    /* Envoy answers a gRPC call with OK, whatever the status, unless it is given a code. 14 is UNAVAILABLE. */
+    envoy_header headers[] = {{text("retry-after"), text(seconds)}, {text("grpc-status"), text("14")}};
+    glue_text type;
+    bool is_grpc = header(stream, ENVOY_REQUEST_HEADERS, "content-type", &type) && starts_with(type, "application/grpc");
+    ENVOY(http_send_response)(stream, status, headers, is_grpc ? 2 : 1, text("overloaded\n"), text("bdq_gate_rejected"));
+}
+
 HOOK(int, http_filter_request_headers)(envoy_stream *stream, request *r, bool is_end) {
-    (void)is_end;
     const filter_config *config = r->config;
     if (!goes_to_backend(stream, &config->settings)) return ENVOY_CONTINUE;
     glue_answer answer = glue_gate_admit(config->gate, priority_of(stream, &config->settings));
     r->holds_slot = answer.is_admitted;
     r->admitted_at = answer.at;
+    glue_text method;
+    r->is_connect = !is_end && header(stream, ENVOY_REQUEST_HEADERS, ":method", &method) && is(method, "CONNECT");
 
     if (answer.follows_refresh) {
         bdq_gate_metrics metrics = glue_gate_snapshot(config->gate);
@@ -112,11 +136,7 @@ HOOK(int, http_filter_request_headers)(envoy_stream *stream, request *r, bool is
     count(stream, config, r->holds_slot ? ADMITTED : REJECTED);
     if (r->holds_slot) ENVOY(http_filter_increment_gauge)(stream, config->stats[IN_FLIGHT], NULL, 0, 1);
     if (r->holds_slot || config->settings.dry_run) return ENVOY_CONTINUE;
-
-    char seconds[GLUE_NUMBER_ROOM];
-    snprintf(seconds, sizeof seconds, "%" PRIu64, answer.retry_after_seconds);
-    envoy_header retry_after = {text("retry-after"), text(seconds)};
-    ENVOY(http_send_response)(stream, config->settings.status, &retry_after, 1, text("overloaded\n"), text("bdq_gate_rejected"));
+    reject(stream, config->settings.status, answer.retry_after_seconds);
     return ENVOY_STOP;
 }
 
@@ -133,13 +153,26 @@ static bool is_grpc_failure(envoy_stream *stream, int part) {
     return header(stream, part, "grpc-status", &status) && !glue_is_grpc_served(status);
 }
 
-HOOK(int, http_filter_response_headers)(envoy_stream *stream, request *r, bool is_end) {
+/* Gives 0 if there is no response. */
+static uint32_t status_of(envoy_stream *stream) {
     glue_text code;
-    if (!r->holds_slot || !header(stream, ENVOY_RESPONSE_HEADERS, ":status", &code)) return ENVOY_CONTINUE;
-    uint32_t status = glue_http_status(code);
+    return header(stream, ENVOY_RESPONSE_HEADERS, ":status", &code) ? glue_http_status(code) : 0;
+}
+
+/* A reply of Envoy's own is not the backend's work, whatever its status. */
+HOOK(int, http_filter_local_reply)(envoy_stream *stream, request *r) {
+    release(stream, r, false);
+    return ENVOY_CONTINUE;
+}
+
+HOOK(int, http_filter_response_headers)(envoy_stream *stream, request *r, bool is_end) {
+    if (!r->holds_slot) return ENVOY_CONTINUE;
+    uint32_t status = status_of(stream);
+    r->has_response = true;
     r->is_served = glue_is_served(status) && !(is_end && is_grpc_failure(stream, ENVOY_RESPONSE_HEADERS));
-    /* After a 101 comes a tunnel, which has no deadline. */
-    if (is_end || status == 101) release(stream, r, r->is_served);
+    /* A tunnel has no deadline. */
+    bool opens_tunnel = status == 101 || (r->is_connect && status / 100 == 2);
+    if (is_end || opens_tunnel) release(stream, r, r->is_served);
     return ENVOY_CONTINUE;
 }
 
@@ -153,8 +186,10 @@ HOOK(int, http_filter_response_trailers)(envoy_stream *stream, request *r) {
     return ENVOY_CONTINUE;
 }
 
-/* Envoy calls this however a request ends. */
-HOOK(void, http_filter_stream_complete)(envoy_stream *stream, request *r) { release(stream, r, false); }
+/* Envoy calls this however a request ends. A redirect that it follows passes no filter, and shows only here. */
+HOOK(void, http_filter_stream_complete)(envoy_stream *stream, request *r) {
+    if (r->holds_slot) release(stream, r, !r->has_response && status_of(stream) / 100 == 3);
+}
 
 HOOK(void, http_filter_destroy)(request *r) {
     if (r->holds_slot) glue_gate_release(r->config->gate, r->admitted_at, false);

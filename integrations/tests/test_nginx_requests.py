@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 
 from nginx_case import GATED, PROXY, Case, zone
+from rig.backend import response
 from rig.nginx import SNAPSHOT, version
 
 API = "bdq_gate zone=api;"
@@ -149,6 +150,86 @@ class Endings(Case):
         await self.expect(completed=3, in_flight=0)
 
 
+class Sequels(Case):
+    """What nginx does once the backend has ended holds no slot, and changes no verdict."""
+
+    async def start(self, server: str) -> None:
+        snapshot = f"location = /snapshot {{ {SNAPSHOT} }}"
+        await self.nginx.start(API + snapshot + server, zone(1))
+
+    async def answering(self, answer: bytes) -> str:
+        async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            await reader.readuntil(b"\r\n\r\n")
+            writer.write(answer)
+            await reader.read()
+
+        return f"proxy_pass http://127.0.0.1:{await self.backend.listen(talk)};"
+
+    async def test_a_second_backend(self) -> None:
+        await self.start(f"""
+            proxy_intercept_errors on; error_page 404 500 502 504 = @second;
+            location / {{ {PROXY} }}
+            location /timeout {{ proxy_read_timeout 50ms; {await self.answering(b"")} }}
+            location /page {{ set $args do=hold; {PROXY} }}
+            location @second {{ set $args do=hold; {PROXY} }}""")
+        counts = {"completed": 0, "abandoned": 0}
+        held = []
+        for target, verdict in (
+            ("/?do=close", "abandoned"),
+            ("/?do=500", "abandoned"),
+            ("/timeout", "abandoned"),
+            ("/?do=404", "completed"),
+            ("/?do=accel", "completed"),
+        ):
+            held += await self.hold(1, target)
+            counts[verdict] += 1
+            await self.expect("/snapshot", in_flight=0, **counts)
+        self.assertEqual(await self.finish(held), [200] * 5)
+        await self.expect(admitted=5, completed=2, abandoned=3)
+
+    async def test_the_access_check_of_a_redirect(self) -> None:
+        await self.start(f"""
+            location / {{ {PROXY} }}
+            location /page {{ auth_request /check; try_files /nginx.conf =404; }}
+            location /check {{ proxy_pass http://backend/?do=hold; }}""")
+        held = await self.hold(1, "/?do=accel")
+        await self.expect(completed=1, in_flight=0)
+        self.assertEqual(await self.finish(held), [200])
+
+    async def test_includes(self) -> None:
+        page = b'<!--#include virtual="/?do=hold"-->'
+        proxy = await self.answering(response(length=len(page)) + page)
+        (self.nginx.folder / "own").write_bytes(page)
+        await self.start(f"""ssi_types *;
+            location / {{ {PROXY} }}
+            location /proxied {{ ssi on; {proxy} }}
+            location /own {{ ssi on; {API} }}""")
+        held = await self.hold(1, "/proxied")
+        await self.expect(completed=1, in_flight=0)
+        # For a page that nginx makes by itself, the includes are the work.
+        held += await self.hold(1, "/own")
+        await self.expect(completed=1, in_flight=1)
+        self.assertEqual(await self.finish(held), [200, 200])
+        await self.expect(completed=2, in_flight=0)
+
+    async def test_later_slices(self) -> None:
+        async def part(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            span = "0-1" if b"bytes=0-1" in await reader.readuntil(b"\r\n\r\n") else "2-3"
+            if span == "2-3":
+                self.backend.holders.append(0)
+                await self.backend.release.wait()
+            writer.write(response(206, f"Content-Range: bytes {span}/4\r\n") + b"ok")
+
+        await self.start(f"""location / {{
+            slice 2; proxy_set_header Range $slice_range;
+            proxy_pass http://127.0.0.1:{await self.backend.listen(part)};
+        }}""")
+        held = await self.hold(1, "/sliced")
+        await self.expect(completed=1, in_flight=0)
+        self.assertEqual(await self.finish(held), [200])
+        await self.logged("/sliced 200 COMPLETED")
+
+
 class Settings(Case):
     async def test_inheritance_status_and_log_level(self) -> None:
         own = "bdq_gate deadline=1h servers=1 capacity=1;"
@@ -163,6 +244,93 @@ class Settings(Case):
         self.assertIn("retry-after", reply.headers)
         self.assertEqual([await self.status("/own"), await self.status("/off")], [200, 200])
         self.assertNotIn("rejected", self.nginx.log("error"))
+        await self.finish(held)
+
+    async def after_redirects(self, server: str, expected: dict[str, str]) -> None:
+        """The gate "api" is full. Each target must end with the status and the verdict given."""
+        await self.nginx.start(
+            f"""{server}
+            location /fill {{ {API} {PROXY} }}
+            location @app {{ {PROXY} }}
+            location @api {{ {API} {PROXY} }}
+            location @dry {{ bdq_gate_dry_run on; {PROXY} }}
+            location @429 {{ bdq_gate_status 429; bdq_gate_log_level info; {PROXY} }}""",
+            zone(1) + zone(1, "other"),
+        )
+        held = await self.hold(1, "/fill?do=hold")
+        for target, ending in expected.items():
+            self.assertEqual(await self.status(target), int(ending[:3]), target)
+            await self.logged(f"{target} {ending}")
+        await self.finish(held)
+
+    async def test_settings_on_either_side_of_try_files_apply(self) -> None:
+        await self.after_redirects(
+            f"""location /dry {{ {API} try_files /absent @dry; }}
+            location /quiet {{ {API} bdq_gate_status 500; try_files /absent @429; }}
+            location /first {{ {API} bdq_gate_status 429; try_files /absent @app; }}
+            location /same {{ {API} bdq_gate_status 429; try_files /absent @api; }}
+            location /ungated {{ bdq_gate_dry_run on; try_files /absent @api; }}
+            location /other {{ bdq_gate zone=other; bdq_gate_dry_run on; try_files /absent @api; }}
+            """,
+            {
+                "/dry": "200 REJECTED_DRY_RUN",
+                "/quiet": "429 REJECTED",
+                "/first": "429 REJECTED",
+                "/same": "429 REJECTED",
+                "/ungated": "200 REJECTED_DRY_RUN",
+                "/other": "503 REJECTED",
+            },
+        )
+        self.assertNotIn("/quiet", self.nginx.log("error"))
+
+    async def test_a_locations_gate_wins_over_an_inherited_one(self) -> None:
+        await self.after_redirects(
+            f"""bdq_gate zone=other;
+            location /own {{ {API} try_files /absent @app; }}
+            location /outer {{ {API} location /outer/inner {{ try_files /absent @app; }} }}
+            location /twice {{ {API} try_files /absent /between; }}
+            location /between {{ try_files /absent @app; }}
+            location /beside {{ bdq_gate zone=other; try_files /absent /nest/app; }}
+            location /nest {{
+                {API}
+                location /nest/off {{ bdq_gate off; try_files /absent /nest/app; }}
+                location /nest/app {{ {PROXY} }}
+            }}
+            location /accel {{ {PROXY} }}
+            location /page {{ {API} try_files /absent @app; }}
+            location /fallback {{ {API} error_page 503 = @app; empty_gif; }}""",
+            dict.fromkeys(("/own", "/outer/inner", "/twice", "/beside"), "503 REJECTED")
+            | {
+                "/nest/off": "200 -",
+                "/fallback": "200 COMPLETED",
+                "/accel?do=accel": "503 REJECTED",
+            },
+        )
+
+    async def test_off_goes_along(self) -> None:
+        await self.after_redirects(
+            f"""{API}
+            location /off {{ bdq_gate off; try_files /absent @app; }}
+            location /missing {{ bdq_gate off; error_page 404 = @app; }}
+            location /named {{ bdq_gate off; try_files /absent @api; }}
+            location /tried {{ bdq_gate off; error_page 502 = @app; {PROXY} }}""",
+            dict.fromkeys(("/off", "/missing"), "200 -")
+            | dict.fromkeys(("/named", "/tried?do=close"), "503 REJECTED"),
+        )
+
+    async def test_a_priority_on_either_side_of_try_files_applies(self) -> None:
+        await self.nginx.start(
+            f"""{API}
+            location / {{ {PROXY} }}
+            location /first {{ bdq_gate_priority 3; try_files /absent @app; }}
+            location /second {{ {API} try_files /absent @low; }}
+            location @app {{ {PROXY} }}
+            location @low {{ bdq_gate_priority 3; {PROXY} }}""",
+            zone(6),
+        )
+        held = await self.hold(5)
+        statuses = [await self.status(target) for target in ("/first", "/second", "/")]
+        self.assertEqual(statuses, [503, 503, 200])
         await self.finish(held)
 
     async def test_lower_classes_are_shed_first(self) -> None:

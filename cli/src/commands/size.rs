@@ -2,9 +2,9 @@
 
 use crate::report::{Kind, Report};
 use crate::system::{self, System};
-use crate::target::{self, Target};
+use crate::target::{self, Measure, Target};
 use crate::traffic::{self, replay};
-use crate::{advice, log, progress};
+use crate::{advice, log, progress, units};
 use anyhow::{Context, Result, ensure};
 use bdq::{Error, QueueParams, UNBOUNDED, Vary};
 use bdq_chart::{Chart, Series};
@@ -34,21 +34,34 @@ enum Find {
     Rate,
 }
 
+/// A larger share of lost requests gets a warning, unless a target allows it.
+const NOTABLE_LOSS: f64 = 0.05;
+
+impl Args {
+    fn has_line(&self) -> bool {
+        self.system.line.is_some() || self.find == Find::Line
+    }
+
+    /// Whether a request can end unserved.
+    fn sheds(&self) -> bool {
+        self.has_line() || self.system.patience.is_some()
+    }
+}
+
 pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
     let targets = args.targets.targets();
     ensure!(
         !targets.is_empty(),
         "give a target: --wait, --response, --service-level, --blocking, --abandon or --utilization"
     );
-    let has_line = args.system.line.is_some() || args.find == Find::Line;
     ensure!(
-        has_line || args.targets.blocking.is_none(),
+        args.has_line() || args.targets.blocking.is_none(),
         "an unlimited line turns nobody away: give --line with --blocking, such as --line 0"
     );
     let size = if args.logs.is_empty() { from_flags } else { from_log };
     let mut report = size(args, &targets, wants_plot)?;
-    if args.system.patience.is_some() && targets.iter().any(Target::is_wait_tail) {
-        report.notes.push("In a percentile of --wait, a request that gives up counts with the wait that it would have had.".into());
+    if args.system.patience.is_some() {
+        target::note_giving_up(targets.iter().map(|target| target.measure), &mut report);
     }
     Ok(report)
 }
@@ -72,12 +85,17 @@ fn from_flags(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Repor
     if size.capacity != UNBOUNDED {
         report.add("line", "places in line", Kind::Count, size.capacity - size.servers);
     }
-    report.add("arrival_rate", "arrival rate", Kind::Rate, size.arrival_rate);
+    let kind = if args.find == Find::Rate { Kind::HighestRate } else { Kind::Rate };
+    report.add("arrival_rate", "arrival rate", kind, size.arrival_rate);
     add_targets(
         &mut report,
         targets,
         &targets.iter().map(|target| target.measure.of(&sized)).collect::<Result<Vec<_>, _>>()?,
     );
+    if args.sheds() {
+        let steady = sized.steady()?;
+        add_losses(&mut report, args, targets, [steady.p_block, steady.p_abandon]);
+    }
     report.notes.push(sized.assumptions());
     if wants_plot {
         let (line, around) = (size.capacity - size.servers, |middle: u32| {
@@ -113,26 +131,47 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
     let mut report = Report::default();
     let traffic = traffic::read(&args.logs, &args.reading, &mut report)?;
     let bar = progress::bar("replaying", None);
-    let replayed = |servers| {
+    let measures: Vec<_> = targets.iter().map(|target| target.measure).collect();
+    let replayed = |servers, measures: &[Measure]| {
         bar.tick();
         replay::measures(
             &traffic,
             servers,
             args.system.capacity(servers),
             args.system.renege_rate(),
-            targets,
+            measures,
         )
     };
     let meets = |servers| {
-        Ok(replayed(servers)?.is_some_and(|values| {
+        Ok(replayed(servers, &measures)?.is_some_and(|values| {
             targets.iter().zip(values).all(|(target, value)| target.is_met_by(value))
         }))
     };
-    let servers = replay::fewest_servers(traffic.load(), meets)?
+    let mut servers = replay::fewest_servers(traffic.load(), meets)?
         .ok_or(Error::UnreachableTarget)
         .context("the log's own durations miss the target, with no wait at all")?;
+    if !args.sheds() && f64::from(servers) <= traffic.load() {
+        servers = traffic.load() as u32 + 1;
+        report.notes.push(format!(
+            "This traffic keeps {} servers busy. Fewer than {servers} could meet the target only because the log ends.",
+            units::show(traffic.load())
+        ));
+    }
     report.add("servers", "servers, by replaying the log", Kind::Count, servers);
-    add_targets(&mut report, targets, &replayed(servers)?.unwrap_or_default());
+    let all =
+        [&measures[..], &[Measure::Blocking, Measure::Abandonment, Measure::Utilization]].concat();
+    let values = replayed(servers, &all)?.unwrap_or_default();
+    add_targets(&mut report, targets, &values);
+    if let [.., p_block, p_abandon, utilization] = values[..] {
+        add_losses(&mut report, args, targets, [p_block, p_abandon]);
+        // Servers that are always busy end a little after the log does.
+        if args.sheds() && utilization > 1.01 {
+            report.warnings.push(format!(
+                "The servers take on {} of the work that they can do, and catch up only because the log ends. Lasting traffic would fare worse.",
+                Kind::Share.show(utilization)
+            ));
+        }
+    }
 
     let queue = QueueParams {
         renege_rate: args.system.renege_rate(),
@@ -178,9 +217,9 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
     }
     report.notes.push("The replay serves the log's own durations in order of arrival. Both models take them to be exponential.".into());
     if wants_plot {
-        let points = sizes
-            .iter()
-            .map(|&servers| Ok(replayed(servers)?.map(|values| (servers.into(), values[0]))));
+        let points = sizes.iter().map(|&servers| {
+            Ok(replayed(servers, &measures)?.map(|values| (servers.into(), values[0])))
+        });
         report.chart = Some(plot.with(Series::points(
             "replay",
             points.filter_map(Result::transpose).collect::<Result<Vec<_>>>()?,
@@ -197,9 +236,42 @@ fn add_targets(report: &mut Report, targets: &[Target], values: &[f64]) {
             measure.label(),
             format!("{} (target: {})", measure.kind().show(value), target.describe()),
         ]);
-        all.push(json!({"measure": measure.label(), "limit": limit, "value": value}));
+        all.push(json!({"measure": measure.label(), "time": measure.time(), "limit": limit, "value": value}));
     }
     report.field("targets", all);
+}
+
+/// A target for the waits is easy to meet by losing requests, so the answer says how many are lost.
+fn add_losses(
+    report: &mut Report,
+    args: &Args,
+    targets: &[Target],
+    [p_block, p_abandon]: [f64; 2],
+) {
+    let has_level = targets.iter().any(|target| matches!(target.measure, Measure::ServiceLevel(_)));
+    for (can_happen, measure, share, key, fate, flag) in [
+        (args.has_line(), Measure::Blocking, p_block, "p_block", "are turned away", "--blocking"),
+        (
+            args.system.patience.is_some(),
+            Measure::Abandonment,
+            p_abandon,
+            "p_abandon",
+            "give up",
+            "--abandon",
+        ),
+    ] {
+        if targets.iter().any(|target| target.measure == measure) {
+            report.field(key, share);
+        } else if can_happen {
+            report.add(key, &measure.label(), Kind::Share, share);
+            if share > NOTABLE_LOSS && !has_level {
+                report.warnings.push(format!(
+                    "{} of the requests {fate}, and no target limits that. Give {flag} or --service-level.",
+                    Kind::Share.show(share)
+                ));
+            }
+        }
+    }
 }
 
 /// Some sizes on both sides of `middle`.

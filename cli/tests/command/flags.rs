@@ -1,6 +1,6 @@
 //! Answers from flags, against closed forms.
 
-use crate::{assert_near, assert_refused, json, run, words};
+use crate::{assert_near, assert_refused, assert_says, json, run, words};
 
 const SINGLE: &str = "--arrival-rate 8/s --service-time 100ms --servers 1";
 
@@ -85,4 +85,61 @@ fn a_refusal_of_the_library_names_the_flag_that_helps() {
     // In the peak 1600 of 2000 a second are turned away, for an hour in which 2000 of 6600 arrive.
     assert_near(&json(&format!("{peaks} --line 1000"), b"")["p_block"], 1600.0 / 6600.0, 0.01);
     assert_refused(&format!("queue {SINGLE} --service-scv 5000"), b"", 2, "--service-scv");
+}
+
+#[test]
+fn the_highest_rate_that_is_shown_meets_the_target() {
+    let shown = |flags: &str| run(&words(&format!("size --find rate {flags}")), b"").out;
+    // One server's mean response is 1 / (1000 - rate), so these are met up to 999.9 and 997.5.
+    assert!(shown("--service-time 1ms --servers 1 --response mean:10s").contains(" 999/s"));
+    assert!(shown("--service-time 1ms --servers 1 --response mean:400ms").contains(" 997/s"));
+    assert!(shown("--service-time 1s --servers 2 --utilization 50%").contains(" 1/s"));
+}
+
+#[test]
+fn notes_say_how_each_time_counts_those_who_give_up() {
+    let size = "size --arrival-rate 8/s --service-time 100ms --wait p99:1s --wait mean:1s --response p99:1s";
+    for line in [&format!("queue {SINGLE}"), size] {
+        assert_eq!(json(line, b"")["notes"].as_array().unwrap().len(), 1);
+        let notes = &json(&format!("{line} --patience 50ms"), b"")["notes"];
+        for words in ["would have had", "spent in line", "that are served"] {
+            assert_says(notes, words);
+        }
+    }
+}
+
+#[test]
+fn a_target_in_json_has_its_time_as_a_number() {
+    let line = "size --arrival-rate 1/s --service-time 1s --wait p99:1.234s --wait mean:1s --service-level 80%@200s";
+    let targets = &json(line, b"")["targets"];
+    assert_eq!(targets[0]["time"], 1.234);
+    assert!(targets[1]["time"].is_null() && targets[2]["time"] == 200.0, "{targets}");
+}
+
+#[test]
+fn a_size_shows_what_it_loses_and_warns_unless_a_target_allows_it() {
+    let line = "size --arrival-rate 850/s --service-time 33ms --wait mean:1s";
+    // One server that is never idle serves 1 in 28.05.
+    for (shed, key, label, flag) in [
+        ("--line 10", "p_block", "turned away", "--blocking"),
+        ("--patience 500ms", "p_abandon", "give up", "--abandon"),
+    ] {
+        let size = json(&format!("{line} {shed}"), b"");
+        assert_near(&size[key], 1.0 - 1.0 / 28.05, 1e-6);
+        assert_says(&size["warnings"], flag);
+        for target in ["", &format!("{flag} 50%"), "--service-level 50%@1s"] {
+            let line = format!("{line} {shed} {target}");
+            let text = run(&words(&line), b"").out;
+            assert_eq!(text.lines().filter(|row| row.starts_with(label)).count(), 1, "{text}");
+            assert_eq!(text.contains("Warning"), target.is_empty(), "{text}");
+            assert!(json(&line, b"")[key].as_f64().unwrap() > 0.4);
+        }
+    }
+    // With no place to wait, one server turns away load / (1 + load).
+    let shortest = json(&format!("size --find line {SINGLE} --wait mean:1s"), b"");
+    assert_near(&shortest["p_block"], 0.8 / 1.8, 1e-12);
+    let light = json("size --arrival-rate 1/s --service-time 10ms --line 0 --wait mean:1s", b"");
+    assert_near(&light["p_block"], 0.01 / 1.01, 1e-12);
+    assert_eq!(light["warnings"], serde_json::json!([]));
+    assert!(json(line, b"").get("p_block").is_none());
 }

@@ -162,3 +162,41 @@ fn long_requests_do_not_lower_the_rate() {
         assert_near(&json("fit -", &csv(&by_start))["arrival_rate"], rate, 0.03);
     }
 }
+
+#[test]
+fn the_line_for_nginx_never_has_a_longer_deadline_and_warns_of_a_shorter() {
+    let log = csv(&traffic(&[(8.0, 1.0)], 20));
+    for (typed, millis, is_cut) in
+        [("1.4ms", 1, true), ("1.6ms", 1, true), ("1.001s", 1001, false), ("2d", 86_400_000, true)]
+    {
+        let replay = json(&format!("replay - --servers 8 --deadline {typed}"), &log);
+        assert_eq!(replay["directive"], format!("bdq_gate deadline={millis}ms servers=8;"));
+        assert_eq!(replay["warnings"].to_string().contains("nginx"), is_cut, "{typed}");
+    }
+}
+
+#[test]
+fn servers_do_not_count_on_the_end_of_the_log() {
+    // A request each second that takes 2.5 s. One server would end the last after 250 s.
+    let log = csv(&(0..100).map(|n| (f64::from(n) + 0.123, 2.5)).collect::<Vec<_>>());
+    let size = |flags: &str| json(&format!("size - --stamp-step 0 {flags}"), &log);
+    for target in ["--wait p99:10min", "--wait mean:30s", "--service-level 50%@1min"] {
+        assert_eq!(size(target)["servers"], 3, "{target}");
+        assert_says(&size(target)["notes"], "the log ends");
+    }
+    assert!(!size("--wait p99:1ms").to_string().contains("the log ends"));
+    // A line that the log is too short to fill sheds nothing.
+    assert_says(&size("--wait p99:10min --line 1000")["warnings"], "250% of the work");
+    assert!(!size("--wait p99:10min --line 0").to_string().contains("the log ends"));
+}
+
+#[test]
+fn a_replay_shows_what_it_loses() {
+    // A request each second that takes 3.5 s, so one server takes every fourth.
+    let log = csv(&(0..100).map(|n| (f64::from(n) + 0.123, 3.5)).collect::<Vec<_>>());
+    for (shed, key) in [("--line 0", "p_block"), ("--patience 1ms", "p_abandon")] {
+        let size = json(&format!("size - --stamp-step 0 --wait mean:1s {shed}"), &log);
+        assert_near(&size[key], 0.75, 1e-12);
+        assert_says(&size["warnings"], "75% of the requests");
+    }
+}
