@@ -7,13 +7,32 @@ mod starvation;
 mod troubles;
 
 use bdq::{Error, Gate, GateConfig, Queue, QueueParams};
-use rig::{DEADLINE, Rig, config};
+use rig::{Counts, DEADLINE, Rig, config};
 
 /// A rig for each size of backend, with `servers` right and wrong by two.
 fn rigs() -> impl Iterator<Item = Rig> {
     [2, 8, 40]
         .into_iter()
         .flat_map(|c| [c / 2, c, 2 * c].map(|said| Rig::new(config(said), c as usize)))
+}
+
+/// Checks each span of `story` over many runs of each rig together. Two servers finish so few
+/// requests that a single run is over or under 1% late by luck.
+fn assert_full_and_on_time_overall<const SPANS: usize>(
+    story: impl Fn(&mut Rig) -> [Counts; SPANS],
+) {
+    let mut totals: Vec<_> = rigs().map(|_| [Counts::default(); SPANS]).collect();
+    for seed in 0..30 {
+        for (mut rig, totals) in rigs().zip(&mut totals) {
+            rig.draw(&mut fastrand::Rng::with_seed(seed));
+            for (total, counts) in totals.iter_mut().zip(story(&mut rig)) {
+                total.served += counts.served;
+                total.late += counts.late;
+                total.possible += counts.possible;
+            }
+        }
+    }
+    totals.iter().flatten().for_each(Counts::assert_full_and_on_time);
 }
 
 #[test]
@@ -30,11 +49,11 @@ fn light_load_is_never_rejected_from_cold_after_idle_or_after_overload() {
 
 #[test]
 fn overload_from_cold_or_after_idle_fills_the_backend_on_time() {
-    for mut rig in rigs() {
-        rig.run(20.0, 30).assert_full_and_on_time();
+    assert_full_and_on_time_overall(|rig| {
+        let cold = rig.run(20.0, 30);
         rig.run(0.0, 1000);
-        rig.run(2.5, 60).assert_full_and_on_time();
-    }
+        [cold, rig.run(2.5, 60)]
+    });
 }
 
 #[test]
@@ -83,17 +102,23 @@ fn a_deadline_that_cannot_be_met_leaves_the_backend_busy_and_its_line_short() {
 
 #[test]
 fn a_stalled_backend_is_probed_one_request_at_a_time_and_used_again() {
-    for mut rig in rigs() {
+    let stall = |rig: &mut Rig| {
         rig.run(1.5, 20);
         rig.stalled = true;
         rig.run(1.5, 40);
-        let counts = rig.run(1.5, 160);
+        rig.run(1.5, 160)
+    };
+    for mut rig in rigs() {
+        let counts = stall(&mut rig);
         let probes = counts.offered[0] - counts.rejected[0];
         assert!((5.0..=20.0).contains(&probes), "{probes}");
+    }
+    assert_full_and_on_time_overall(|rig| {
+        stall(rig);
         rig.stalled = false;
         rig.run(1.5, 8);
-        rig.run(1.5, 100).assert_full_and_on_time();
-    }
+        [rig.run(1.5, 100)]
+    });
 }
 
 #[test]

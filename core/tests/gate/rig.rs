@@ -87,6 +87,12 @@ impl Rig {
         }
     }
 
+    /// Draws the traffic, and the start of the gate's clock, which times its probes.
+    pub fn draw(&mut self, rng: &mut fastrand::Rng) {
+        let origin = rng.u64(..1 << 62);
+        (self.rng, self.clock) = (rng.fork(), Box::new(move |now| origin + now));
+    }
+
     fn exponential(&mut self, mean: f64) -> u64 {
         (-(1.0 - self.rng.f64()).ln() * mean * DEADLINE as f64).min(1e18) as u64
     }

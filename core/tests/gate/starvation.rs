@@ -2,12 +2,12 @@
 //! `make bench-gate` shows what they print.
 
 use crate::common::spread;
-use crate::rig::{DEADLINE, told_only_the_deadline};
+use crate::rig::{DEADLINE, Rig, told_only_the_deadline};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
 /// The law was not tuned on these.
-const SEEDS: std::ops::Range<u64> = 2000..2200;
+const SEEDS: std::ops::Range<u64> = 3000..3200;
 
 fn share(outcomes: &[f64], holds: impl Fn(f64) -> bool) -> f64 {
     outcomes.iter().filter(|&&outcome| holds(outcome)).count() as f64 / outcomes.len() as f64
@@ -24,6 +24,12 @@ fn work_given(setting: &str, served: impl Fn(u64) -> f64) -> (f64, f64) {
         100.0 * starved
     );
     (mean, starved)
+}
+
+fn drawn_rig(rng: &mut Rng, servers: f64) -> Rig {
+    let mut rig = told_only_the_deadline(servers as usize);
+    rig.draw(rng);
+    rig
 }
 
 /// The share turned away from a backend that has a server for every request. Times are in deadlines.
@@ -72,8 +78,8 @@ fn served_out_of_reach(seed: u64) -> f64 {
     let rng = &mut Rng::with_seed(seed);
     let [servers, service, load] =
         [(2.0, 100.0), (0.3, 3.0), (0.3, 3.0)].map(|(low, high)| spread(rng, low, high));
-    let mut rig = told_only_the_deadline(servers as usize);
-    (rig.rng, rig.constant) = (rng.fork(), rng.u8(..3) == 0);
+    let mut rig = drawn_rig(rng, servers);
+    rig.constant = rng.u8(..3) == 0;
     if rng.bool() {
         rig.run(load, 100);
     }
@@ -110,8 +116,8 @@ fn check_partly_late(name: &str, services: (f64, f64), scatter: fn(f64) -> f64) 
         let rng = &mut Rng::with_seed(seed);
         let [servers, service, load] =
             [(2.0, 100.0), services, (0.3, 3.0)].map(|(low, high)| spread(rng, low, high));
-        let mut rig = told_only_the_deadline(servers as usize);
-        (rig.rng, rig.constant, rig.scatter) = (rng.fork(), true, Some(scatter));
+        let mut rig = drawn_rig(rng, servers);
+        (rig.constant, rig.scatter) = (true, Some(scatter));
         if rng.bool() {
             rig.run(load, 100);
         }
@@ -134,4 +140,23 @@ fn a_cache_whose_misses_are_late_is_not_starved() {
     // Four requests in five are hits. A miss takes 2.4 to 7.2 mean services.
     let time = |draw| if draw < 0.8 { 0.05 } else { 2.4 + 24.0 * (draw - 0.8) };
     check_partly_late("slow cache misses", (0.2, 0.8), time);
+}
+
+#[test]
+fn a_cold_gate_opens_before_a_large_pool_whose_slowest_requests_are_late() {
+    let served = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let [servers, late, load] =
+            [(100.0, 3000.0), (0.005, 0.02), (0.3, 0.8)].map(|(low, high)| spread(rng, low, high));
+        let mut rig = drawn_rig(rng, servers);
+        // A service is a third of its mean plus an exponential time. This share of them is late.
+        rig.constant = true;
+        rig.scatter = Some(|draw| (1.0 - 2.0 * (1.0 - draw).ln()) / 3.0);
+        rig.service = 3.0 / (1.0 - 2.0 * late.ln());
+        rig.run(load, 20);
+        let counts = rig.run(load, 20);
+        counts.served / (load * counts.possible)
+    };
+    let (mean, starved) = work_given("From a cold start", served);
+    assert!(mean >= 0.97 && starved <= 0.01);
 }

@@ -1,7 +1,7 @@
 //! The response of an idle backend. No limit can bring a response below it, so the gate never aims there.
 
 use super::window::Sample;
-use super::{MOSTLY, SAMPLE, SLACK, STANDARD_ERRORS, max, min, sqrt, within};
+use super::{MOSTLY, SAMPLE, SLACK, STANDARD_ERRORS, is_zero, max, min, sqrt, within};
 
 /// A fall of the number in flight to this share, with no fall of the response, shows that nothing waits.
 const PLATEAU: f32 = 0.625;
@@ -85,7 +85,7 @@ impl Idle {
     #[inline(always)]
     pub(super) fn learn(&mut self, sample: &Sample, context: &Context) {
         self.epoch.add(sample);
-        let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), self.least == 0.0);
+        let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), is_zero(self.least));
         let is_far_over = response > (1.0 + SLACK) * context.target;
         let enough = if is_first || is_far_over { FEWEST } else { SAMPLE };
         if epoch.ended() < enough || epoch.time() < 2.0 * response {
@@ -97,11 +97,14 @@ impl Idle {
         let spread = min(1.0 + SPREAD[0] * context.variation * context.variation, SPREAD[1]);
         let is_gross = epoch.missed() > GROSS * spread * epoch.ended() + 3.0;
         // Abandoned work may still be in the backend, where the number in flight does not show it.
-        let is_telling = epoch.rejected() > 0.0 && epoch.served() > MOSTLY * epoch.ended();
+        let is_telling = !is_zero(epoch.rejected()) && epoch.served() > MOSTLY * epoch.ended();
         // The history knows nothing of a backend that has just started, or become much faster.
         let is_new = is_first || response < LEAP * self.response;
         let seen = if is_new { epoch } else { context.history };
-        let error = STANDARD_ERRORS * context.variation / sqrt(seen.ended() + 1.0);
+        // While the limit climbs, the requests that have not yet ended are the long ones. An estimate
+        // without them would put the floor at the true response, and the limit would climb no further.
+        let unseen = epoch.shed() * (1.0 - epoch.ended() / epoch.admitted());
+        let error = context.variation * (unseen + STANDARD_ERRORS / sqrt(seen.ended() + 1.0));
         let bound = max(seen.response() * (1.0 + error), response);
         self.epoch = Sample::default();
 

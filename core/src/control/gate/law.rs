@@ -9,7 +9,7 @@ use super::probe::{Probe, Signs};
 use super::stragglers::Stragglers;
 use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
-use super::{SAMPLE, SHEDDING, SLACK, STEADY, max, min, sqrt, within};
+use super::{SAMPLE, SHEDDING, SLACK, STEADY, is_zero, max, min, sqrt, within};
 use crate::math::Float;
 
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
@@ -121,8 +121,7 @@ impl Law {
         let headroom = max(1.0 - pressure, noise) * HEADROOM * sqrt(rate * response);
         let mut allowed = rate * (target + held) + rounding + headroom;
         // A handful of requests can be slow by chance, and must not lower the limit.
-        // The test of the bits is one for 0, in less flash.
-        if self.margin.ended < 0.5 * SAMPLE && history.missed().to_bits() == 0 {
+        if self.margin.ended < 0.5 * SAMPLE && is_zero(history.missed()) {
             allowed = max(allowed, terms.cold_limit);
         }
         // Beside stragglers, or if one server alone would finish the whole limit in good time, there is no line.
@@ -156,7 +155,9 @@ impl Law {
             allowed,
             is_shedding,
             // The proof of a long idle response can be chance, and then only a dip shows the line.
-            is_in_doubt: is_proven || is_late || response > (1.0 + 2.0 * SLACK) * idle,
+            // A dip before the idle response is known would only hold back the slow start.
+            is_in_doubt: (is_proven || is_late || response > (1.0 + 2.0 * SLACK) * idle)
+                && !is_zero(idle),
             // The start of a burst looks like a crowd too.
             hides_a_line: crowd.hides_a_line() && self.timer < -2.0 * BURST,
             // The margin foresees the tail of a first-come line, whose responses are steady, but not of other kinds.

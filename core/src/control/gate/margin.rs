@@ -1,7 +1,7 @@
 //! How far below the deadline the mean response must stay, so that few requests pass it.
 
 use super::window::{Sample, Window};
-use super::{SAMPLE, SHEDDING, max, min, within};
+use super::{SAMPLE, SHEDDING, is_zero, max, min, within};
 use crate::math::Float;
 
 /// The history holds this many budgets' worth of late requests, and at most this many deadlines.
@@ -43,7 +43,7 @@ impl Margin {
         let horizon = (window.missed_age + patient + 4.0 * self.horizon) / (count + 4.0);
         self.horizon = within(horizon, 1e-3, 1.0);
         let in_time = self.history.ended() * HISTORY.1 / self.history.time();
-        if sample.ended() > 0.0 {
+        if !is_zero(sample.ended()) {
             self.history.forget(within(in_time, SAMPLE, HISTORY.0 / budget));
         }
         self.history.add(sample);

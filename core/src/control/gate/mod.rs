@@ -57,6 +57,12 @@ fn sqrt(x: f32) -> f32 {
     Float::sqrt(x)
 }
 
+/// For a sum or an estimate that is never negative. A chip tests the bits in less flash than it compares.
+#[inline(always)]
+fn is_zero(x: f32) -> bool {
+    x.to_bits() == 0
+}
+
 /// `x`, held between `low` and `high`. If they cross, `high` wins.
 #[inline(never)]
 fn within(x: f32, low: f32, high: f32) -> f32 {

@@ -63,8 +63,7 @@ impl Plan {
             limit: self.limit as f32,
             // A write-off frees every place, so a limit that stayed this high would let in another flood.
             cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
-            // An unknown 0 wraps to a huge number.
-            hint: settings.servers.wrapping_sub(1) as f32 + 1.0,
+            hint: if settings.servers == 0 { u32::MAX } else { settings.servers } as f32,
             now: ledger.latest,
         };
         let (limit, pressure) = self.law.revise(&window, &terms);
