@@ -18,14 +18,14 @@ mod standings;
 mod traffic;
 
 use anyhow::{Result, ensure};
-use contest::{BUDGET, Entrant, RIVALS};
+use contest::{BUDGET, CHECKED_CLOCKS, Entrant, RIVALS};
 use scenario::Scenario;
 use standings::Standings;
 use std::ops::Range;
 use traffic::Traffic;
 
 /// The law is tuned on seeds below these. After a change to it, report on a range that is new.
-const SEEDS: Range<u64> = 97_001..97_401;
+const SEEDS: Range<u64> = 98_001..98_401;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {
@@ -44,7 +44,7 @@ fn main() -> Result<()> {
         "--quick" => check(&kinds),
         _ => {
             report("Drawn backends", &drawn(&kinds, SEEDS, &[0.0, 1.0, 50.0, 0.02]));
-            report("One first-come line", &plain(kinds[..3].iter().chain(&traces), &[2, 8, 40]));
+            report("One first-come line", &plain(kinds[..3].iter().chain(&traces), &[2, 8, 40], 1));
             Ok(())
         }
     }
@@ -52,11 +52,15 @@ fn main() -> Result<()> {
 
 fn drawn(kinds: &[Traffic], seeds: Range<u64>, hints: &[f64]) -> Standings {
     let scenarios: Vec<_> = seeds.map(|seed| draw::scenario(kinds, seed)).collect();
-    Standings::of(&scenarios, hints.iter().map(|&hint| Entrant::Gate(hint)).chain(RIVALS).collect())
+    Standings::of(
+        &scenarios,
+        hints.iter().map(|&hint| Entrant::Gate(hint)).chain(RIVALS).collect(),
+        1,
+    )
 }
 
 /// The deadline is 1, 1.5 or 3 times the time that 99.9% of a slow phase's services stay within.
-fn plain<'a>(kinds: impl Iterator<Item = &'a Traffic>, sizes: &[u32]) -> Standings {
+fn plain<'a>(kinds: impl Iterator<Item = &'a Traffic>, sizes: &[u32], clocks: u64) -> Standings {
     let mut scenarios = Vec::new();
     for traffic in kinds {
         for room in [1.0, 1.5, 3.0] {
@@ -67,7 +71,7 @@ fn plain<'a>(kinds: impl Iterator<Item = &'a Traffic>, sizes: &[u32]) -> Standin
             }
         }
     }
-    Standings::of(&scenarios, [0.0, 1.0, 0.5, 2.0].map(Entrant::Gate).to_vec())
+    Standings::of(&scenarios, [0.0, 1.0, 0.5, 2.0].map(Entrant::Gate).to_vec(), clocks)
 }
 
 fn report(title: &str, standings: &Standings) {
@@ -83,7 +87,7 @@ fn check(kinds: &[Traffic]) -> Result<()> {
         ensure!(mean > rival_mean && worst > rival_worst, "the gate is behind {}", rival.name());
     }
 
-    let standings = plain(kinds[1..3].iter(), &[2, 8]);
+    let standings = plain(kinds[1..3].iter(), &[2, 8], CHECKED_CLOCKS);
     report("One first-come line", &standings);
     let mut misses = 0;
     for entrant in [1.0, 0.5, 2.0].map(Entrant::Gate) {

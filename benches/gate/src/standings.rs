@@ -11,9 +11,10 @@ pub struct Standings {
 }
 
 impl Standings {
-    pub fn of(scenarios: &[Scenario], entrants: Vec<Entrant>) -> Self {
-        let row =
-            |scenario: &Scenario| (scenario.name.clone(), contest::marks(scenario, &entrants));
+    pub fn of(scenarios: &[Scenario], entrants: Vec<Entrant>, clocks: u64) -> Self {
+        let row = |scenario: &Scenario| {
+            (scenario.name.clone(), contest::marks(scenario, &entrants, clocks))
+        };
         Self { rows: scenarios.par_iter().with_max_len(1).map(row).collect(), entrants }
     }
 
