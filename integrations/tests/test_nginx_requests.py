@@ -151,7 +151,7 @@ class Endings(Case):
 
 
 class Sequels(Case):
-    """What nginx does once the backend has ended holds no slot, and changes no verdict."""
+    """What follows a backend's ending changes no verdict, unless it is more work for the gate."""
 
     async def start(self, server: str) -> None:
         snapshot = f"location = /snapshot {{ {SNAPSHOT} }}"
@@ -165,36 +165,31 @@ class Sequels(Case):
 
         return f"proxy_pass http://127.0.0.1:{await self.backend.listen(talk)};"
 
-    async def test_a_second_backend(self) -> None:
+    async def test_a_fallback_for_a_failed_backend(self) -> None:
         await self.start(f"""
             proxy_intercept_errors on; error_page 404 500 502 504 = @second;
             location / {{ {PROXY} }}
             location /timeout {{ proxy_read_timeout 50ms; {await self.answering(b"")} }}
             location /page {{ set $args do=hold; {PROXY} }}
             location @second {{ set $args do=hold; {PROXY} }}""")
-        counts = {"completed": 0, "abandoned": 0}
         held = []
-        for target, verdict in (
-            ("/?do=close", "abandoned"),
-            ("/?do=500", "abandoned"),
-            ("/timeout", "abandoned"),
-            ("/?do=404", "completed"),
-            ("/?do=accel", "completed"),
-        ):
+        for count, target in enumerate(("/?do=close", "/?do=500", "/timeout"), 1):
             held += await self.hold(1, target)
-            counts[verdict] += 1
-            await self.expect("/snapshot", in_flight=0, **counts)
-        self.assertEqual(await self.finish(held), [200] * 5)
-        await self.expect(admitted=5, completed=2, abandoned=3)
+            await self.expect("/snapshot", in_flight=0, completed=0, abandoned=count)
+        self.assertEqual(await self.finish(held), [200] * 3)
+        await self.expect(admitted=3, completed=0, abandoned=3)
 
-    async def test_the_access_check_of_a_redirect(self) -> None:
+    async def test_a_backend_that_served_passes_its_slot_on(self) -> None:
         await self.start(f"""
+            proxy_intercept_errors on; error_page 404 = /page;
             location / {{ {PROXY} }}
-            location /page {{ auth_request /check; try_files /nginx.conf =404; }}
-            location /check {{ proxy_pass http://backend/?do=hold; }}""")
-        held = await self.hold(1, "/?do=accel")
-        await self.expect(completed=1, in_flight=0)
-        self.assertEqual(await self.finish(held), [200])
+            location /page {{ set $args do=hold; {PROXY} }}""")
+        for count, target in enumerate(("/?do=404", "/?do=accel")):
+            self.backend.release.clear()
+            held = await self.hold(1, target)
+            await self.expect("/snapshot", in_flight=1, completed=count)
+            self.assertEqual(await self.finish(held), [200])
+        await self.expect(admitted=2, completed=2, in_flight=0)
 
     async def test_includes(self) -> None:
         page = b'<!--#include virtual="/?do=hold"-->'
@@ -301,21 +296,20 @@ class Settings(Case):
             location /fallback {{ {API} error_page 503 = @app; empty_gif; }}""",
             dict.fromkeys(("/own", "/outer/inner", "/twice", "/beside"), "503 REJECTED")
             | {
-                "/nest/off": "200 -",
+                "/nest/off": "503 REJECTED",
                 "/fallback": "200 COMPLETED",
                 "/accel?do=accel": "503 REJECTED",
             },
         )
 
-    async def test_off_goes_along(self) -> None:
+    async def test_off_does_not_ungate_the_backend_that_it_leads_to(self) -> None:
         await self.after_redirects(
             f"""{API}
             location /off {{ bdq_gate off; try_files /absent @app; }}
             location /missing {{ bdq_gate off; error_page 404 = @app; }}
             location /named {{ bdq_gate off; try_files /absent @api; }}
             location /tried {{ bdq_gate off; error_page 502 = @app; {PROXY} }}""",
-            dict.fromkeys(("/off", "/missing"), "200 -")
-            | dict.fromkeys(("/named", "/tried?do=close"), "503 REJECTED"),
+            dict.fromkeys(("/off", "/missing", "/named", "/tried?do=close"), "503 REJECTED"),
         )
 
     async def test_a_priority_on_either_side_of_try_files_applies(self) -> None:

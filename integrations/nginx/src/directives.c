@@ -37,10 +37,7 @@ static char *define(ngx_conf_t *cf, ngx_bdq_zone_t *zone, ngx_uint_t first) {
         if (!add_setting(cf, &settings, &words[i])) return REFUSE(cf, "%s", settings.problem);
     }
     if (!glue_settings_finish(&settings)) return REFUSE(cf, "%s", settings.problem);
-    if (settings.config.on_time < 0.5f) {
-        ngx_conf_log_error(NGX_LOG_WARN, cf, 0, "\"on_time=\" lets %.2f%% of requests be late; 99%% or 0.99 lets 1%%",
-                           100 * (1.0 - settings.config.on_time));
-    }
+    if (*settings.warning) ngx_conf_log_error(NGX_LOG_WARN, cf, 0, "%s", settings.warning);
     zone->config = settings.config;
     return ngx_bdq_zone_share(cf, zone) == NGX_OK ? NGX_CONF_OK : NGX_CONF_ERROR;
 }
@@ -146,7 +143,7 @@ static void note_depths(ngx_bdq_loc_conf_t *conf, const ngx_bdq_loc_conf_t *oute
     };
     for (int i = 0; i < NGX_BDQ_SETTINGS; i++) {
         conf->depths[i] = is_written[i] ? conf->depth : outer->depths[i];
-        conf->has_local |= conf->depths[i] > NGX_BDQ_SERVER_DEPTH;
+        conf->has_local |= i != NGX_BDQ_GATE && conf->depths[i] > NGX_BDQ_SERVER_DEPTH;
     }
 }
 

@@ -47,7 +47,7 @@ typedef struct {
     ngx_flag_t dry_run;
     ngx_uint_t depth;                    /* the number of blocks around this one: none for http */
     ngx_uint_t depths[NGX_BDQ_SETTINGS]; /* of the block where each directive stands */
-    bool has_local;                      /* one of them stands in a location */
+    bool has_local;                      /* one of them, other than bdq_gate, stands in a location */
     bool is_direct;                      /* bdq_gate stands in this location, and not in a block around it */
     bool leads_to_backend;               /* this worker has seen it send a request on, as try_files does */
 } ngx_bdq_loc_conf_t;
@@ -112,6 +112,7 @@ uint64_t ngx_bdq_zone_retry_after_seconds(ngx_bdq_zone_t *zone);
 ngx_bdq_visit_t *ngx_bdq_visit(ngx_http_request_t *r);
 ngx_bdq_visit_t *ngx_bdq_start_visit(ngx_http_request_t *r);
 ngx_int_t ngx_bdq_ask(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_http_upstream_t *upstream);
+bool ngx_bdq_did_backend_serve(ngx_http_upstream_t *u);
 void ngx_bdq_release(ngx_http_request_t *r, ngx_bdq_ticket_t *ticket, bool is_whole);
 ngx_table_elt_t *ngx_bdq_find_header(ngx_list_t *headers, ngx_str_t name);
 

@@ -31,14 +31,16 @@ ngx_int_t ngx_bdq_post_rejection(ngx_http_request_t *r) {
 }
 
 /*
- * The backend is done, whatever subrequests or redirects follow. NGX_AGAIN is for a revalidated page,
- * NGX_DECLINED for X-Accel-Redirect, and the backend's own status for proxy_intercept_errors.
+ * The backend is done, whatever subrequests follow. One that served may hand the request to a second
+ * backend: the result is then NGX_DECLINED for X-Accel-Redirect, or its own status for
+ * proxy_intercept_errors. NGX_AGAIN is for a revalidated page.
  */
 static void on_finalize_request(ngx_http_request_t *r, ngx_int_t result) {
     ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
-    bool is_whole = result == NGX_OK || result == NGX_AGAIN || result == NGX_DECLINED ||
-                    result == (ngx_int_t)r->upstream->headers_in.status_n;
-    ngx_bdq_release(r, visit->ticket, is_whole && !r->connection->error);
+    bool redirects = result == NGX_DECLINED || result == (ngx_int_t)r->upstream->headers_in.status_n;
+    if (!redirects || !ngx_bdq_did_backend_serve(r->upstream)) {
+        ngx_bdq_release(r, visit->ticket, (result == NGX_OK || result == NGX_AGAIN) && !r->connection->error);
+    }
     visit->finalize_request(r, result);
 }
 
@@ -120,6 +122,7 @@ static ngx_int_t on_file(ngx_http_request_t *r) {
 /*
  * After an internal redirect, a directive goes along unless the new location has its own, or inherits one
  * that is nested as deeply. Nothing goes past a backend or a rejection, or from one gate to another.
+ * "bdq_gate off" stays behind, since a location that spares its files must not ungate the backend.
  */
 static void choose_sources(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_bdq_loc_conf_t *conf) {
     ngx_bdq_loc_conf_t **sources = visit->sources, *earlier = sources[NGX_BDQ_GATE];
@@ -128,7 +131,8 @@ static void choose_sources(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_bd
     visit->is_rejected = false;
     for (int i = 0; i < NGX_BDQ_SETTINGS; i++) {
         bool is_own = conf->depth > NGX_BDQ_SERVER_DEPTH && conf->depths[i] == conf->depth;
-        if (starts_over || is_own || conf->depths[i] >= sources[i]->depths[i]) sources[i] = conf;
+        bool stays_behind = starts_over || (i == NGX_BDQ_GATE && earlier->zone == NULL);
+        if (stays_behind || is_own || conf->depths[i] >= sources[i]->depths[i]) sources[i] = conf;
         if (i == NGX_BDQ_GATE && !starts_over) starts_over = earlier->zone != NULL && earlier->zone != sources[i]->zone;
     }
 }
@@ -142,12 +146,18 @@ static ngx_int_t on_precontent(ngx_http_request_t *r) {
     if (visit == NULL && (visit = ngx_bdq_start_visit(r)) == NULL) return NGX_HTTP_INTERNAL_SERVER_ERROR;
     ngx_bdq_resume(r, visit);
 
-    /* nginx can give up on an upstream before it has started, and then never finalizes it. */
-    if (visit->ticket != NULL && visit->ticket->upstream != NULL) ngx_bdq_release(r, visit->ticket, false);
     choose_sources(r, visit, conf);
     bool is_exempt = r->err_status >= NGX_HTTP_BAD_REQUEST || r->post_action;
     visit->gated = is_exempt || visit->sources[NGX_BDQ_GATE]->zone == NULL ? NULL : visit->sources[NGX_BDQ_GATE];
-    if (visit->gated != NULL && r->content_handler != NULL) {
+    bool may_ask = visit->gated != NULL && r->content_handler != NULL;
+
+    /* A backend that served passes its slot on to another behind the same gate. */
+    ngx_bdq_ticket_t *ticket = visit->ticket;
+    if (ticket != NULL && ticket->upstream != NULL &&
+        !(may_ask && ticket->zone == visit->gated->zone && ngx_bdq_did_backend_serve(ticket->upstream))) {
+        ngx_bdq_release(r, ticket, true);
+    }
+    if (may_ask) {
         visit->content_handler = r->content_handler;
         r->content_handler = on_content;
     }

@@ -20,7 +20,7 @@ ngx_table_elt_t *ngx_bdq_find_header(ngx_list_t *headers, ngx_str_t name) {
  * error_page can give the client any status, so the backend's own counts. The state has the first
  * status, which may be a 103, or nginx's own 502; headers_in has the last, which may be a stale page's.
  */
-static bool did_backend_serve(ngx_http_upstream_t *u) {
+bool ngx_bdq_did_backend_serve(ngx_http_upstream_t *u) {
     static const ngx_str_t name = ngx_string("grpc-status");
     if (u->state == NULL || !glue_is_served(u->state->status) || !glue_is_served(u->headers_in.status_n)) return false;
     ngx_table_elt_t *grpc = ngx_bdq_find_header(&u->headers_in.trailers, name);
@@ -31,7 +31,7 @@ static bool did_backend_serve(ngx_http_upstream_t *u) {
 /* The only way out of NGX_BDQ_ADMITTED, so no slot is released twice. */
 void ngx_bdq_release(ngx_http_request_t *r, ngx_bdq_ticket_t *ticket, bool is_whole) {
     if (!holds_slot(ticket)) return;
-    bool served = is_whole && (ticket->upstream != NULL ? did_backend_serve(ticket->upstream)
+    bool served = is_whole && (ticket->upstream != NULL ? ngx_bdq_did_backend_serve(ticket->upstream)
                                                         : glue_is_served(r->headers_out.status));
     ticket->verdict = served ? NGX_BDQ_COMPLETED : NGX_BDQ_ABANDONED;
     ngx_bdq_zone_release(ticket->zone, ticket->admitted_at, served);
