@@ -134,6 +134,21 @@ fn bursts_that_meet_a_bound_at_every_rate_say_so_in_f32() {
 }
 
 #[test]
+fn a_huge_pool_has_a_highest_rate_for_any_blocking_in_f32() {
+    for (servers, p_block) in [(10_000_000, 0.95_f32), (100_000, 0.9995)] {
+        let pool = bdq::QueueParams {
+            service_rate: 1.0_f32,
+            servers,
+            capacity: servers,
+            ..Default::default()
+        };
+        let found = pool.size(Vary::ArrivalRate, &[Bound::p_block(p_block)]).unwrap();
+        // So far into overload, the servers are always busy.
+        assert_near(found.arrival_rate, f64::from(servers) / f64::from(1.0 - p_block), 1e-3);
+    }
+}
+
+#[test]
 fn bursts_on_an_unbounded_line_never_wait_longer_than_their_patience() {
     let highest = |patience: f64, bounds: &[Bound<f64>]| {
         let params = BurstyParams {

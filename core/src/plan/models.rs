@@ -111,6 +111,12 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
             Vary::ArrivalRate => {
                 ensure(!self.model.always_meets(self.bounds), Error::NoRateTooHigh)?;
                 let most = T::of(if T::SINGLE { 1e8 } else { 1e15 });
+                // A bounded queue comes to block nearly all, but only at a rate far past that of all its servers.
+                let must_fail = |bound: &Bound<T>| {
+                    bound.kind() == Measures::BLOCKING && bound.strain(T::ONE) > T::ONE
+                };
+                let blocks = capacity != UNBOUNDED && self.bounds.iter().any(must_fail);
+                let most = most * T::from_u32(if blocks { servers } else { 1 });
                 let ceiling = (serve * (most / burst)).min(T::MAX);
                 let floor =
                     (serve * (T::from_u32(servers) * T::of(0.01) / burst)).max(T::MIN_POSITIVE);
