@@ -191,6 +191,12 @@ class Sequels(Case):
             self.assertEqual(await self.finish(held), [200])
         await self.expect(admitted=2, completed=2, in_flight=0)
 
+    async def test_a_range_that_nginx_refuses(self) -> None:
+        await self.start(f"location / {{ proxy_force_ranges on; {PROXY} }}")
+        reply = await self.nginx.get("/", headers="Range: bytes=100-200\r\n")
+        self.assertEqual(reply.status, 416)
+        await self.expect(completed=1, in_flight=0)
+
     async def test_includes(self) -> None:
         page = b'<!--#include virtual="/?do=hold"-->'
         proxy = await self.answering(response(length=len(page)) + page)
@@ -272,7 +278,7 @@ class Settings(Case):
                 "/quiet": "429 REJECTED",
                 "/first": "429 REJECTED",
                 "/same": "429 REJECTED",
-                "/ungated": "200 REJECTED_DRY_RUN",
+                "/ungated": "503 REJECTED",
                 "/other": "503 REJECTED",
             },
         )

@@ -5,6 +5,7 @@ import asyncio
 from nginx_case import GATED, PROXY, Case, zone
 from rig import protocols
 from rig.backend import Talk, response
+from rig.wait import polls
 
 FAILURES = ("error", "timeout", "http_429", "http_500", "http_502", "http_503", "http_504")
 OTHERS = ("off", "updating", "http_404")
@@ -75,3 +76,46 @@ class Stale(Case):
         for target, status in (stale | dict.fromkeys(refused, 200)).items():
             self.assertEqual(await self.seen(target), (status, f"expired,{status}", False), target)
         self.assertNotIn("upstream", self.nginx.log("error"))
+
+    async def start_cached(self, site: str) -> None:
+        cache = "proxy_cache_path cache keys_zone=pages:64k;"
+        await self.nginx.start(
+            f"""{GATED} bdq_gate zone=api; proxy_cache pages; proxy_cache_valid 200 206 1s;
+            add_header X-Cache "$upstream_cache_status,$upstream_status" always; {site}""",
+            zone(1) + cache,
+        )
+
+    async def test_a_background_update_never_asks_even_in_an_if_block(self) -> None:
+        await self.start_cached(f"""
+            proxy_cache_use_stale updating; proxy_cache_background_update on;
+            location /if {{ if ($uri) {{ set $matched 1; }} {PROXY} }}
+            location /then {{ if ($uri) {{ set $matched 1; }} post_action @after; {PROXY} }}
+            location @after {{ return 204; }}""")
+        targets = ("/if", "/then")
+        for target in targets:
+            await self.status(target)
+        await asyncio.sleep(2.1)
+        held = await self.hold()
+        for target in targets:
+            async for _ in polls(f"{target} to be updated"):
+                if await self.seen(target) == (200, "hit,", False):
+                    break
+        await self.expect(admitted=3, rejected=0)
+        await self.finish(held)
+
+    async def test_a_sliced_file_is_refused_and_a_fallback_is_not(self) -> None:
+        part = response(206, "Content-Range: bytes 0-1/2\r\n") + b"ok"
+        port = await self.backend.listen(answer_head(part))
+        await self.start_cached(f"""
+            proxy_cache_use_stale error;
+            location /sliced {{
+                slice 2; proxy_set_header Range $slice_range; proxy_pass http://127.0.0.1:{port};
+            }}
+            location /failing {{ bdq_gate off; error_page 502 = /page?; {PROXY} }}
+            location /page {{ {PROXY} }}""")
+        self.assertEqual([await self.status(target) for target in ("/sliced", "/page")], [200] * 2)
+        await asyncio.sleep(2.1)
+        held = await self.hold()
+        self.assertEqual(await self.seen("/sliced"), (503, "expired,", True))
+        self.assertEqual(await self.seen("/failing?do=close"), (200, "stale,502", False))
+        await self.finish(held)

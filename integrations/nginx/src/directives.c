@@ -141,10 +141,7 @@ static void note_depths(ngx_bdq_loc_conf_t *conf, const ngx_bdq_loc_conf_t *oute
         [NGX_BDQ_LOG_LEVEL] = conf->log_level != NGX_CONF_UNSET_UINT,
         [NGX_BDQ_DRY_RUN] = conf->dry_run != NGX_CONF_UNSET,
     };
-    for (int i = 0; i < NGX_BDQ_SETTINGS; i++) {
-        conf->depths[i] = is_written[i] ? conf->depth : outer->depths[i];
-        conf->has_local |= i != NGX_BDQ_GATE && conf->depths[i] > NGX_BDQ_SERVER_DEPTH;
-    }
+    for (int i = 0; i < NGX_BDQ_SETTINGS; i++) conf->depths[i] = is_written[i] ? conf->depth : outer->depths[i];
 }
 
 static char *merge_loc_conf(ngx_conf_t *cf, void *parent, void *child) {

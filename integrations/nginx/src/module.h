@@ -47,7 +47,6 @@ typedef struct {
     ngx_flag_t dry_run;
     ngx_uint_t depth;                    /* the number of blocks around this one: none for http */
     ngx_uint_t depths[NGX_BDQ_SETTINGS]; /* of the block where each directive stands */
-    bool has_local;                      /* one of them, other than bdq_gate, stands in a location */
     bool is_direct;                      /* bdq_gate stands in this location, and not in a block around it */
     bool leads_to_backend;               /* this worker has seen it send a request on, as try_files does */
 } ngx_bdq_loc_conf_t;
@@ -71,7 +70,7 @@ typedef struct ngx_bdq_ticket_s {
     bool is_stale;                 /* rejected, and answered from the cache */
 } ngx_bdq_ticket_t;
 
-/* A request that has reached a location with a gate or its settings. It lasts through internal redirects. */
+/* A request that has reached a gated location. It lasts through internal redirects. */
 typedef struct {
     ngx_bdq_ticket_t *ticket;                      /* the latest, or NULL */
     ngx_bdq_loc_conf_t *gated;                     /* the location whose gate is to be asked, or NULL */

@@ -33,13 +33,14 @@ ngx_int_t ngx_bdq_post_rejection(ngx_http_request_t *r) {
 /*
  * The backend is done, whatever subrequests follow. One that served may hand the request to a second
  * backend: the result is then NGX_DECLINED for X-Accel-Redirect, or its own status for
- * proxy_intercept_errors. NGX_AGAIN is for a revalidated page.
+ * proxy_intercept_errors. NGX_AGAIN is for a revalidated page, and 416 is nginx's own answer to a bad range.
  */
 static void on_finalize_request(ngx_http_request_t *r, ngx_int_t result) {
     ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
     bool redirects = result == NGX_DECLINED || result == (ngx_int_t)r->upstream->headers_in.status_n;
     if (!redirects || !ngx_bdq_did_backend_serve(r->upstream)) {
-        ngx_bdq_release(r, visit->ticket, (result == NGX_OK || result == NGX_AGAIN) && !r->connection->error);
+        bool is_whole = result == NGX_OK || result == NGX_AGAIN || result == NGX_HTTP_RANGE_NOT_SATISFIABLE;
+        ngx_bdq_release(r, visit->ticket, is_whole && !r->connection->error);
     }
     visit->finalize_request(r, result);
 }
@@ -91,6 +92,8 @@ static bool asks_for_own_content(ngx_http_request_t *r, const ngx_bdq_visit_t *v
 static ngx_int_t on_content(ngx_http_request_t *r) {
     ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
     ngx_bdq_main_conf_t *main_conf = ngx_http_get_module_main_conf(r, ngx_http_bdq_gate_module);
+    /* A slice or a background update copies the handler, and must not come here with its parent's visit. */
+    r->content_handler = visit->content_handler;
     if (ngx_bdq_backend_of(main_conf, visit->content_handler) == NULL && asks_for_own_content(r, visit)) {
         ngx_int_t result = ngx_bdq_ask(r, visit, NULL);
         if (result != NGX_OK) return result;
@@ -122,18 +125,17 @@ static ngx_int_t on_file(ngx_http_request_t *r) {
 /*
  * After an internal redirect, a directive goes along unless the new location has its own, or inherits one
  * that is nested as deeply. Nothing goes past a backend or a rejection, or from one gate to another.
- * "bdq_gate off" stays behind, since a location that spares its files must not ungate the backend.
+ * Nor does anything leave a location with no gate: one that spares its files must not ungate the backend.
  */
 static void choose_sources(ngx_http_request_t *r, ngx_bdq_visit_t *visit, ngx_bdq_loc_conf_t *conf) {
     ngx_bdq_loc_conf_t **sources = visit->sources, *earlier = sources[NGX_BDQ_GATE];
-    bool starts_over = earlier == NULL || r->upstream != visit->upstream || visit->is_rejected;
+    bool starts_over = earlier == NULL || earlier->zone == NULL || r->upstream != visit->upstream || visit->is_rejected;
     visit->upstream = r->upstream;
     visit->is_rejected = false;
     for (int i = 0; i < NGX_BDQ_SETTINGS; i++) {
         bool is_own = conf->depth > NGX_BDQ_SERVER_DEPTH && conf->depths[i] == conf->depth;
-        bool stays_behind = starts_over || (i == NGX_BDQ_GATE && earlier->zone == NULL);
-        if (stays_behind || is_own || conf->depths[i] >= sources[i]->depths[i]) sources[i] = conf;
-        if (i == NGX_BDQ_GATE && !starts_over) starts_over = earlier->zone != NULL && earlier->zone != sources[i]->zone;
+        if (starts_over || is_own || conf->depths[i] >= sources[i]->depths[i]) sources[i] = conf;
+        if (i == NGX_BDQ_GATE && !starts_over) starts_over = earlier->zone != sources[i]->zone;
     }
 }
 
@@ -142,7 +144,7 @@ static ngx_int_t on_precontent(ngx_http_request_t *r) {
     ngx_bdq_loc_conf_t *conf = ngx_http_get_module_loc_conf(r, ngx_http_bdq_gate_module);
     if (r != r->main || r->content_handler == ngx_bdq_send_metrics) return NGX_DECLINED;
     ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
-    if (visit == NULL && conf->zone == NULL && !conf->has_local) return NGX_DECLINED;
+    if (visit == NULL && conf->zone == NULL) return NGX_DECLINED;
     if (visit == NULL && (visit = ngx_bdq_start_visit(r)) == NULL) return NGX_HTTP_INTERNAL_SERVER_ERROR;
     ngx_bdq_resume(r, visit);
 

@@ -16,8 +16,12 @@
 
 static ngx_int_t get_no_server(ngx_peer_connection_t *peer, void *data) {
     ngx_http_request_t *r = data;
-    /* No backend is tried, so $upstream_status must not show a 502. */
-    r->upstream_states->nelts--;
+    /* No backend is tried, so $upstream_status must not show a 502, nor the separator before it. */
+    if (r->upstream_states->nelts > 1) {
+        r->upstream_states->nelts -= 2;
+    } else {
+        r->upstream_states = NULL;
+    }
     return NGX_DECLINED;
 }
 
@@ -28,12 +32,19 @@ static ngx_int_t start_no_servers(ngx_http_request_t *r, ngx_http_upstream_srv_c
     return NGX_OK;
 }
 
+/* The later slices would go to the backend, and might not match a stale first one. */
+static bool is_sliced(ngx_http_request_t *r) {
+    static ngx_str_t name = ngx_string("slice_range");
+    ngx_http_variable_value_t *range = ngx_http_get_variable(r, &name, ngx_hash_key(name.data, name.len));
+    return range != NULL && !range->not_found;
+}
+
 /* Gives whether there is such a page. If so, the upstream must be left to start. */
 bool ngx_bdq_turn_to_stale(ngx_http_request_t *r) {
     static ngx_http_upstream_srv_conf_t no_servers = {.peer.init = start_no_servers};
     ngx_http_upstream_t *u = r->upstream;
     if (u->cache_status != NGX_HTTP_CACHE_EXPIRED) return false;
-    if (!(u->conf->cache_use_stale & OVERLOADS) && !r->cache->stale_error) return false;
+    if ((!(u->conf->cache_use_stale & OVERLOADS) && !r->cache->stale_error) || is_sliced(r)) return false;
 
     ngx_http_upstream_conf_t *conf = ngx_palloc(r->pool, sizeof *conf);
     if (conf == NULL) return false;
