@@ -21,7 +21,7 @@ struct Contents {
 }
 
 // No fill of one byte makes this pattern, and a Thumb-2 instruction holds it whole.
-const TAG: u32 = 0xbc00_bc00;
+const TAG: u32 = 0xbd00_bd00;
 const _: () = assert!(size_of::<Contents>() <= size_of::<Gate>());
 const _: () = assert!(align_of::<Contents>() <= align_of::<Gate>());
 

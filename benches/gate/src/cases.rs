@@ -4,7 +4,10 @@ use crate::backend::Discipline;
 use crate::contest::{CHECKED_CLOCKS, Entrant, Mark, marks};
 use crate::draw;
 use crate::scenario::{DEADLINE, PHASES, Scenario};
+use crate::simulate::run;
 use crate::traffic::Traffic;
+use bdq::sim::Admission;
+use bdq::{Gate, GateConfig};
 
 /// How a gate that is told only the deadline does in the scenario of this `seed`.
 fn drawn_mark(kinds: &[Traffic], seed: u64) -> Mark {
@@ -152,4 +155,40 @@ fn clients_that_all_give_up_at_one_age_do_not_pass_for_an_idle_backend() {
     let kinds = Traffic::synthetic().unwrap();
     let mark = drawn_mark(&kinds, 95_385);
     assert!(mark.work > 0.9, "{mark:?}");
+}
+
+#[test]
+fn a_gate_that_is_refreshed_once_a_deadline_keeps_a_backend_from_thrashing() {
+    /// Passes on one refresh in four.
+    struct Seldom(Gate, u32);
+    impl Admission for Seldom {
+        fn admit(&mut self, class: u32, now: f64) -> bool {
+            Admission::admit(&mut self.0, class, now)
+        }
+        fn complete(&mut self, admitted_at: f64, now: f64) {
+            Admission::complete(&mut self.0, admitted_at, now);
+        }
+        fn abandon(&mut self, admitted_at: f64, now: f64) {
+            Admission::abandon(&mut self.0, admitted_at, now);
+        }
+        fn refresh(&mut self, now: f64) {
+            self.1 += 1;
+            if self.1.is_multiple_of(4) {
+                Admission::refresh(&mut self.0, now);
+            }
+        }
+    }
+    let kinds = Traffic::synthetic().unwrap();
+    let plain = Scenario::plain(&kinds[0], 0, 16, 7.0);
+    let mut phases = [crate::scenario::Phase { load: 2.0, ..plain.phases[0] }; PHASES];
+    phases[0].load = 0.5;
+    let discipline = Discipline::Thrashing { knee: 1.5, steepness: 1.0 };
+    let gate = Gate::new(GateConfig { deadline: DEADLINE as u64, ..Default::default() }).unwrap();
+    let work = |seed: u64| {
+        let scenario = Scenario { phases, discipline, seed: seed << 50, ..plain.clone() };
+        let on_time = run(&scenario, 2, || Seldom(gate.clone(), 0))[1].on_time;
+        on_time / (3.0 * scenario.phase_length * scenario.capacity(&phases[1]))
+    };
+    let mean = (0..8).map(work).sum::<f64>() / 8.0;
+    assert!(mean > 0.85, "{mean}");
 }

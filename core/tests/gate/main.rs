@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod quiet;
 mod rig;
 mod starvation;
 mod troubles;

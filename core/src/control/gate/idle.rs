@@ -17,6 +17,8 @@ const MOST_RISE: f32 = 3.125;
 const LONG: f32 = 0.6875;
 /// The factor by which a slowdown lets the estimate rise.
 const SLOWDOWN: f32 = 1.5;
+/// The same for an epoch with no rejections. A backend can drift to a longer response, with no slowdown to show it.
+const DRIFT: f32 = 1.0 + 1.0 / 128.0;
 /// An epoch's response is not this share of the idle one by chance.
 const LEAP: f32 = 0.5625;
 /// The fewest requests in an epoch, for when the answer is urgent.
@@ -69,8 +71,7 @@ pub(super) struct Idle {
 
 impl Idle {
     /// The least response to aim at. It leaves a short line, so that no server waits for work.
-    // As a call, it takes a chip less flash.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn floor(&self, horizon: f32) -> f32 {
         let idle = self.response;
         idle + SLACK * within(horizon - idle, SLACK * idle, idle)
@@ -84,6 +85,7 @@ impl Idle {
 
     #[inline(always)]
     pub(super) fn learn(&mut self, sample: &Sample, context: &Context) {
+        let spread = min(1.0 + SPREAD[0] * context.variation * context.variation, SPREAD[1]);
         self.epoch.add(sample);
         let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), is_zero(self.least));
         let is_far_over = response > (1.0 + SLACK) * context.target;
@@ -94,7 +96,6 @@ impl Idle {
         // Little's law gives the number that these requests met. The number in flight now is ahead of
         // their responses, so while it falls, a line would pass for a plateau.
         let in_flight = response * epoch.ended() / epoch.time();
-        let spread = min(1.0 + SPREAD[0] * context.variation * context.variation, SPREAD[1]);
         let is_gross = epoch.missed() > GROSS * spread * epoch.ended() + 3.0;
         // Abandoned work may still be in the backend, where the number in flight does not show it.
         let is_telling = !is_zero(epoch.rejected()) && epoch.served() > MOSTLY * epoch.ended();
@@ -137,6 +138,9 @@ impl Idle {
         let is_stuck =
             is_alone & (f32::from(self.run) * max(level, 1.0) > PATIENCE) && (level > hopeless);
         let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
+        if !is_telling {
+            self.least *= DRIFT;
+        }
         self.least = min(self.least, bound);
         if is_plateau {
             // With one request in flight epochs are long, and a rise in steps would starve the backend meanwhile.

@@ -9,13 +9,11 @@ use super::probe::{Probe, Signs};
 use super::stragglers::Stragglers;
 use super::throughput::{Rate, Throughput};
 use super::window::{Sample, Window};
-use super::{SAMPLE, SHEDDING, SLACK, STEADY, is_zero, max, min, sqrt, within};
+use super::{MOSTLY, SAMPLE, SHEDDING, SLACK, STEADY, is_zero, max, min, sqrt, within};
 use crate::math::Float;
 
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
-/// A line counts as drained when this share of the limit is in use.
-const DRAINED: f32 = 0.421875;
 /// The places added at light load, in deviations of a Poisson number in flight.
 const HEADROOM: f32 = 1.8125;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
@@ -87,7 +85,6 @@ impl Law {
     #[inline(always)]
     pub(super) fn revise(&mut self, window: &Window, terms: &Terms) -> (f32, f32) {
         self.learn(window, terms);
-        let (sample, idle, horizon) = (&window.sample, self.idle.response, self.margin.horizon);
         let (response, shed) = (self.recent.response(), self.recent.shed());
         let (lateness, is_shedding) = (self.margin.lateness(terms.budget), shed > SLACK * SHEDDING);
 
@@ -101,32 +98,35 @@ impl Law {
         let all = (history.prompt_time() + history.slow_time()) / (history.ended() + 1.0);
         let sureness = self.probe.sureness;
         let most_held = MOST_HELD[0] + MOST_HELD[1] * sureness * sureness;
+        let (sample, idle, horizon) = (&window.sample, self.idle.response, self.margin.horizon);
         let held = within(all - history.response(), 0.0, max(most_held, idle));
         let explained = self.recent.in_flight(response + held);
-        let crowd = Crowd::of(window, explained);
 
         let is_unfilled =
             is_shedding && growth::is_unfilled(sample, response, variation, idle, floor);
+        let crowd = Crowd::of(window, explained);
         let is_starved = is_unfilled & !crowd.hides_a_line();
-        if sample.rejected() > 0.0 && is_starved && !self.probe.holds(terms.limit) {
+        // A throughput that was raised against the knee would fall back, and pass for a slowdown.
+        let is_held = self.probe.holds(terms.limit);
+        if sample.rejected() > 0.0 && (is_starved & !is_held) {
             let spare = target / response - 1.0;
             let is_safe = self.idle.is_proven != 0 || lateness < SLACK;
             self.throughput.raise(growth::factor(sample, response, terms.limit, spare, is_safe));
         }
 
         let rate = self.throughput.value();
-        let rounding = max(1.0 - ROUNDING[0] - rate * (target - wanted), 1.0 - ROUNDING[1]);
         // With the deadline out of reach, a line costs little, and scattered responses need one.
         let noise = if self.idle.is_proven != 0 { variation } else { 0.0 };
+        let rounding = max(1.0 - ROUNDING[0] - rate * (target - wanted), 1.0 - ROUNDING[1]);
         let headroom = max(1.0 - pressure, noise) * HEADROOM * sqrt(rate * response);
         let mut allowed = rate * (target + held) + rounding + headroom;
         // A handful of requests can be slow by chance, and must not lower the limit.
-        if self.margin.ended < 0.5 * SAMPLE && is_zero(history.missed()) {
+        if self.margin.ended.is_under(0.5 * SAMPLE) && is_zero(history.missed()) {
             allowed = max(allowed, terms.cold_limit);
         }
         // Beside stragglers, or if one server alone would finish the whole limit in good time, there is no line.
         let has_room = (terms.limit * response < 0.5 * horizon) | self.stragglers.have_room();
-        if (is_unfilled | has_room) && crowd.allows_slow_start(history, has_room) {
+        if ((is_unfilled & !is_held) | has_room) & crowd.allows_slow_start(history, has_room) {
             let doubled = growth::slow_start(sample, terms.limit);
             if doubled > allowed {
                 self.throughput.raise(doubled / allowed);
@@ -141,7 +141,6 @@ impl Law {
         let context =
             Context { history, variation, target, is_at_floor, horizon, lateness, first_guess };
         self.idle.learn(sample, &context);
-        let is_late = (lateness > 1.0) & (self.recent.missed() > STILL_LATE * self.recent.ended());
         let (is_proven, is_steady) = (self.idle.is_proven != 0, variation < STEADY);
         // Long and steady responses pass a dip on only as they end, which a short cycle would miss.
         let beat = beat(terms.now, is_steady & is_proven);
@@ -150,6 +149,7 @@ impl Law {
         if beat as u8 == u8::MAX && is_steady && is_shedding && idle.is_under(MOST_RECHECKED) {
             self.idle.is_proven = 0;
         }
+        let is_late = lateness > 1.0 && self.recent.missed() > STILL_LATE * self.recent.ended();
         let signs = Signs {
             beat,
             allowed,
@@ -170,12 +170,13 @@ impl Law {
 
     #[inline(always)]
     fn learn(&mut self, window: &Window, terms: &Terms) {
+        let slowing = self.throughput.learn(window, min(self.servers(), terms.limit));
         let sample = &window.sample;
         self.timer -= sample.time();
-        if self.timer < 0.0 && window.live < DRAINED * terms.limit {
+        // A line has drained if the servers had time to spare, however many are in flight just now.
+        if self.timer < 0.0 && window.busy < MOSTLY * sample.time() {
             self.timer = 0.0;
         }
-        let slowing = self.throughput.learn(window, min(self.servers(), terms.limit));
         if slowing != 0.0 {
             self.margin.history.forget(SAMPLE);
         }

@@ -48,8 +48,8 @@ impl Margin {
         }
         self.history.add(sample);
         self.ended += sample.ended();
-        let run = min(3.0 + budget * self.ended, LONG_RUN) + budget * sample.ended();
         let surplus = sample.missed() * self.curable() - self.spent * budget * sample.ended();
+        let run = min(3.0 + budget * self.ended, LONG_RUN) + budget * sample.ended();
         self.spent = min(self.spent + surplus / run, MOST_DEBT);
     }
 

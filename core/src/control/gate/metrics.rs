@@ -81,7 +81,7 @@ impl GateMetrics {
         // The limit is a whole number, so a response at the floor may lie somewhat above it.
         let is_incurable = (response <= (1.0 + SLACK) * floor)
             || (law.idle.is_proven != 0)
-            || (law.margin.lateness(settings.budget) < 1.0);
+            || law.margin.lateness(settings.budget).is_under(1.0);
         let [late, abandoned, admitted, rejected, completed] = ledger.counts();
         Self {
             admitted,

@@ -3,7 +3,7 @@
 use super::config::Settings;
 use super::law::{Law, Terms};
 use super::ledger::{Ledger, Marks, TOTALS, Total};
-use super::window::Window;
+use super::window::{FIRST, Window};
 use super::{MOSTLY, SLACK, max, min, within};
 use crate::math::Float;
 
@@ -22,7 +22,7 @@ const MOST_SERVERS: u32 = 1 << 18;
 #[repr(C)]
 pub(super) struct Plan {
     /// The ledger's totals at the last refresh.
-    seen: [u32; TOTALS],
+    seen: [u32; TOTALS - FIRST],
     /// The most live requests, for the highest class.
     pub limit: u32,
     /// How many fewer each class gets than the one above it.
@@ -49,7 +49,8 @@ impl Plan {
 
     #[inline(always)]
     pub(super) fn revise(&mut self, settings: &Settings, ledger: &Ledger) {
-        let time = ledger.total(Total::Clock).wrapping_sub(self.seen[Total::Clock as usize]);
+        let time =
+            ledger.total(Total::Clock).wrapping_sub(self.seen[Total::Clock as usize - FIRST]);
         if time <= settings.scale.moment() {
             return;
         }
@@ -68,17 +69,19 @@ impl Plan {
         };
         let (limit, pressure) = self.law.revise(&window, &terms);
         self.limit = limit.to_u32().min(settings.capacity).max(1);
-        self.servers = self.law.servers().to_u32().min(self.limit.min(MOST_SERVERS)).max(1);
+        // Servers that were never seen busy would raise the throughput, and that would raise them again.
+        let most = self.servers.max(ledger.live).min(self.limit.min(MOST_SERVERS));
+        self.servers = self.law.servers().to_u32().min(most).max(1);
         // Each class leaves an equal part of the line to those above it, and less at light load.
         let line = (self.limit - self.servers) as f32 * max(pressure, SLACK);
         self.class_step = (line / settings.classes as f32).to_u32().max(1);
 
         let (response, idle) = (self.law.recent.response(), self.law.idle.response);
-        let usual =
-            if (self.law.idle.is_proven != 0) || (response > 1.0) { response } else { idle };
         // Before a distant backend, even a request that did not wait takes most of the deadline.
         let horizon = self.law.margin.horizon;
         let near = within(0.5 * (idle + horizon), MOSTLY * horizon, NEAREST * horizon);
+        let usual =
+            if (self.law.idle.is_proven != 0) || (response > 1.0) { response } else { idle };
         self.marks = Marks {
             ordinary: ((1.0 - SLACK) * grains * response).to_u32(),
             near: (grains * near).to_u32(),

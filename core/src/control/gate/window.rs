@@ -5,7 +5,7 @@ use super::min;
 use core::mem::replace;
 
 /// The totals before this one are only for the snapshot.
-const FIRST: usize = Total::Admitted as usize;
+pub(super) const FIRST: usize = Total::Admitted as usize;
 
 /// Sums over some stretch of time: the growth of the totals from `Admitted` to `Scatter`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -88,14 +88,14 @@ pub(super) struct Window {
 impl Window {
     /// What the ledger has added since its totals were last `seen`. A deadline is this many `grains`.
     #[inline(always)]
-    pub(super) fn close(seen: &mut [u32; TOTALS], ledger: &Ledger, grains: f32) -> Self {
-        let sums: [f32; TOTALS] = core::array::from_fn(|n| {
+    pub(super) fn close(seen: &mut [u32; TOTALS - FIRST], ledger: &Ledger, grains: f32) -> Self {
+        let sums: [f32; TOTALS - FIRST] = core::array::from_fn(|n| {
             // A total that a refreshed copy took ahead of its gate can seem to shrink.
-            let total = ledger.totals[n];
+            let total = ledger.totals[n + FIRST];
             let growth = total.wrapping_sub(replace(&mut seen[n], total)).cast_signed().max(0);
-            growth as f32 / if n < Total::Clock as usize { 1.0 } else { grains }
+            growth as f32 / if n + FIRST < Total::Clock as usize { 1.0 } else { grains }
         });
-        let [_, _, sample @ .., missed_age, busy] = sums;
+        let [sample @ .., missed_age, busy] = sums;
         let mut sample = Sample(sample);
         sample.0[Total::Scatter as usize - FIRST] =
             sample.scatter() * (SCATTER_UNIT / 2) as f32 / grains;
