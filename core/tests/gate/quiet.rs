@@ -61,3 +61,15 @@ fn batches_that_come_with_each_refresh_do_not_pass_for_a_standing_line() {
     let share = run(0.6, 200);
     assert!(share > 0.99, "{share}");
 }
+
+#[test]
+fn a_long_overload_with_many_errors_is_not_taken_for_a_quiet_time() {
+    let mut rig = told_only_the_deadline(16);
+    (rig.service, rig.failed, rig.constant) = (0.1, 0.25, true);
+    rig.scatter = Some(|draw| 0.5 + draw);
+    rig.run(2.0, 1000);
+    rig.failed = 0.0;
+    rig.run(2.0, 200).assert_full_and_on_time();
+    // An idle response that had drifted up to the line's would show as many more servers.
+    assert!(rig.gate.snapshot().servers < 32, "{:?}", rig.gate.snapshot());
+}

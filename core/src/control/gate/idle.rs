@@ -18,7 +18,8 @@ const LONG: f32 = 0.6875;
 /// The factor by which a slowdown lets the estimate rise.
 const SLOWDOWN: f32 = 1.5;
 /// The same for an epoch with no rejections. A backend can drift to a longer response, with no slowdown to show it.
-const DRIFT: f32 = 1.0 + 1.0 / 128.0;
+/// A larger factor would take the waiting of a small pool for its idle response.
+const DRIFT: f32 = 1.0 + 1.0 / 256.0;
 /// An epoch's response is not this share of the idle one by chance.
 const LEAP: f32 = 0.5625;
 /// The fewest requests in an epoch, for when the answer is urgent.
@@ -93,18 +94,19 @@ impl Idle {
         if epoch.ended() < enough || epoch.time() < 2.0 * response {
             return;
         }
-        // Little's law gives the number that these requests met. The number in flight now is ahead of
-        // their responses, so while it falls, a line would pass for a plateau.
-        let in_flight = response * epoch.ended() / epoch.time();
         let is_gross = epoch.missed() > GROSS * spread * epoch.ended() + 3.0;
-        // Abandoned work may still be in the backend, where the number in flight does not show it.
-        let is_telling = !is_zero(epoch.rejected()) && epoch.served() > MOSTLY * epoch.ended();
+        let is_quiet = is_zero(epoch.rejected());
         // The history knows nothing of a backend that has just started, or become much faster.
         let is_new = is_first || response < LEAP * self.response;
         let seen = if is_new { epoch } else { context.history };
+        // Little's law gives the number that these requests met. The number in flight now is ahead of
+        // their responses, so while it falls, a line would pass for a plateau.
+        let in_flight = response * epoch.ended() / epoch.time();
         // While the limit climbs, the requests that have not yet ended are the long ones. An estimate
         // without them would put the floor at the true response, and the limit would climb no further.
         let unseen = epoch.shed() * (1.0 - epoch.ended() / epoch.admitted());
+        // Abandoned work may still be in the backend, where the number in flight does not show it.
+        let is_telling = !is_quiet && epoch.served() > MOSTLY * epoch.ended();
         let error = context.variation * (unseen + STANDARD_ERRORS / sqrt(seen.ended() + 1.0));
         let bound = max(seen.response() * (1.0 + error), response);
         self.epoch = Sample::default();
@@ -137,8 +139,8 @@ impl Idle {
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
         let is_stuck =
             is_alone & (f32::from(self.run) * max(level, 1.0) > PATIENCE) && (level > hopeless);
-        let is_plateau = is_level & (in_flight < PLATEAU * were) | is_stuck;
-        if !is_telling {
+        let is_plateau = (is_level && in_flight < PLATEAU * were) | is_stuck;
+        if is_quiet {
             self.least *= DRIFT;
         }
         self.least = min(self.least, bound);

@@ -14,6 +14,8 @@ use crate::math::Float;
 
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
+/// A line counts as drained when this share of the limit is in use.
+const DRAINED: f32 = 0.421875;
 /// The places added at light load, in deviations of a Poisson number in flight.
 const HEADROOM: f32 = 1.8125;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
@@ -86,12 +88,12 @@ impl Law {
     pub(super) fn revise(&mut self, window: &Window, terms: &Terms) -> (f32, f32) {
         self.learn(window, terms);
         let (response, shed) = (self.recent.response(), self.recent.shed());
-        let (lateness, is_shedding) = (self.margin.lateness(terms.budget), shed > SLACK * SHEDDING);
+        let (lateness, is_shedding) =
+            (self.margin.lateness(terms.budget), !shed.is_under(SLACK * SHEDDING));
 
         let (pressure, deviations) = self.margin.deviations(terms.budget, shed, lateness);
         let Aim { wanted, floor, variation } =
             Aim::of(&self.margin, &self.idle, &self.throughput, deviations, -self.timer - BURST);
-        let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
 
         // Slow requests hold their places too.
         let history = &self.margin.history;
@@ -108,6 +110,7 @@ impl Law {
         let is_starved = is_unfilled & !crowd.hides_a_line();
         // A throughput that was raised against the knee would fall back, and pass for a slowdown.
         let is_held = self.probe.holds(terms.limit);
+        let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
         if sample.rejected() > 0.0 && (is_starved & !is_held) {
             let spare = target / response - 1.0;
             let is_safe = self.idle.is_proven != 0 || lateness < SLACK;
@@ -115,9 +118,9 @@ impl Law {
         }
 
         let rate = self.throughput.value();
+        let rounding = max(1.0 - ROUNDING[0] - rate * (target - wanted), 1.0 - ROUNDING[1]);
         // With the deadline out of reach, a line costs little, and scattered responses need one.
         let noise = if self.idle.is_proven != 0 { variation } else { 0.0 };
-        let rounding = max(1.0 - ROUNDING[0] - rate * (target - wanted), 1.0 - ROUNDING[1]);
         let headroom = max(1.0 - pressure, noise) * HEADROOM * sqrt(rate * response);
         let mut allowed = rate * (target + held) + rounding + headroom;
         // A handful of requests can be slow by chance, and must not lower the limit.
@@ -141,7 +144,7 @@ impl Law {
         let context =
             Context { history, variation, target, is_at_floor, horizon, lateness, first_guess };
         self.idle.learn(sample, &context);
-        let (is_proven, is_steady) = (self.idle.is_proven != 0, variation < STEADY);
+        let (is_proven, is_steady) = (self.idle.is_proven != 0, variation.is_under(STEADY));
         // Long and steady responses pass a dip on only as they end, which a short cycle would miss.
         let beat = beat(terms.now, is_steady & is_proven);
         // Such responses may also come from the line of other gates, which drains only if all gates
@@ -156,12 +159,12 @@ impl Law {
             is_shedding,
             // The proof of a long idle response can be chance, and then only a dip shows the line.
             // A dip before the idle response is known would only hold back the slow start.
-            is_in_doubt: (is_proven || is_late || response > (1.0 + 2.0 * SLACK) * idle)
+            is_in_doubt: (is_proven | is_late || response > (1.0 + 2.0 * SLACK) * idle)
                 && !is_zero(idle),
             // The start of a burst looks like a crowd too.
             hides_a_line: crowd.hides_a_line() && self.timer < -2.0 * BURST,
             // The margin foresees the tail of a first-come line, whose responses are steady, but not of other kinds.
-            is_too_long: !is_steady && !is_proven & (lateness > COSTLY),
+            is_too_long: !is_steady && !is_proven && (lateness > COSTLY),
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };
@@ -173,8 +176,10 @@ impl Law {
         let slowing = self.throughput.learn(window, min(self.servers(), terms.limit));
         let sample = &window.sample;
         self.timer -= sample.time();
-        // A line has drained if the servers had time to spare, however many are in flight just now.
-        if self.timer < 0.0 && window.busy < MOSTLY * sample.time() {
+        // If batches come in step with the refresh, only the servers' spare time shows that the line drains.
+        let has_drained =
+            window.live < DRAINED * terms.limit || window.busy < MOSTLY * sample.time();
+        if self.timer < 0.0 && has_drained {
             self.timer = 0.0;
         }
         if slowing != 0.0 {

@@ -10,7 +10,7 @@ const HISTORY: (f32, f32) = (2.0, 44.0);
 const LONG_RUN: f32 = 32.0;
 /// The most budgets that the long run is taken to have spent.
 const MOST_DEBT: f32 = 1.3125;
-/// A request that is served near the horizon moves it as this part of a miss at the deadline would.
+/// A request that is served near the horizon, or a deadline that passes, moves it as this part of a miss at the deadline would.
 /// So the horizon comes back if clients stop giving up, or errors were taken for that.
 const PATIENT: f32 = 0.03125;
 /// The deviations of margin for each halving of the budget. An exponential tail needs ln 2.
@@ -38,7 +38,7 @@ impl Margin {
     #[inline(always)]
     pub(super) fn learn(&mut self, window: &Window, budget: f32) {
         let sample = &window.sample;
-        let patient = PATIENT * sample.near();
+        let patient = PATIENT * (sample.near() + sample.time());
         let count = sample.missed() + patient;
         let horizon = (window.missed_age + patient + 4.0 * self.horizon) / (count + 4.0);
         self.horizon = within(horizon, 1e-3, 1.0);

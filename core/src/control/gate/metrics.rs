@@ -64,7 +64,8 @@ impl GateMetrics {
         let (response, hint) = (history.response(), settings.servers);
         let floor = law.idle.floor(1.0);
         let is_waiting = response > floor;
-        let is_full = is_waiting | (ledger.live >= plan.limit) || history.shed() > SLACK * SHEDDING;
+        let is_full =
+            is_waiting | (ledger.live >= plan.limit) || !history.shed().is_under(SLACK * SHEDDING);
         let seen = if is_full { plan.servers } else { plan.limit };
         // A long idle response may be mostly waiting, and then it does not show that a hint is too low.
         let fewest = if law.idle.response > SLACK { 0 } else { plan.servers / 4 };
@@ -113,14 +114,14 @@ impl GateMetrics {
 #[inline(always)]
 fn blocking_and_line(load: f32, servers: u32, capacity: u32) -> (f32, f32) {
     // Both are carried from each capacity to the next, as in Erlang's recurrence.
-    let (mut last, mut line) = (1.0, 0.0);
+    let (mut last, mut line) = (1.0_f32, 0.0);
     for n in 1..capacity.min(MAX_CAPACITY) + 1 {
         let (busy, before) = (servers.min(n), last);
         line += last * ((n - busy) as f32 - line);
         last = last * load / (last * load + busy as f32);
         if last.is_under(f32::MIN_POSITIVE) {
             return (0.0, line);
-        } else if last == before && n > busy {
+        } else if last.to_bits() == before.to_bits() && n > busy {
             // In overload the line is full, so each further place only lengthens it.
             return (last, line + (capacity - n) as f32);
         }

@@ -69,14 +69,15 @@ impl Plan {
         };
         let (limit, pressure) = self.law.revise(&window, &terms);
         self.limit = limit.to_u32().min(settings.capacity).max(1);
-        // Servers that were never seen busy would raise the throughput, and that would raise them again.
-        let most = self.servers.max(ledger.live).min(self.limit.min(MOST_SERVERS));
-        self.servers = self.law.servers().to_u32().min(most).max(1);
+        let (response, idle) = (self.law.recent.response(), self.law.idle.response);
+        // An idle response above the true one would add servers. At light load those would raise the
+        // throughput, and that would add more, without end.
+        let servers = self.law.throughput.value() * min(idle, response);
+        self.servers = servers.to_u32().min(self.limit.min(MOST_SERVERS)).max(1);
         // Each class leaves an equal part of the line to those above it, and less at light load.
         let line = (self.limit - self.servers) as f32 * max(pressure, SLACK);
         self.class_step = (line / settings.classes as f32).to_u32().max(1);
 
-        let (response, idle) = (self.law.recent.response(), self.law.idle.response);
         // Before a distant backend, even a request that did not wait takes most of the deadline.
         let horizon = self.law.margin.horizon;
         let near = within(0.5 * (idle + horizon), MOSTLY * horizon, NEAREST * horizon);

@@ -84,20 +84,20 @@ impl Probe {
     #[inline(always)]
     pub(super) fn limit(&mut self, window: &Window, signs: &Signs) -> f32 {
         let (last, sample) = (replace(&mut self.beat, signs.beat), &window.sample);
+        if last & 8 == 0 {
+            self.was_costly = (signs.hides_a_line | signs.is_too_long).into();
+        }
         if last & 7 >= SETTLING {
             // A late answer is worth little, but if all are late, more of them is still better.
             let worth = max(sample.served() - (1.0 - SLACK) * sample.missed(), 0.0);
             self.halves[usize::from(last >> 3 & 1)].add(f32::MAX, worth, window.busy);
-        }
-        if last & 8 == 0 {
-            self.was_costly = (signs.hides_a_line | signs.is_too_long).into();
         }
         if last >> 4 != signs.beat >> 4 {
             self.end_cycle(signs, sample.rejected() > 0.0);
         }
         let limit = min(self.knee, signs.allowed);
         // A limit of 1 cannot dip, so chance alone would move its knee.
-        self.is_dipping &= u8::from(signs.is_shedding & (limit >= 2.0));
+        self.is_dipping &= u8::from(signs.is_shedding & !limit.is_under(2.0));
         // `is_dipping` is 0 or 1, so it picks out the bit that marks the second half.
         let is_in_dip = (signs.beat >> 3) as u8 & self.is_dipping != 0;
         if is_in_dip { (1.0 - SLACK) * limit } else { limit }
