@@ -8,6 +8,9 @@ use crate::error::Error;
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
 
+/// The shorter part of a golden section, (3 - sqrt(5)) / 2, times 2^32.
+const GOLDEN: u64 = 1_640_531_527;
+
 /// From the capacity given: one under which all miss the bound on `measure`, and one that meets it.
 pub(super) fn climb<T: Real, P: Problem<T>>(
     problem: &mut P,
@@ -40,19 +43,26 @@ pub(super) fn climb<T: Real, P: Problem<T>>(
         high = (after_last + (high - first)).min(MAX_CAPACITY);
     }
 
-    // A ternary search of `low..high`.
-    while low < high {
-        let third = (high - 1 - low) / 3;
-        let (left, right) = (low + third, high - 1 - third);
-        let [at_left, at_right] = [left, right].map(|capacity| strain(problem, capacity));
-        if at_left.min(at_right) <= T::ONE {
-            return Ok((low, if at_left <= T::ONE { left } else { right }));
+    // A golden-section search of `low..high`. The better of two probes is kept for the next round.
+    let section = |places: u32| ((u64::from(places) * GOLDEN) >> 32) as u32;
+    let mut kept = None;
+    while high - low > u32::from(kept.is_some()) {
+        let capacity = match kept {
+            None => low + section(high - low),
+            Some((at, _)) if at - low < high - at => at + 1 + section(high - at - 1),
+            Some((at, _)) => at - 1 - section(at - low),
+        };
+        let probe = (capacity, strain(problem, capacity));
+        if probe.1 <= T::ONE {
+            return Ok((low, capacity));
         }
+        let Some(other) = kept.replace(probe) else { continue };
+        let (left, right) = if other.0 < capacity { (other, probe) } else { (probe, other) };
         // Each place gains less than the one before, so a tie leaves nothing to gain further on.
-        if at_right * (T::ONE + T::of(4.0) * T::EPSILON) < at_left {
-            low = left + 1;
+        if right.1 * (T::ONE + T::of(4.0) * T::EPSILON) < left.1 {
+            (low, kept) = (left.0 + 1, Some(right));
         } else {
-            high = right;
+            (high, kept) = (right.0, Some(left));
         }
     }
     Err(refusal)
