@@ -32,7 +32,8 @@ LOCATIONS = f"""{GATED}
         {API} proxy_http_version 1.1; proxy_set_header Upgrade $http_upgrade; {PROXY}
     }}
 """
-ZONES = zone(3) + zone(3, "other") + "proxy_cache_path cache keys_zone=cache:64k;"
+CACHE = "proxy_cache_path cache keys_zone=cache:64k;"
+ZONES = zone(3) + zone(3, "other") + CACHE
 
 # The request, the client's status, and the verdict of the gate "api".
 ENDINGS = [
@@ -154,7 +155,7 @@ class Sequels(Case):
 
     async def start(self, server: str) -> None:
         snapshot = f"location = /snapshot {{ {SNAPSHOT} }}"
-        await self.nginx.start(API + snapshot + server, zone(1))
+        await self.nginx.start(API + snapshot + server, zone(1) + CACHE)
 
     async def answering(self, answer: bytes) -> str:
         async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -195,6 +196,27 @@ class Sequels(Case):
         reply = await self.nginx.get("/", headers="Range: bytes=100-200\r\n")
         self.assertEqual(reply.status, 416)
         await self.expect(completed=1, in_flight=0)
+
+    async def test_a_page_that_only_the_cache_takes(self) -> None:
+        await self.start(f"""proxy_cache cache; proxy_cache_key $request_id;
+            location / {{ proxy_cache_valid 1h; {PROXY} }}
+            location /unkept {{ {PROXY} }}""")
+        requests = (("HEAD", "", 200), ("GET", "If-None-Match: *\r\n", 304))
+        for count, (method, header, status) in enumerate(requests):
+            self.backend.release.clear()
+            reader, writer = await self.nginx.connect()
+            with contextlib.closing(writer):
+                writer.write(f"{method} /?do=stream HTTP/1.0\r\n{header}\r\n".encode())
+                self.assertIn(b" %d " % status, await reader.readuntil(b"\r\n\r\n"))
+            # The client has its answer and has left, and the backend is still at work.
+            self.assertEqual(await self.status("/"), 503)
+            self.backend.release.set()
+            await self.expect(in_flight=0, completed=2 * count + 1, abandoned=count)
+            await self.nginx.get("/?do=truncate", method, header)
+            await self.expect(in_flight=0, abandoned=count + 1)
+            # nginx hangs up on a backend whose page it will not keep.
+            await self.nginx.get("/unkept?do=big", method, header)
+            await self.expect(in_flight=0, completed=2 * count + 2, abandoned=count + 1)
 
     async def test_includes(self) -> None:
         page = b'<!--#include virtual="/?do=hold"-->'

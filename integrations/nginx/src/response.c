@@ -17,6 +17,10 @@ static ngx_int_t add_retry_after(ngx_http_request_t *r, ngx_bdq_zone_t *zone) {
     return NGX_OK;
 }
 
+static bool awaits_backend(const ngx_bdq_ticket_t *ticket) {
+    return ticket != NULL && ticket->upstream != NULL && ticket->upstream->cleanup != NULL;
+}
+
 static ngx_int_t header_filter(ngx_http_request_t *r) {
     ngx_bdq_visit_t *visit = ngx_bdq_own_visit(r);
     if (visit == NULL) return next_header_filter(r);
@@ -29,8 +33,9 @@ static ngx_int_t header_filter(ngx_http_request_t *r) {
         return NGX_ERROR;
     }
     ngx_int_t result = next_header_filter(r);
-    /* No body follows; or a tunnel does, which has no deadline. */
-    if (r->header_only || r->headers_out.status == NGX_HTTP_SWITCHING_PROTOCOLS) ngx_bdq_release(r, ticket, true);
+    /* A tunnel has no deadline. A client that gets no body may leave the backend sending one to the cache. */
+    bool is_tunnel = r->headers_out.status == NGX_HTTP_SWITCHING_PROTOCOLS;
+    if (is_tunnel || (r->header_only && !awaits_backend(ticket))) ngx_bdq_release(r, ticket, true);
     return result;
 }
 
