@@ -25,22 +25,26 @@ local function release(request, txn, status)
     request.slot = nil
 end
 
+local function warn_once(class, warning)
+    if class[warning] then return end
+    class[warning] = true
+    core.Warning(class.title .. warning)
+end
+
 -- A filter is not told which section it is in, so its requests show that. A listen that a frontend
 -- uses as its backend may yet get a request of its own.
 local function check_section(class, txn)
     if txn.f:fe_id() ~= txn.f:be_id() then
-        class.is_checked = core.backends[txn.f:be_name()]:get_cap() == "backend"
+        local backend = core.backends[txn.f:be_name()]
+        class.is_checked = backend:get_cap() == "backend"
+        if backend:get_mode() ~= "http" then
+            warn_once(class, " needs mode http: in " .. backend.name .. " every connection counts as abandoned")
+        end
         return
     end
     class.is_checked = true
     core.Warning(class.title .. " belongs in a backend: in " .. txn.f:fe_name() ..
         " it asks the gate before any rule has run, and before the body is buffered")
-end
-
-local function warn_once(class, warning)
-    if class[warning] then return end
-    class[warning] = true
-    core.Warning(class.title .. warning)
 end
 
 local function note_undenied(class, txn)

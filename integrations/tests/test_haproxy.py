@@ -100,10 +100,13 @@ class Gate(contract.Contract):
                     writer.write(b"echo")
                     self.assertEqual(await reader.readexactly(4), b"echo")
 
-    async def start_edited(self, settings: str, old: str, new: str) -> None:
-        self.proxy.site(self.proxy.gated(settings))
+    def edit(self, old: str, new: str) -> None:
         file = self.proxy.folder / "haproxy.cfg"
         file.write_text(re.sub(old, new, file.read_text()))
+
+    async def start_edited(self, settings: str, old: str, new: str) -> None:
+        self.proxy.site(self.proxy.gated(settings))
+        self.edit(old, new)
         await self.proxy.launch()
 
     async def test_a_setenv_after_the_script_reaches_no_thread(self) -> None:
@@ -148,6 +151,25 @@ class Gate(contract.Contract):
             self.assertEqual((await self.proxy.get("/", port=other)).status, 200)
         warnings = self.proxy.log("output").count("belongs in a backend")
         self.assertIn(warnings, range(1, self.proxy.workers + 1))
+
+    async def test_a_filter_in_mode_tcp_gets_a_warning(self) -> None:
+        port = free_port()
+        sections = f"""frontend raw
+                mode tcp
+                bind 127.0.0.1:{port}
+                default_backend raw
+            backend raw
+                mode tcp
+                filter lua.bdq_gate_api
+                server app 127.0.0.1:{self.backend.port}
+            frontend site
+                mode tcp"""
+        # The site's frontend is in mode tcp too, which does no harm before a backend in mode http.
+        await self.start_edited(contract.SMALL, "frontend site", sections)
+        for at, expected in {0: [0], port: range(1, self.proxy.workers + 1)}.items():
+            for _ in range(12):
+                self.assertEqual((await self.proxy.get("/", port=at)).status, 200)
+            self.assertIn(self.proxy.log("output").count("needs mode http"), expected)
 
     async def test_a_rejection_that_no_rule_denies_is_logged_as_a_dry_run(self) -> None:
         rule = "http-response set-header X-Gate %[var(txn.bdq_gate)]"
