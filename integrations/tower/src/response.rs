@@ -74,16 +74,36 @@ fn follow<B: Body>(
 ) -> Response<ResponseBody<B>> {
     let (status, headers) = (response.status(), response.headers());
     let permit = permit.filter(|_| is_served(status) && !is_grpc_failure(headers));
-    let left = headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
-    let is_whole = wants_no_body
-        || matches!(status.as_u16(), 101 | 204 | 304)
-        || left == Some(0)
-        || response.body().is_end_stream();
-    let mut response = response.map(|body| ResponseBody { inner: Some(body), permit, left });
-    if let Some(permit) = response.body_mut().permit.take_if(|_| is_whole) {
-        permit.complete();
+    let length = headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+    let mut slot = Slot { permit, left: length.or_else(|| response.body().size_hint().exact()) };
+    let has_no_body = wants_no_body || matches!(status.as_u16(), 101 | 204 | 304);
+    if has_no_body || response.body().is_end_stream() {
+        slot.end(true);
     }
-    response
+    response.map(|body| ResponseBody { inner: Some(body), slot })
+}
+
+/// A permit, and the bytes of its response that are still to come, if that is known.
+#[derive(Debug, Default)]
+struct Slot {
+    permit: Option<Permit>,
+    left: Option<u64>,
+}
+
+impl Slot {
+    fn end(&mut self, is_served: bool) {
+        if let Some(permit) = self.permit.take().filter(|_| is_served) {
+            permit.complete();
+        }
+    }
+}
+
+/// An HTTP/1 server drops a body once it has sent its length, without polling it to its end. The
+/// length alone gives no verdict, since an HTTP/2 server goes on to the trailers.
+impl Drop for Slot {
+    fn drop(&mut self) {
+        self.end(self.left == Some(0));
+    }
 }
 
 pin_project! {
@@ -92,15 +112,13 @@ pin_project! {
     pub struct ResponseBody<B> {
         #[pin]
         inner: Option<B>,
-        permit: Option<Permit>,
-        // A server stops polling once it has sent the Content-Length.
-        left: Option<u64>,
+        slot: Slot,
     }
 }
 
 impl<B> Default for ResponseBody<B> {
     fn default() -> Self {
-        Self { inner: None, permit: None, left: None }
+        Self { inner: None, slot: Slot::default() }
     }
 }
 
@@ -115,20 +133,17 @@ impl<B: Body> Body for ResponseBody<B> {
         let this = self.project();
         let Some(mut inner) = this.inner.as_pin_mut() else { return Poll::Ready(None) };
         let frame = ready!(inner.as_mut().poll_frame(context));
-        let (has_ended, is_served) = match &frame {
-            None => (true, true),
-            Some(Err(_)) => (true, false),
+        match &frame {
+            None => this.slot.end(true),
+            Some(Err(_)) => this.slot.end(false),
             Some(Ok(frame)) => match frame.trailers_ref() {
-                Some(trailers) => (true, !is_grpc_failure(trailers)),
+                Some(trailers) => this.slot.end(!is_grpc_failure(trailers)),
+                None if inner.is_end_stream() => this.slot.end(true),
                 None => {
                     let sent = frame.data_ref().map_or(0, Buf::remaining) as u64;
-                    *this.left = this.left.map(|left| left.saturating_sub(sent));
-                    (*this.left == Some(0) || inner.is_end_stream(), true)
+                    this.slot.left = this.slot.left.map(|left| left.saturating_sub(sent));
                 }
             },
-        };
-        if let Some(permit) = this.permit.take_if(|_| has_ended).filter(|_| is_served) {
-            permit.complete();
         }
         Poll::Ready(frame)
     }

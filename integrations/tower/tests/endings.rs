@@ -102,3 +102,34 @@ async fn a_service_that_cannot_get_ready_gives_its_error() {
     let result = GateLayer::new(gate.clone()).layer(Broken).oneshot(Request::new(())).await;
     assert_eq!((result.unwrap_err(), counts(&gate)), ("broken", (0, 0, 1)));
 }
+
+#[tokio::test]
+async fn a_body_that_has_sent_its_length_is_whole_unless_its_trailers_say_otherwise() {
+    let gate = gate();
+    // This body knows its size, but not when it has ended.
+    let sized = service_fn(async |request: Request<(&'static str, Option<&'static str>)>| {
+        let (text, length) = *request.body();
+        let trailers = HeaderMap::from_iter([("grpc-status".parse()?, 14.into())]);
+        let body = Full::new(Bytes::from(text)).with_trailers(ready(Some(Ok(trailers))));
+        let mut response = Response::builder();
+        if let Some(length) = length {
+            response = response.header("content-length", length);
+        }
+        response.body(body)
+    });
+    let mut service = GateLayer::new(gate.clone()).layer(sized);
+
+    let cases = [("reply", None), ("reply", Some("5")), ("", None), ("", Some("0"))];
+    for (count, case) in (1..).zip(cases) {
+        // Over HTTP/1, hyper drops a body once it has sent that many bytes.
+        let mut response = service.call(Request::new(case)).await.unwrap();
+        if !case.0.is_empty() {
+            response.frame().await.unwrap().unwrap();
+        }
+        drop(response);
+        assert_eq!(counts(&gate), (0, count, count - 1), "{case:?}");
+        // Over HTTP/2, it goes on to the trailers.
+        service.call(Request::new(case)).await.unwrap().collect().await.unwrap();
+        assert_eq!(counts(&gate), (0, count, count), "{case:?}");
+    }
+}
