@@ -126,7 +126,6 @@ for name, settings in pairs(declared) do
         return copy
     end)
 end
--- Every gate is tried first, since that is what clears a mistaken variable for the next reload.
 if #mistakes > 0 then error(table.concat(mistakes, "; ")) end
 
 core.register_init(function()
@@ -136,6 +135,7 @@ core.register_init(function()
             core.Warning("bdq_gate_" .. name .. " was set too late: put its setenv before lua-load-per-thread")
         end
     end
+    gates.tidy()
 end)
 
 core.register_service("bdq_gate_metrics", "http", function(applet)

@@ -42,12 +42,56 @@ static int push_declarations(lua_State *lua, char **entries) {
 /* environment() gives the settings in each environment variable bdq_gate_NAME, by NAME. */
 static int environment(lua_State *lua) { return push_declarations(lua, environ); }
 
+static bool read_settings(glue_settings *settings, glue_text text) {
+    *settings = glue_settings_start(GLUE_BIT(GLUE_DRY_RUN));
+    return glue_settings_read(settings, text);
+}
+
+/* Copies of the declarations that there were when the script was first loaded. */
+static char **first;
+
+/* Sets the variable that `entry` names, or removes it if `value` is NULL. */
+static bool assign(const char *entry, const char *value) {
+    char *name = strndup(entry, strcspn(entry, "="));
+    bool is_done = name != NULL && (value != NULL ? setenv(name, value, 1) : unsetenv(name)) == 0;
+    free(name);
+    return is_done;
+}
+
+/*
+ * A master process keeps its environment across reloads. A mistaken variable would fail them all, even once its
+ * line is gone, and one that was set too late would take effect at the next. So only the sound ones that the
+ * script saw are handed on, since those may have come from outside the configuration.
+ */
+static void tidy_environment(void) {
+    /* Once is enough, and at a worker's exit other threads may be reading the environment. */
+    static bool is_tidy;
+    if (is_tidy) return;
+    is_tidy = true;
+
+    for (size_t i = 0; environ[i] != NULL;) {
+        bool is_removed = is_declaration(environ[i]) && assign(environ[i], NULL);
+        i = is_removed ? 0 : i + 1;
+    }
+    for (char **entry = first; *entry != NULL; entry++) {
+        glue_settings settings;
+        const char *value = strchr(*entry, '=') + 1;
+        if (read_settings(&settings, (glue_text){value, strlen(value)})) assign(*entry, value);
+    }
+}
+
+/* tidy() is for when the whole configuration has been read. */
+static int tidy(lua_State *lua) {
+    (void)lua;
+    tidy_environment();
+    return 0;
+}
+
 /*
  * declared() gives what environment() gave when the script was first loaded. HAProxy loads it for the
  * other threads in turn, after the whole configuration, and a later `setenv` must not set them apart.
  */
 static int declared(lua_State *lua) {
-    static char **first;
     if (first != NULL) return push_declarations(lua, first);
     size_t count = 0;
     while (environ[count] != NULL) count++;
@@ -56,15 +100,12 @@ static int declared(lua_State *lua) {
     for (char **entry = environ; *entry != NULL; entry++) {
         if (is_declaration(*entry) && (*copy++ = strdup(*entry)) == NULL) return luaL_error(lua, "out of memory");
     }
+    /* A load that fails never comes to tidy(). The master then starts again from an earlier exit handler. */
+    if (atexit(tidy_environment) != 0) return luaL_error(lua, "out of memory");
     return push_declarations(lua, first);
 }
 
-/*
- * A master process keeps its environment across reloads, so a mistaken variable would fail them all, even
- * once its line is gone. Sound ones are left alone, since they may have come from outside the configuration.
- */
-static int refuse(lua_State *lua, const char *name, const char *problem) {
-    unsetenv(lua_pushfstring(lua, PREFIX "%s", name));
+static int refuse(lua_State *lua, const char *problem) {
     lua_pushnil(lua);
     lua_pushnil(lua);
     lua_pushstring(lua, problem);
@@ -73,10 +114,9 @@ static int refuse(lua_State *lua, const char *name, const char *problem) {
 
 /* open(name, settings) gives a gate, whether this is a dry run, and any warning; or nil, nil and the cause. */
 static int open_gate(lua_State *lua) {
-    const char *name = luaL_checkstring(lua, 1);
-    glue_settings settings = glue_settings_start(GLUE_BIT(GLUE_DRY_RUN));
+    glue_settings settings;
     glue_gate **gate = lua_newuserdata(lua, sizeof *gate);
-    if (!glue_settings_read(&settings, text_at(lua, 2))) return refuse(lua, name, settings.problem);
+    if (!read_settings(&settings, text_at(lua, 2))) return refuse(lua, settings.problem);
     *gate = glue_gate_open(text_at(lua, 1), &settings.config);
     if (*gate == NULL) return luaL_error(lua, "out of memory");
     luaL_setmetatable(lua, GATE);
@@ -137,7 +177,8 @@ __attribute__((visibility("default"))) int luaopen_bdq_gate_core(lua_State *lua)
     add_class(lua, GATE, (luaL_Reg[]){{"admit", admit}, {0}});
     add_class(lua, SLOT, (luaL_Reg[]){{"release", release}, {"__gc", release}, {0}});
     static const luaL_Reg functions[] = {
-        {"environment", environment}, {"declared", declared}, {"open", open_gate}, {"prometheus", prometheus}, {0}};
+        {"environment", environment}, {"declared", declared},     {"tidy", tidy},
+        {"open", open_gate},          {"prometheus", prometheus}, {0}};
     luaL_newlib(lua, functions);
     return 1;
 }

@@ -118,6 +118,22 @@ class Gate(contract.Contract):
         self.assertEqual({(await self.get("/")).status for _ in range(12)}, {503})
         await self.finish(held)
 
+    async def test_a_setenv_after_the_script_reaches_no_reload(self) -> None:
+        late = """setenv bdq_gate_sound deadline=1s
+            setenv bdq_gate_mistaken deadline=soon
+            setenv bdq_gate_outside deadline=soon
+            defaults"""
+        with mock.patch.dict(os.environ, bdq_gate_outside=ROOMY):
+            await self.start_edited(contract.SMALL, "defaults", late)
+        await self.reload_with("setenv bdq_gate_new deadline=1s", {"api", "outside", "new"})
+
+        # A load that fails, for want of a late gate's filter, never starts the script.
+        self.edit("defaults", late)
+        self.edit("filter lua.bdq_gate_api", "filter lua.bdq_gate_sound")
+        await self.proxy.ask_to_reload()
+        await until("the refusal", lambda: "Loading failure" in self.proxy.log("output"))
+        await self.reload_with("unsetenv bdq_gate_new", {"api", "outside"})
+
     async def start_listen(self, rules: str = "") -> int:
         """The frontend uses a listen section as its backend. Gives that section's own port."""
         port = free_port()
