@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nginx_case import GATED, PROXY, Case, zone
 from rig.nginx import SNAPSHOT
-from rig.wait import until
+from rig.wait import polls, until
 
 
 class Workers(Case):
@@ -79,6 +79,27 @@ class Workers(Case):
         await until("the failure", lambda: "still could not bind" in self.nginx.log("error"))
         await self.expect(limit=4, in_flight=4)
         await self.finish(held)
+
+    async def test_a_worker_that_starts_after_a_failed_reload_rejects(self) -> None:
+        self.nginx.workers = 1
+        await self.nginx.start(GATED, zone(1))
+        # nginx has linked its filters anew by the time that it finds either mistake.
+        mistakes = {"bdq_gate zone=typo;": "unknown bdq_gate_zone", "return 200 $typo;": "variable"}
+        for dead, (server, cause) in enumerate(mistakes.items(), 1):
+            self.nginx.configure(server)
+            self.nginx.signal(signal.SIGHUP)
+            async for _ in polls(cause):
+                if cause in self.nginx.log("error"):
+                    break
+            held = await self.hold()
+            self.killed.append(self.backend.holders[-1])
+            os.kill(self.killed[-1], signal.SIGKILL)
+            await asyncio.gather(*held)
+            await self.expect(abandoned=dead, in_flight=0)
+            held = await self.hold()
+            self.assertEqual(await self.status("/"), 503, server)
+            self.assertEqual(await self.finish(held), [200])
+            self.backend.release.clear()
 
     async def test_an_old_worker_dies_inside_the_lock(self) -> None:
         await self.nginx.start(GATED, zone(30))

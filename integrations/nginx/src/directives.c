@@ -161,6 +161,9 @@ static char *merge_loc_conf(ngx_conf_t *cf, void *parent, void *child) {
 }
 
 static ngx_int_t finish_configuration(ngx_conf_t *cf) {
+    /* The chain of filters is global. If this load fails, new workers use it with the old configuration's gates. */
+    if (ngx_bdq_add_filters(cf) != NGX_OK) return NGX_ERROR;
+
     ngx_bdq_main_conf_t *conf = ngx_http_conf_get_module_main_conf(cf, ngx_http_bdq_gate_module);
     ngx_bdq_zone_t **zones = conf->zones.elts;
     for (ngx_uint_t i = 0; i < conf->zones.nelts; i++) {
@@ -168,8 +171,7 @@ static ngx_int_t finish_configuration(ngx_conf_t *cf) {
         ngx_log_error(NGX_LOG_EMERG, cf->log, 0, "unknown bdq_gate_zone \"%V\"", &zones[i]->name);
         return NGX_ERROR;
     }
-    if (conf->zones.nelts == 0) return NGX_OK;
-    return ngx_bdq_add_phases(cf) == NGX_OK ? ngx_bdq_add_filters(cf) : NGX_ERROR;
+    return conf->zones.nelts > 0 ? ngx_bdq_add_phases(cf) : NGX_OK;
 }
 
 static ngx_int_t start_worker(ngx_cycle_t *cycle) {
