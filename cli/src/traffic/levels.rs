@@ -1,14 +1,14 @@
 //! Fits levels of arrival rate to counts of arrivals, as a hidden Markov model, by Baum and Welch's method.
 
 use super::Stretch;
+use super::switches::{self, LEAST, Matrix, normalized};
 use crate::system::{Levels, Traffic};
 
-/// A longer log is sampled in runs of `RUN` bins, evenly spread.
+/// A longer log is sampled in runs of `RUN` bins, one from each equal part of it.
 const MOST_BINS: usize = 24_000;
 const RUN: usize = 80;
 const MOST_ROUNDS: usize = 60;
-/// No chance falls below this, so that every level can be reached and none is lost.
-const LEAST: f64 = 1e-9;
+const MOST_REPEATS: u64 = 100;
 
 pub struct Fit {
     pub levels: Levels,
@@ -39,11 +39,11 @@ impl Fit {
 
 /// `width` is that of a bin. The levels' mean is `rate`.
 pub fn fit(stretch: Stretch, width: f64, rate: f64) -> Fit {
-    let counts = counts(stretch, width);
+    let sample = Sample::new(stretch, width);
     let levels = Levels { arrival_rates: vec![rate], switch_rates: vec![0.0] };
     let mut best = (f64::NEG_INFINITY, Fit { levels, shares: vec![1.0], rate });
     for fit in [fit_with::<1>, fit_with::<2>, fit_with::<4>, fit_with::<8>] {
-        let next = fit(&counts, width, rate);
+        let next = fit(&sample, rate);
         if next.0 > best.0 && next.1.levels.arrival_rates.iter().all(|rate| rate.is_finite()) {
             best = next
         } else {
@@ -53,13 +53,29 @@ pub fn fit(stretch: Stretch, width: f64, rate: f64) -> Fit {
     best.1
 }
 
-fn counts(Stretch { requests, start, length }: Stretch, width: f64) -> Vec<usize> {
-    let bins = (length / width).floor().max(1.0);
-    let before =
-        |bin: f64| requests.partition_point(|request| request.arrival < start + bin * width);
-    let stride = (bins / MOST_BINS as f64).max(1.0) * RUN as f64;
-    let bin = |n: usize| ((n / RUN) as f64 * stride).floor() + (n % RUN) as f64;
-    (0..MOST_BINS.min(bins as usize)).map(|n| before(bin(n) + 1.0) - before(bin(n))).collect()
+/// The arrivals in each bin of some runs.
+struct Sample {
+    counts: Vec<usize>,
+    width: f64,
+    /// The bins that are passed over after a run, on average.
+    skipped: u64,
+}
+
+impl Sample {
+    fn new(Stretch { requests, start, length }: Stretch, width: f64) -> Self {
+        let bins = (length / width).floor().max(1.0);
+        let before =
+            |bin: f64| requests.partition_point(|request| request.arrival < start + bin * width);
+        let stride = (bins / MOST_BINS as f64).max(1.0) * RUN as f64;
+        let (spare, mut rng) = (stride - RUN as f64, fastrand::Rng::with_seed(1));
+        // Even strides could fall in step with a timer, and miss every one of its bursts.
+        let runs = (0..).map(|run| (f64::from(run) * stride + spare * rng.f64()).floor());
+        let counts = runs
+            .flat_map(|first| (0..RUN).map(move |n| first + n as f64))
+            .take(MOST_BINS.min(bins as usize))
+            .map(|bin| before(bin + 1.0) - before(bin));
+        Self { counts: counts.collect(), width, skipped: spare.round() as u64 }
+    }
 }
 
 struct Model<const N: usize> {
@@ -67,11 +83,12 @@ struct Model<const N: usize> {
     means: [f64; N],
     shares: [f64; N],
     /// The chance of each level in the next bin.
-    next: [[f64; N]; N],
+    next: Matrix<N>,
 }
 
 /// Its score by Schwarz's criterion, which charges for each parameter, and the levels.
-fn fit_with<const N: usize>(counts: &[usize], width: f64, rate: f64) -> (f64, Fit) {
+fn fit_with<const N: usize>(sample: &Sample, rate: f64) -> (f64, Fit) {
+    let &Sample { ref counts, width, skipped } = sample;
     // A count's noise is even on the scale of its square root.
     let root = |count: Option<&usize>| (*count.unwrap_or(&0) as f64).sqrt();
     let (low, high) = (root(counts.iter().min()), root(counts.iter().max()));
@@ -81,7 +98,7 @@ fn fit_with<const N: usize>(counts: &[usize], width: f64, rate: f64) -> (f64, Fi
         }),
         shares: [1.0 / N as f64; N],
         next: std::array::from_fn(|from| {
-            std::array::from_fn(|to| 0.1 / N as f64 + if from == to { 0.9 } else { 0.0 })
+            std::array::from_fn(|to| 0.01 / N as f64 + if from == to { 0.99 } else { 0.0 })
         }),
     };
     let mut distinct = counts.to_vec();
@@ -91,7 +108,8 @@ fn fit_with<const N: usize>(counts: &[usize], width: f64, rate: f64) -> (f64, Fi
         counts.iter().map(|count| distinct.partition_point(|other| other < count)).collect();
     let mut likelihood = f64::NEG_INFINITY;
     for _ in 0..MOST_ROUNDS {
-        let before = std::mem::replace(&mut likelihood, model.improve(&distinct, &symbols));
+        let before =
+            std::mem::replace(&mut likelihood, model.improve(&distinct, &symbols, skipped));
         if likelihood - before < 0.05 {
             break;
         }
@@ -101,47 +119,60 @@ fn fit_with<const N: usize>(counts: &[usize], width: f64, rate: f64) -> (f64, Fi
 
 impl<const N: usize> Model<N> {
     /// One round. Each symbol is an index into `counts`. Gives the log-likelihood before it, less a constant.
-    fn improve(&mut self, counts: &[usize], symbols: &[usize]) -> f64 {
+    fn improve(&mut self, counts: &[usize], symbols: &[usize], skipped: u64) -> f64 {
         let weigh = |&count: &usize| {
             let logs = self.means.map(|mean| count as f64 * mean.ln() - mean);
             let most = logs.into_iter().fold(f64::NEG_INFINITY, f64::max);
             (logs.map(|log| (log - most).max(-200.0).exp()), most)
         };
         let weights: Vec<_> = counts.iter().map(weigh).collect();
+        // From a bin to the next one in the sample: within a run, and at its end.
+        let steps = [self.next, switches::after(&self.next, skipped + 1)];
+        let kind = |bin: usize| usize::from(bin % RUN == RUN - 1);
         let (mut forward, mut prior, mut likelihood) =
             (Vec::with_capacity(symbols.len()), self.shares, 0.0);
-        for &symbol in symbols {
+        for (bin, &symbol) in symbols.iter().enumerate() {
             let (law, total) =
                 normalized::<N>(std::array::from_fn(|n| prior[n] * weights[symbol].0[n]));
             likelihood += total.ln() + weights[symbol].1;
             prior = [0.0; N];
-            for (row, chance) in self.next.iter().zip(law) {
+            for (row, chance) in steps[kind(bin)].iter().zip(law) {
                 prior.iter_mut().zip(row).for_each(|(prior, next)| *prior += chance * next);
             }
             forward.push(law);
         }
 
         let (mut moves, mut visits, mut arrivals) =
-            ([[LEAST; N]; N], [LEAST; N], [LEAST * LEAST; N]);
+            ([[[0.0; N]; N]; 2], [LEAST; N], [LEAST * LEAST; N]);
         // The likelihood of all later bins, for each level of the next one.
-        let mut later = [1.0; N];
-        for (law, &symbol) in forward.iter().zip(symbols).rev() {
-            let onward = self
-                .next
+        let (mut later, mut first) = ([1.0; N], [0.0; N]);
+        let last = symbols.len() - 1;
+        for (bin, (law, &symbol)) in forward.iter().zip(symbols).enumerate().rev() {
+            let (step, moves) = (&steps[kind(bin)], &mut moves[kind(bin)]);
+            let onward = step
                 .map(|row| row.iter().zip(later).map(|(next, later)| next * later).sum::<f64>());
             let (here, total) = normalized::<N>(std::array::from_fn(|n| law[n] * onward[n]));
             for n in 0..N {
                 (visits[n], arrivals[n]) =
                     (visits[n] + here[n], arrivals[n] + here[n] * counts[symbol] as f64);
-                let share = law[n] / total;
-                (0..N).for_each(|to| moves[n][to] += share * self.next[n][to] * later[to]);
+                let share = if bin < last { law[n] / total } else { 0.0 };
+                (0..N).for_each(|to| moves[n][to] += share * step[n][to] * later[to]);
             }
             later = normalized::<N>(std::array::from_fn(|n| onward[n] * weights[symbol].0[n])).0;
+            first = here;
+        }
+        // The log's end leads back to its start. Each level is then entered as often as it is left,
+        // and keeps its share of the time. Otherwise a level that is never left would take all of it.
+        let [within, mut between] = moves;
+        for (row, chance) in between.iter_mut().zip(forward[last]) {
+            row.iter_mut().zip(first).for_each(|(moves, first)| *moves += chance * first);
         }
         self.means = std::array::from_fn(|n| (arrivals[n] / visits[n]).max(LEAST));
         self.shares = normalized(visits).0;
-        self.next =
-            moves.map(|row| normalized(normalized(row).0.map(|chance| chance.max(LEAST))).0);
+        // A round learns only from the bins that it sees, so it repeats this for those that it skips.
+        for _ in 0..=(skipped / RUN as u64).min(MOST_REPEATS) {
+            self.next = switches::likelier(&self.next, &within, &between, skipped + 1);
+        }
         likelihood
     }
 
@@ -149,29 +180,37 @@ impl<const N: usize> Model<N> {
     fn levels(&self, width: f64, rate: f64) -> Fit {
         let mut order: [usize; N] = std::array::from_fn(|n| n);
         order.sort_by(|&a, &b| self.means[a].total_cmp(&self.means[b]));
-        let mut power = self.next;
-        for _ in 0..40 {
-            power = power.map(|row| {
-                normalized::<N>(std::array::from_fn(|to| {
-                    (0..N).map(|via| row[via] * power[via][to]).sum()
-                }))
-                .0
-            });
-        }
-        let mean: f64 = power[0].iter().zip(self.means).map(|(share, mean)| share * mean).sum();
+        let fitted = switches::after(&self.next, 1 << 40)[0];
+        let (shares, scale) = with_mean(fitted, self.means, rate * width);
         let switch = |from: usize| {
-            order.map(|to| if from == to { 0.0 } else { self.next[from][to] / width })
+            let per_bin = fitted[from] / shares[from] / width;
+            order.map(|to| if from == to { 0.0 } else { self.next[from][to] * per_bin })
         };
         let levels = Levels {
-            arrival_rates: order.map(|n| self.means[n] / mean * rate).into(),
+            arrival_rates: order.map(|n| self.means[n] * scale / width).into(),
             switch_rates: order.map(switch).concat(),
         };
-        Fit { levels, shares: order.map(|n| power[0][n]).into(), rate }
+        Fit { levels, shares: order.map(|n| shares[n]).into(), rate }
     }
 }
 
-/// With their sum.
-fn normalized<const N: usize>(weights: [f64; N]) -> ([f64; N], f64) {
-    let total: f64 = weights.iter().sum();
-    (weights.map(|weight| weight * total.recip()), total)
+/// The likeliest shares, and factor for the `means`, that give the whole log's `mean` count.
+///
+/// A sample shows how high a level is far better than how common. So this tilts the runs
+/// exponentially by their counts, which moves the shares of levels that lie far apart, and otherwise the means.
+fn with_mean<const N: usize>(shares: [f64; N], means: [f64; N], mean: f64) -> ([f64; N], f64) {
+    let tilted = |factor: f64| {
+        let logs = means.map(|mean| RUN as f64 * mean * (factor - 1.0));
+        let most = logs.into_iter().fold(f64::NEG_INFINITY, f64::max);
+        let weights = std::array::from_fn(|n| shares[n] * (logs[n] - most).exp().max(LEAST));
+        let shares: [f64; N] = normalized(weights).0;
+        (shares, mean / shares.iter().zip(means).map(|(share, mean)| share * mean).sum::<f64>())
+    };
+    let (mut one, mut other) = (1.0, tilted(1.0).1);
+    let is_raised = other > one;
+    for _ in 0..100 {
+        let middle = f64::midpoint(one, other);
+        if (tilted(middle).1 > middle) == is_raised { one = middle } else { other = middle }
+    }
+    tilted(one)
 }

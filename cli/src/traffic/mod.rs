@@ -7,6 +7,7 @@ mod rounding;
 mod span;
 mod spikes;
 pub mod summary;
+mod switches;
 mod waiting;
 
 pub use levels::Fit;

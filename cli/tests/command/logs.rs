@@ -326,6 +326,50 @@ fn bursts_at_the_ends_of_a_log_are_kept() {
     // Three bursts, a minute apart, each of 100 a second for 2 s.
     let burst = |start: u32| (0..200).map(move |n| (f64::from(start + n / 100), 0.1));
     let fit = json("fit -", &csv(&[0, 60, 120].into_iter().flat_map(burst).collect::<Vec<_>>()));
-    // The model has a lull for each burst and the log has two, so to keep the mean its bursts are half as high again.
-    assert_near(&fit["bursty"]["arrival_rates"][1], 150.0, 0.05);
+    // A few of a burst's requests may be placed in the bin beside it.
+    assert_near(&fit["bursty"]["arrival_rates"][1], 100.0, 0.02);
+}
+
+#[test]
+fn a_level_that_is_never_left_keeps_its_rate() {
+    // Half a minute at 4 a second and half a minute at 100, in either order.
+    for rates in [[4, 100], [100, 4]] {
+        let half = |(rate, start): (u32, f64)| {
+            (0..30 * rate).map(move |n| (start + f64::from(n) / f64::from(rate), 1.5))
+        };
+        let log: Vec<_> = rates.into_iter().zip([0.0, 30.0]).flat_map(half).collect();
+        let model = &json("fit - --stamp-step 0", &csv(&log))["bursty"];
+        assert_near(&model["arrival_rates"][0], 4.0, 0.03);
+        assert_near(&model["arrival_rates"][1], 100.0, 0.03);
+    }
+}
+
+/// The model of 20,000 s in some `rounds`, whose last fifth is a burst of 11 a second in a lull of 1.
+/// That is over eight times the bins that are sampled.
+fn fit_of_timed_bursts(rounds: f64) -> serde_json::Value {
+    let lasts = 20_000.0 / rounds;
+    let time = |count: f64| {
+        let (round, rest) = ((count / (3.0 * lasts)).floor(), count % (3.0 * lasts));
+        lasts * round + rest.min(0.8 * lasts) + (rest - 0.8 * lasts).max(0.0) / 11.0
+    };
+    let counts = traffic(&[(1.0, 100.0)], 61_000).into_iter().filter(|(count, _)| *count < 60e3);
+    let log: Vec<_> = counts.map(|(count, length)| (time(count), 0.1 * length)).collect();
+    json("fit -", &csv(&log))["bursty"].take()
+}
+
+#[test]
+fn a_log_that_is_sampled_keeps_the_length_of_its_levels() {
+    let model = fit_of_timed_bursts(4.0);
+    // The sample has some 2,000 requests of the lulls, and the model allows for a few unseen switches.
+    for (level, rate, lasts) in [(0, 1.0, 4000.0), (1, 11.0, 1000.0)] {
+        assert_near(&model["arrival_rates"][level], rate, 0.06);
+        assert_near(&model["switch_rates"][level + 1], 1.0 / lasts, 0.15);
+    }
+}
+
+#[test]
+fn a_sample_does_not_fall_in_step_with_a_timer() {
+    for rounds in [100.0, 300.0] {
+        assert_near(&fit_of_timed_bursts(rounds)["arrival_rates"][1], 11.0, 0.06);
+    }
 }
