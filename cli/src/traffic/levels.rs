@@ -114,7 +114,9 @@ fn fit_with<const N: usize>(sample: &Sample, rate: f64) -> (f64, Fit) {
             break;
         }
     }
-    (likelihood - 0.5 * (N * N) as f64 * (counts.len() as f64).ln(), model.levels(width, rate))
+    // With a few bins it would charge next to nothing, so it is at least Akaike's.
+    let charge = (0.5 * (counts.len() as f64).ln()).max(1.0);
+    (likelihood - charge * (N * N) as f64, model.levels(width, rate))
 }
 
 impl<const N: usize> Model<N> {

@@ -48,7 +48,7 @@ pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Resul
     let span = span::covered(&requests, span, report);
     // With coarse stamps, requests come for some part of the last step too.
     let (covered, gaps) = if resolution > 0.0 {
-        (span::in_steps(&requests, span, resolution), requests.len())
+        (span::in_steps(&requests, span, resolution, report), requests.len())
     } else {
         (span, requests.len() - 1)
     };
@@ -113,16 +113,21 @@ impl Traffic {
 
     /// All but the log's ends, if they are thinner than the rest: a partly covered step would look like a lull.
     pub fn inner(&self) -> Stretch<'_> {
-        let all = &self.requests[..];
-        let (margin, last) = (2.0 * self.resolution, all[all.len() - 1].arrival);
-        let length = last - 2.0 * margin;
+        let (all, step) = (&self.requests[..], self.resolution);
+        let last = all[all.len() - 1].arrival;
         let before = |time| all.partition_point(|request| request.arrival < time);
-        let (from, to) = (before(margin), before(last - margin));
-        if length > self.resolution && (to - from) as f64 * last > all.len() as f64 * length {
-            Stretch { requests: &all[from..to], start: margin, length }
-        } else {
-            Stretch { requests: all, start: 0.0, length: last }
+        // Requests that are stamped at their ends thin out a little of the next step too.
+        let margins = [0.0, step, step + step.min(10.0 * self.mean_duration)];
+        let density = |stretch: &Stretch| stretch.requests.len() as f64 / stretch.length;
+        let mut densest = Stretch { requests: all, start: 0.0, length: last };
+        for (start, end) in margins.into_iter().flat_map(|a| margins.map(|b| (a, last - b))) {
+            if end - start > 0.5 * step {
+                let requests = &all[before(start)..before(end)];
+                let stretch = Stretch { requests, start, length: end - start };
+                densest = if density(&stretch) > density(&densest) { stretch } else { densest };
+            }
         }
+        densest
     }
 
     pub fn bursts(&self) -> Fit {

@@ -42,7 +42,14 @@ pub fn covered(requests: &[Request], stamped: f64, report: &mut Report) -> f64 {
 /// The time covered if stamps move in steps, and `span` lies between them. The `requests` are not yet spread.
 ///
 /// A log starts and ends part of the way through a step, so only the steps between show the rate.
-pub fn in_steps(requests: &[Request], span: f64, step: f64) -> f64 {
+pub fn in_steps(requests: &[Request], span: f64, step: f64, report: &mut Report) -> f64 {
+    // Requests that are stamped at their ends can trail into one more step.
+    if span < 3.5 * step {
+        report.warnings.push(format!(
+            "The log covers only a few steps of its stamps, which move by {}. It may start and end within a step, so its rate may be much higher, and bursts do not show. Use a longer log, or finer times.",
+            show_time(step)
+        ));
+    }
     let arrivals = || requests.iter().map(|request| request.arrival);
     let first = arrivals().fold(f64::INFINITY, f64::min);
     let steps_in = |arrival: f64| ((arrival - first) / step + 1e-3).floor();

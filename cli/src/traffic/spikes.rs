@@ -41,7 +41,12 @@ fn counts(requests: &[Request], step: f64) -> BTreeMap<i64, usize> {
 fn are_notable(counts: &BTreeMap<i64, usize>, requests: usize) -> bool {
     let at = |index: i64| counts.get(&index).map_or(0.0, |&count| count as f64);
     let (mut in_spikes, mut evidence) = (0.0, 0.0);
-    for &index in counts.keys() {
+    let ends = counts.keys().next().zip(counts.keys().next_back());
+    let whole = ends.map_or(0..0, |(first, last)| first.saturating_add(2)..last.saturating_sub(1));
+    // Any step stands above those that the log only partly covers, which may be two at each end.
+    let has_whole_neighbour =
+        |index: &i64| [-1, 1].iter().any(|&side| whole.contains(&index.saturating_add(side)));
+    for index in counts.keys().copied().filter(has_whole_neighbour) {
         let (count, beside) =
             (at(index), at(index.saturating_sub(1)).max(at(index.saturating_add(1))));
         let height = (count - beside) / (count + beside).sqrt();

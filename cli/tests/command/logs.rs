@@ -373,3 +373,22 @@ fn a_sample_does_not_fall_in_step_with_a_timer() {
         assert_near(&fit_of_timed_bursts(rounds)["arrival_rates"][1], 11.0, 0.06);
     }
 }
+
+#[test]
+fn a_log_of_a_few_steps_is_called_short_and_not_bursty() {
+    // Steady load tests at 1,000 a second.
+    let all = traffic(&[(1000.0, 1.0)], 3000);
+    for (seconds, offset) in [(1.0, 0.1), (1.0, 0.8), (1.5, 0.7), (2.0, 0.5), (3.0, 0.3)] {
+        for (stamp, share) in [("start", 0.0), ("end", 1.0)] {
+            let test = all.iter().filter(|(start, _)| *start < seconds);
+            let log: Vec<_> = test
+                .map(|&(start, length)| (start, 0.02 * length))
+                .map(|(start, length)| ((offset + start + share * length).floor(), length))
+                .collect();
+            let fit = json(&format!("fit - --stamp {stamp}"), &csv(&log));
+            assert_eq!(fit["bursty"]["levels"], 1, "{fit}");
+            assert_eq!(fit["warnings"].as_array().unwrap().len(), 1, "{fit}");
+            assert_says(&fit["warnings"], "only a few steps");
+        }
+    }
+}
