@@ -110,13 +110,13 @@ impl Table {
         // Columns that are given by number need no header.
         let has_header = !names[columns.duration].starts_with(|c: char| c.is_ascii_digit());
         let (start, mut cells) = (at + usize::from(has_header), Cells::new(delimiter));
-        let values = sample[start..].iter().flat_map(|(number, line)| {
-            let row = cells.names(line);
-            [columns.duration, columns.time]
-                .map(|column| (*number, row.get(column).cloned().unwrap_or_default()))
+        let [durations, times] = [columns.duration, columns.time].map(|column| {
+            let values = sample[start..].iter().filter_map(|(number, line)| {
+                Some((*number, cells.names(line).get(column)?.clone()))
+            });
+            values.filter(|(_, value)| !value.contains([':', '/', '-'])).collect::<Vec<_>>()
         });
-        let decimal =
-            flags.decimal.map_or_else(|| decimal(&values.collect::<Vec<_>>(), delimiter), Ok)?;
+        let decimal = flags.decimal.map_or_else(|| decimal(&durations, &times, delimiter), Ok)?;
         let meaning = Meaning {
             decimal,
             duration: if has_header {
@@ -175,13 +175,25 @@ impl Table {
     }
 }
 
-/// The decimal mark that some value shows, or that all agree with.
-fn decimal(values: &[(u64, String)], delimiter: u8) -> Result<Decimal> {
-    let numbers = || values.iter().filter(|(_, value)| !value.contains([':', '/', '-']));
-    if let Some(decimal) = numbers().find_map(|(_, value)| number::decimal_mark(value.as_bytes())) {
+/// The decimal mark that some duration shows, or else some time, or that all agree with.
+fn decimal(durations: &[(u64, String)], times: &[(u64, String)], delimiter: u8) -> Result<Decimal> {
+    let shown = |values: &[(u64, String)]| {
+        values.iter().find_map(|(_, value)| number::decimal_mark(value.as_bytes()))
+    };
+    // Times may have another mark. Beside a duration of 815, one of 1.760 may well have thousands.
+    let suits_durations = |decimal: &Decimal| {
+        let mark = if *decimal == Decimal::Point { '.' } else { ',' };
+        let mut numbers =
+            durations.iter().filter(|(_, value)| value.starts_with(|c| matches!(c, '1'..='9')));
+        numbers.clone().all(|(_, value)| value.contains(mark))
+            || numbers.all(|(_, value)| !value.contains(mark))
+    };
+    if let Some(decimal) = shown(durations).or_else(|| shown(times).filter(suits_durations)) {
         return Ok(decimal);
     }
-    match numbers()
+    match durations
+        .iter()
+        .chain(times)
         .find(|(_, value)| value.contains(',') || delimiter == b';' && value.contains('.'))
     {
         Some((number, value)) => bail!(

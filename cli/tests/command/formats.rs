@@ -190,3 +190,17 @@ fn short_durations_that_are_rounded_down_are_warned_of() {
     // nginx subtracts two readings of a clock, which errs both ways alike.
     assert_eq!(warnings(0, "002"), serde_json::json!([]));
 }
+
+#[test]
+fn a_time_does_not_overrule_the_durations_on_their_decimal_mark() {
+    let log = |first: &str, second: &str| {
+        format!("timestamp;duration_ms\n1700000001.950;{first}\n1700000005.122;{second}\n")
+    };
+    let mean = |flags: &str, log: String| {
+        json(&format!("fit - {flags}"), log.as_bytes())["mean_duration"].take()
+    };
+    assert_near(&mean("", log("1,750", "0,25")), 0.001, 1e-12);
+    assert_near(&mean("", log("1.750", "2.250")), 0.002, 1e-12);
+    assert_refused("fit -", log("1.750", "250").as_bytes(), 2, "line 2: 1.750 could have");
+    assert_near(&mean("--decimal comma", log("1.750", "250")), 1.0, 1e-12);
+}
