@@ -3,7 +3,7 @@
 use crate::system::{System, Traffic};
 use crate::target::Target;
 use anyhow::anyhow;
-use bdq::{Error, MAX_CAPACITY, MAX_SCV, MAX_SERVERS};
+use bdq::{Error, MAX_CAPACITY, MAX_SCV, MAX_SERVERS, Vary};
 
 pub fn explain(error: Error) -> String {
     match error {
@@ -12,14 +12,19 @@ pub fn explain(error: Error) -> String {
         Error::CapacityTooLarge => format!("--servers and --line may add up to at most {MAX_CAPACITY}"),
         Error::ArrivalScv => format!("--arrival-scv must be from 0 to {MAX_SCV}"),
         Error::ServiceScv => format!("--service-scv must be from 0 to {MAX_SCV}"),
-        Error::MeasureOfModel => "this model lacks that measure: a percentile of --response cannot go with the scv flags, nor its mean with a --patience that is shorter than a service".into(),
+        Error::OnTime => "--on-time is too near to 0% or 100% for the gate: give a share such as 99.9%".into(),
         Error::TooMuchWork => "this forecast is more work than the model takes on at once: give a shorter --horizon, or a shorter --line".into(),
         error => error.to_string(),
     }
 }
 
-/// Why the `system` could not be sized for the `targets`.
-pub fn explain_size(error: Error, system: &System, targets: &[Target]) -> anyhow::Error {
+/// Why the `system` could not be sized for the `targets`, by changing what may `vary`.
+pub fn explain_size(
+    error: Error,
+    system: &System,
+    vary: Vary,
+    targets: &[Target],
+) -> anyhow::Error {
     let idle = System { traffic: Traffic::Poisson, ..system.resized(0.0, 1, 1) };
     let missed = targets.iter().find_map(|target| {
         let value = target.measure.of(&idle).ok()?;
@@ -30,6 +35,17 @@ pub fn explain_size(error: Error, system: &System, targets: &[Target]) -> anyhow
             "the model's service times alone miss the target, with no wait at all: {}, {} (target: {})",
             target.measure.label(), target.measure.kind().show(value), target.describe()
         )),
+        (Error::UnreachableTarget, None) => anyhow!(error).context(match vary {
+            Vary::Servers => format!("even {MAX_SERVERS} servers, the most that the model has room for, miss the target: check the units of the rate and the service time"),
+            Vary::Capacity => "no length of line meets the target with these servers: give more --servers, or ease the target".into(),
+            _ => "no arrival rate is low enough to meet the target with these servers: give more --servers, or ease the target".into(),
+        }),
+        (Error::MeasureOfModel, _) if matches!(system.traffic, Traffic::General(..)) => anyhow!(
+            "with --arrival-scv or --service-scv, the model has no percentiles of the response: give --response mean:TIME, or a --wait"
+        ),
+        (Error::MeasureOfModel, _) => anyhow!(
+            "--patience is shorter than a service, so the mean response falls as more requests give up, and is no target: give a percentile, such as --response p99:1s, or --abandon"
+        ),
         _ => error.into(),
     }
 }

@@ -100,7 +100,7 @@ pub fn share(text: &str) -> Parsed<f64> {
         (number, "%") if number > 0.0 && number < 100.0 => Ok(number / 100.0),
         (number, "") if number > 0.0 && number < 1.0 => Ok(number),
         (number, "") if (1.0..100.0).contains(&number) => Err(format!("did you mean {number}%?")),
-        _ => Err("a share lies between 0% and 100%, as in 1% or 0.01".into()),
+        _ => Err("a share must be above 0% and below 100%, as in 1%, 99.9% or 0.01".into()),
     }
 }
 

@@ -80,7 +80,7 @@ fn from_flags(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Repor
     let bounds: Vec<_> = targets.iter().map(|target| target.bound(vary)).collect();
     let size = system
         .size(vary, &bounds)
-        .map_err(|error| advice::explain_size(error, &system, targets))?;
+        .map_err(|error| advice::explain_size(error, &system, vary, targets))?;
     let (sized, mut report) =
         (system.resized(size.arrival_rate, size.servers, size.capacity), Report::default());
     report.add("servers", "servers", Kind::Count, size.servers);
@@ -128,9 +128,17 @@ fn from_flags(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Repor
 fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report> {
     ensure!(
         args.find == Find::Servers,
-        "a log is sized for its servers. For a line or a rate, run `bdq fit` on it, and give the flags that it prints in place of the log, less any --arrival-rate if that is to be found. The mean rate alone would leave out the bursts"
+        "from a log, only the servers can be found. Run `bdq fit` on the log, and give the flags that it prints in place of the log, since they keep its bursts{}",
+        if args.find == Find::Rate {
+            ". If --arrival-rate is among them, leave that one out"
+        } else {
+            ""
+        }
     );
-    ensure!(args.system.servers.is_none(), "--servers is what is being found: leave it out");
+    ensure!(
+        args.system.servers.is_none(),
+        "--servers is what is being found: leave it out. To try a number of servers on the log, use `bdq replay`"
+    );
     let mut report = Report::default();
     let traffic = traffic::read(&args.logs, &args.reading, &mut report)?;
     let bar = progress::bar("replaying", None);
@@ -200,7 +208,12 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
             Ok(size) => report.add(&key, &format!("servers {label}"), Kind::Count, size.servers),
             Err(error) => {
                 report.row([format!("servers {label}"), "no answer".into()]);
-                let why = advice::explain_all(&advice::explain_size(error, &system, targets));
+                let why = advice::explain_all(&advice::explain_size(
+                    error,
+                    &system,
+                    Vary::Servers,
+                    targets,
+                ));
                 report.note_once(&format!("A model has no answer: {why}."));
                 report.field(&key, Value::Null);
             }

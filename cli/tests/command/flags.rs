@@ -168,3 +168,20 @@ fn a_target_that_the_service_alone_misses_says_so_once() {
 fn a_line_of_one_has_one_place() {
     assert_says(&json(&format!("queue {SINGLE} --line 1"), b"")["notes"], "has 1 place,");
 }
+
+#[test]
+fn a_refusal_names_the_flag_to_change() {
+    let size = "size --service-time 1s --arrival-rate";
+    for (flags, code, advice) in [
+        // One server turns away at least half of this, whatever its line.
+        ("2/s --servers 1 --find line --blocking 1%", 3, "give more --servers"),
+        ("1e9/s --wait p99:1s", 3, "check the units"),
+        ("2/s --service-scv 2 --response p99:9s", 2, "give --response mean:TIME"),
+        ("2/s --patience 1ms --response mean:9s", 2, "give a percentile"),
+        ("2/s --service-level 100%@1s", 2, "below 100%"),
+    ] {
+        assert_refused(&format!("{size} {flags}"), b"", code, advice);
+    }
+    let replay = "replay samples/access.log --servers 4 --deadline 1s --on-time 99.9999999%";
+    assert_refused(replay, b"", 2, "--on-time is too near");
+}
