@@ -9,6 +9,8 @@ const MOST_BINS: usize = 24_000;
 const RUN: usize = 80;
 const MOST_ROUNDS: usize = 60;
 const MOST_REPEATS: u64 = 100;
+/// A level that was seen keeps at least this part of its share, however far off the log's mean is.
+const LEAST_WEIGHT: f64 = 0.1;
 
 pub struct Fit {
     pub levels: Levels,
@@ -204,7 +206,7 @@ fn with_mean<const N: usize>(shares: [f64; N], means: [f64; N], mean: f64) -> ([
     let tilted = |factor: f64| {
         let logs = means.map(|mean| RUN as f64 * mean * (factor - 1.0));
         let most = logs.into_iter().fold(f64::NEG_INFINITY, f64::max);
-        let weights = std::array::from_fn(|n| shares[n] * (logs[n] - most).exp().max(LEAST));
+        let weights = std::array::from_fn(|n| shares[n] * (logs[n] - most).exp().max(LEAST_WEIGHT));
         let shares: [f64; N] = normalized(weights).0;
         (shares, mean / shares.iter().zip(means).map(|(share, mean)| share * mean).sum::<f64>())
     };

@@ -392,3 +392,17 @@ fn a_log_of_a_few_steps_is_called_short_and_not_bursty() {
         }
     }
 }
+
+#[test]
+fn a_level_that_was_seen_is_not_squeezed_to_nothing() {
+    // All end within 2 s, so the rate is far above that of the 10 s in which they arrive.
+    let request = |n: u32| {
+        let end = 10.0 + f64::from(n) / 1000.0;
+        (end, if n.is_multiple_of(4) { 8.0 - f64::from(n) / 500.0 } else { 0.3 })
+    };
+    let log = csv(&(0..2000).map(request).collect::<Vec<_>>());
+    let fit = json("fit - --stamp end --stamp-step 0", &log);
+    // No level in the log lasts for less than a second.
+    let switches = fit["bursty"]["switch_rates"].as_array().unwrap();
+    assert!(switches.len() > 1 && switches.iter().all(|rate| rate.as_f64() < Some(10.0)), "{fit}");
+}
