@@ -25,7 +25,8 @@ struct NoLock {
     void unlock() noexcept {}
 };
 
-// `Clock` is any steady clock in the style of std::chrono. `Lock` has lock() and unlock().
+// `Clock` is any steady clock in the style of std::chrono. It may wrap, at the width of its `rep` or at
+// `config.clock_bits`; a whole turn with no call goes unseen. `Lock` has lock() and unlock().
 template <class Clock, class Lock> class BasicGate {
     static_assert(Clock::is_steady, "a gate needs a clock that is never set");
     static_assert(std::is_integral_v<typename Clock::rep>, "a gate counts whole ticks");
@@ -81,6 +82,11 @@ template <class Clock, class Lock> class BasicGate {
         if (sizeof(typename Clock::rep) < 8 && !config.clock_bits) config.clock_bits = 8 * sizeof(typename Clock::rep);
         period_ = config.deadline / 4;
         status_ = bdq_gate_init(&gate_, &config);
+        if (status_ != BDQ_OK || !config.clock_bits) return;
+        // On a clock that wraps, a gate needs a refresh in each half turn, and an idle one gets none.
+        // So once the settings are checked against that clock, the gate runs on 64 bits.
+        mask_ >>= 64 - std::exchange(config.clock_bits, 0u);
+        status_ = bdq_gate_init(&gate_, &config);
     }
     BasicGate(const BasicGate &) = delete;
     BasicGate &operator=(const BasicGate &) = delete;
@@ -124,19 +130,21 @@ template <class Clock, class Lock> class BasicGate {
     }
 
   private:
-    // Reads the clock, and refreshes if that is due. Under the lock, time never goes back.
+    // Reads the clock, and refreshes if that is due. Under the lock, time never goes back, so a
+    // lower reading has wrapped.
     std::uint64_t tick() noexcept {
-        const auto now = static_cast<std::uint64_t>(Clock::now().time_since_epoch().count());
-        if (now - refreshed_at_ >= period_ && bdq_gate_refresh(&gate_, now) == BDQ_OK) {
-            refreshed_at_ = now;
+        now_ += (static_cast<std::uint64_t>(Clock::now().time_since_epoch().count()) - now_) & mask_;
+        if (now_ - refreshed_at_ >= period_ && bdq_gate_refresh(&gate_, now_) == BDQ_OK) {
+            refreshed_at_ = now_;
             retry_after_ = Duration::zero();
         }
-        return now;
+        return now_;
     }
 
     Lock lock_;
     bdq_gate gate_{};
-    std::uint64_t period_ = 0, refreshed_at_ = 0;
+    std::uint64_t mask_ = UINT64_MAX; // The clock's largest reading.
+    std::uint64_t now_ = 0, period_ = 0, refreshed_at_ = 0;
     Duration retry_after_{}; // Zero until it is asked for after a refresh.
     bdq_status status_ = BDQ_OK;
 };

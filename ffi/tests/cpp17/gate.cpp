@@ -48,6 +48,10 @@ static void check_refusals() {
     CHECK_STATUS(bdq::Gate{std::chrono::duration<double>(NAN)}.status(), BDQ_ERR_NO_DEADLINE);
     CHECK_STATUS(bdq::Gate{std::chrono::hours::max()}.status(), BDQ_ERR_DEADLINE_TOO_LONG);
     CHECK_OK(bdq::Gate{1.5s}.status());
+    CHECK_STATUS((bdq::BasicGate<TestClock, bdq::NoLock>{1h}.status()), BDQ_ERR_DEADLINE_TOO_LONG);
+    bdq_gate_config too_wide{};
+    too_wide.clock_bits = 65;
+    CHECK_STATUS(bdq::Gate(1s, too_wide).status(), BDQ_ERR_CLOCK_BITS);
     bdq::Gate refused{0s};
     CHECK(!refused.admit() && refused.snapshot().limit == 0, "a refused gate admitted");
 }
@@ -95,6 +99,27 @@ template <class Rep> static void check_narrow_clock() {
     CHECK(gate.retry_after() == Gate::Duration::max(), "%d ticks", int(gate.retry_after().count()));
 }
 
+// Nothing refreshes a gate that nobody calls, and meanwhile its 16-bit clock goes most of the way round.
+template <class Rep> static void check_long_silences(std::uint32_t clock_bits) {
+    using Clock = Counter<Rep, 0>;
+    bdq_gate_config config{};
+    config.capacity = 1;
+    config.clock_bits = clock_bits;
+    bdq::BasicGate<Clock, bdq::NoLock> gate{200us, config};
+    const auto wait = [](int ticks) { Clock::ticks = static_cast<Rep>((Clock::ticks + ticks) & 0xffff); };
+    std::uint64_t requests = 0;
+    for (int silence = 1000; silence < 0x10000; silence += 1000, requests++) {
+        auto permit = gate.admit();
+        for (int call = 0; call < 3; call++) wait(silence), (void)gate.snapshot();
+        permit.complete();
+        wait(silence);
+    }
+    const bdq_gate_metrics m = gate.snapshot();
+    CHECK(m.completed == requests && m.late == requests, "%d completed, %d late", int(m.completed), int(m.late));
+    CHECK(m.in_flight == 0 && m.unmatched == 0 && m.stale == 0, "%u in flight, %u unmatched, %u stale", m.in_flight,
+          m.unmatched, m.stale);
+}
+
 static void check_threads() {
     bdq::Gate gate{1h};
     std::atomic<unsigned> admitted{0};
@@ -115,6 +140,9 @@ int main() {
     check_overload();
     check_narrow_clock<std::int16_t>();
     check_narrow_clock<std::uint16_t>();
+    check_long_silences<std::int16_t>(0);
+    check_long_silences<std::uint16_t>(0);
+    check_long_silences<std::uint32_t>(16);
     check_threads();
     return report();
 }
