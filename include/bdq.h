@@ -173,7 +173,7 @@
 /** a rate or a result is beyond the range of the floating-point type; change the unit of time */
 #define BDQ_ERR_OVERFLOW 7
 
-/** single precision cannot answer this accurately; use double */
+/** single precision cannot answer this accurately; use double precision */
 #define BDQ_ERR_NEEDS_DOUBLE 8
 
 /** arrival_rate must be finite and not negative */
@@ -194,13 +194,13 @@
 /** servers must be at least 1 */
 #define BDQ_ERR_NO_SERVERS 15
 
-/** servers is above the model's limit */
+/** servers may be at most 2^24, and fewer in some models */
 #define BDQ_ERR_TOO_MANY_SERVERS 16
 
-/** capacity counts the tasks in service, so it must be at least servers; for no limit use BDQ_UNBOUNDED */
+/** capacity counts the tasks in service, so it must be at least servers, or UNBOUNDED */
 #define BDQ_ERR_CAPACITY_BELOW_SERVERS 17
 
-/** capacity is above the model's limit */
+/** a bounded capacity may be at most 2^25 */
 #define BDQ_ERR_CAPACITY_TOO_LARGE 18
 
 /** capacity must be bounded for this call */
@@ -215,7 +215,7 @@
 /** load must be finite and not negative */
 #define BDQ_ERR_LOAD 22
 
-/** in_system is too large: a task that finds capacity tasks is turned away, and the limit is BDQ_MAX_CAPACITY */
+/** in_system is too large: a task that finds capacity tasks is turned away, and the limit is 2^25 */
 #define BDQ_ERR_STATE 23
 
 /** every birth rate must be finite and not negative */
@@ -227,7 +227,7 @@
 /** a chain needs at least 1 state */
 #define BDQ_ERR_NO_STATES 32
 
-/** a chain may have at most BDQ_MAX_CAPACITY + 1 states */
+/** a chain may have at most 2^25 + 1 states */
 #define BDQ_ERR_TOO_MANY_STATES 33
 
 /** a chain needs one birth rate and one death rate for each state */
@@ -245,7 +245,7 @@
 /** tolerance must be finite and positive */
 #define BDQ_ERR_TOLERANCE 42
 
-/** tolerance is smaller than this precision can guarantee; loosen it, or use double */
+/** tolerance is smaller than this precision can guarantee; loosen it, or use double precision */
 #define BDQ_ERR_TOLERANCE_TOO_TIGHT 43
 
 /** steps is too small for RK4 to be stable; pass more, or 0 to have them chosen */
@@ -260,7 +260,7 @@
 /** probability must be at least 0 and less than 1 */
 #define BDQ_ERR_PROBABILITY 50
 
-/** wait tails need a line that stays under BDQ_MAX_CAPACITY tasks; bound the capacity */
+/** wait tails need a line that stays under 2^25 tasks; bound the capacity */
 #define BDQ_ERR_LINE_TOO_LONG 51
 
 /** the target's p_block must be from 0 to 1 */
@@ -287,10 +287,10 @@
 /** the target holds at every arrival rate, so none is the highest */
 #define BDQ_ERR_NO_RATE_TOO_HIGH 59
 
-/** phases must be from 1 to BDQ_MAX_PHASES */
+/** phases must be from 1 to 1024 */
 #define BDQ_ERR_PHASES 70
 
-/** the count of classes must be from 1 to BDQ_MAX_CLASSES */
+/** the count of classes must be from 1 to 256 */
 #define BDQ_ERR_CLASS_COUNT 71
 
 /** index must be less than the count of classes */
@@ -308,7 +308,7 @@
 /** negative_rate must be finite and not negative */
 #define BDQ_ERR_NEGATIVE_RATE 86
 
-/** orbit_capacity must be bounded, and at most BDQ_MAX_CAPACITY */
+/** orbit_capacity must be bounded, and at most 2^25 */
 #define BDQ_ERR_ORBIT_CAPACITY 87
 
 /** orbit_capacity times the cube of phases asks for more work than one call may do */
@@ -320,10 +320,10 @@
 /** every one of service_rates must be finite and positive */
 #define BDQ_ERR_SERVICE_RATES 90
 
-/** capacity counts the task in service, so it must be at least 1; for no limit use BDQ_UNBOUNDED */
+/** capacity counts the task in service, so it must be at least 1, or UNBOUNDED */
 #define BDQ_ERR_NO_ROOM_FOR_TASK 91
 
-/** service_rates differ, so servers must be at most BDQ_MAX_SPLIT_MERGE_UNEQUAL_SERVERS */
+/** service_rates differ, so servers must be at most 64 */
 #define BDQ_ERR_TOO_MANY_UNEQUAL_SERVERS 92
 
 /** the joint distribution needs service_rates that are all equal */
@@ -332,7 +332,7 @@
 /** s must be finite and not negative */
 #define BDQ_ERR_TRANSFORM_POINT 94
 
-/** groups must be from 1 to BDQ_MAX_SERVERS, and at most capacity */
+/** groups must be from 1 to 2^24, and at most capacity */
 #define BDQ_ERR_GROUPS 95
 
 /** timeout must be 0 or more; for no timeout use infinity */
@@ -347,7 +347,7 @@
 /** sources must be at least 1 */
 #define BDQ_ERR_NO_SOURCES 113
 
-/** sources may be at most BDQ_MAX_CAPACITY */
+/** sources may be at most 2^25 */
 #define BDQ_ERR_TOO_MANY_SOURCES 114
 
 /** servers must be finite and above 0 */
@@ -362,16 +362,16 @@
 /** the pool never settles: arrival_rate must be less than servers times service_rate */
 #define BDQ_ERR_POOL_UNSTABLE 132
 
-/** deadline must be at least 1 tick */
+/** deadline must be above 0, and at least 1 tick of the clock */
 #define BDQ_ERR_NO_DEADLINE 140
 
-/** deadline may be at most a quarter of the clock's range, and at most 2^56; use longer ticks */
+/** deadline may be at most a quarter of the clock's range, and 2^56 ticks (about 2 years of nanoseconds) */
 #define BDQ_ERR_DEADLINE_TOO_LONG 141
 
 /** on_time must be above 0 and less than 1, or 0 for 0.99 */
 #define BDQ_ERR_ON_TIME 142
 
-/** classes may be at most BDQ_MAX_CLASSES */
+/** classes may be at most 256 */
 #define BDQ_ERR_GATE_CLASSES 143
 
 /** clock_bits must be from 8 to 64, or 0 for 64 */
@@ -395,7 +395,7 @@
 /** every slot holds a backend already */
 #define BDQ_ERR_NO_FREE_SLOT 152
 
-/** the count of slots may be at most BDQ_MAX_BACKENDS */
+/** the count of slots may be at most 65536 */
 #define BDQ_ERR_TOO_MANY_BACKENDS 153
 
 /** the backend has no request in flight to release */
@@ -404,7 +404,7 @@
 /** the backend has requests in flight; disable it, and remove it once they are released */
 #define BDQ_ERR_BACKEND_BUSY 155
 
-/** in_flight must be less than capacity and BDQ_MAX_CAPACITY */
+/** in_flight must be less than both capacity and 2^25 */
 #define BDQ_ERR_BACKEND_FULL 156
 
 /** policy must be one of the BDQ_POLICY_ constants */
@@ -443,16 +443,16 @@
 /** tasks would come round practically without end; lower feedback, resubmit or renege_rate */
 #define BDQ_ERR_ENDLESS_RETURNS 169
 
-/** arrival_scv must be from 0 to BDQ_MAX_SCV */
+/** arrival_scv must be from 0 to 1000 */
 #define BDQ_ERR_ARRIVAL_SCV 170
 
-/** service_scv must be from 0 to BDQ_MAX_SCV */
+/** service_scv must be from 0 to 1000 */
 #define BDQ_ERR_SERVICE_SCV 171
 
 /** the rates of this model must be within a factor of 1e30 (f32: 1e9) of its service rate, and arrivals and changes of level must not be too rare for this precision */
 #define BDQ_ERR_RATE_RANGE 172
 
-/** levels must be from 1 to BDQ_MAX_LEVELS */
+/** levels must be from 1 to 8 */
 #define BDQ_ERR_LEVEL_COUNT 173
 
 /** every one of arrival_rates must be finite and not negative */
@@ -467,16 +467,16 @@
 /** switch_rates must let every level be reached from every other */
 #define BDQ_ERR_LEVELS_APART 177
 
-/** the count of periods must be from 1 to BDQ_MAX_PERIODS */
+/** the count of periods must be from 1 to 65536 */
 #define BDQ_ERR_PERIOD_COUNT 178
 
 /** a period's duration must be finite and not negative */
 #define BDQ_ERR_PERIOD_DURATION 179
 
-/** vary must be one of the BDQ_VARY_ constants, and name something that this model can vary */
+/** vary must name something that this model can vary */
 #define BDQ_ERR_VARY 180
 
-/** the count of bounds must be from 1 to BDQ_MAX_BOUNDS */
+/** the count of bounds must be from 1 to 64 */
 #define BDQ_ERR_BOUND_COUNT 181
 
 /** a bound's measure must be one of the BDQ_MEASURE_ constants */
