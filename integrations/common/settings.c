@@ -6,7 +6,6 @@
 
 #define QUOTE(text) #text
 #define WHOLE_UP_TO(most) "a whole number from 1 to " QUOTE(most)
-#define A_NAME "a name of 1 to 255 bytes"
 #define REFUSE(settings, ...) (snprintf((settings)->problem, sizeof(settings)->problem, __VA_ARGS__), false)
 /* For "%.*s". A long word must leave room for the cause. */
 #define SHOWN(text) (int)((text).len < 80 ? (text).len : 80), (text).data
@@ -21,8 +20,8 @@ static const struct {
     [GLUE_CLASSES] = {"classes=", WHOLE_UP_TO(BDQ_MAX_CLASSES)},
     [GLUE_DRY_RUN] = {"dry_run=", "on or off"},
     [GLUE_STATUS] = {"status=", "a status from 400 to 599"},
-    [GLUE_CLUSTER] = {"cluster=", A_NAME},
-    [GLUE_PRIORITY_HEADER] = {"priority_header=", A_NAME},
+    [GLUE_CLUSTER] = {"cluster=", "a name of 1 to 255 bytes"},
+    [GLUE_PRIORITY_HEADER] = {"priority_header=", "a header's name of 1 to 255 bytes, such as x-priority"},
 };
 
 /* If `text` starts with `prefix`, moves past it. */
@@ -96,6 +95,11 @@ static bool parse_name(glue_text text, char name[GLUE_NAME_ROOM]) {
     return true;
 }
 
+/* No request could carry any other name, so all would fall into the last class. */
+static bool is_header_name(const char *name) {
+    return name[strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789!#$%&'*+-.^_`|~")] == 0;
+}
+
 static bool parse(glue_settings *settings, glue_parameter parameter, glue_text text) {
     bdq_gate_config *config = &settings->config;
     switch (parameter) {
@@ -107,7 +111,7 @@ static bool parse(glue_settings *settings, glue_parameter parameter, glue_text t
     case GLUE_DRY_RUN: return parse_switch(text, &settings->dry_run);
     case GLUE_STATUS: return parse_count(text, 400, 599, &settings->status);
     case GLUE_CLUSTER: return parse_name(text, settings->cluster);
-    default: return parse_name(text, settings->priority_header);
+    default: return parse_name(text, settings->priority_header) && is_header_name(settings->priority_header);
     }
 }
 

@@ -30,6 +30,7 @@ class Gate(contract.Contract):
     mistakes = contract.MISTAKES | {
         "deadline=200": "with its unit",
         "deadline=1s status=200": "400 to 599",
+        "deadline=1s priority_header=x-priority:": "a header's name",
     }
 
     async def start_with(self, **parts: object) -> None:
