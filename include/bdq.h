@@ -197,7 +197,7 @@
 /** servers may be at most 2^24, and fewer in some models */
 #define BDQ_ERR_TOO_MANY_SERVERS 16
 
-/** capacity counts the tasks in service, so it must be at least servers, or UNBOUNDED */
+/** capacity counts the tasks in service, so it must be at least servers; for no limit use UNBOUNDED (in C, BDQ_UNBOUNDED) */
 #define BDQ_ERR_CAPACITY_BELOW_SERVERS 17
 
 /** a bounded capacity may be at most 2^25 */
@@ -320,7 +320,7 @@
 /** every one of service_rates must be finite and positive */
 #define BDQ_ERR_SERVICE_RATES 90
 
-/** capacity counts the task in service, so it must be at least 1, or UNBOUNDED */
+/** capacity counts the task in service, so it must be at least 1; for no limit use UNBOUNDED (in C, BDQ_UNBOUNDED) */
 #define BDQ_ERR_NO_ROOM_FOR_TASK 91
 
 /** service_rates differ, so servers must be at most 64 */

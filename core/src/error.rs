@@ -57,7 +57,7 @@ errors! {
     Resubmit = 14: "resubmit must be from 0 to 1",
     NoServers = 15: "servers must be at least 1",
     TooManyServers = 16: "servers may be at most 2^24, and fewer in some models",
-    CapacityBelowServers = 17: "capacity counts the tasks in service, so it must be at least servers, or UNBOUNDED",
+    CapacityBelowServers = 17: "capacity counts the tasks in service, so it must be at least servers; for no limit use UNBOUNDED (in C, BDQ_UNBOUNDED)",
     CapacityTooLarge = 18: "a bounded capacity may be at most 2^25",
     Unbounded = 19: "capacity must be bounded for this call",
     Unstable = 20: "the queue is unbounded and never settles: tasks arrive at least as fast as they can leave",
@@ -104,7 +104,7 @@ errors! {
     RateSpread = 89: "service_rate or retry_rate is too far below the fastest rate for this precision",
 
     ServiceRates = 90: "every one of service_rates must be finite and positive",
-    NoRoomForTask = 91: "capacity counts the task in service, so it must be at least 1, or UNBOUNDED",
+    NoRoomForTask = 91: "capacity counts the task in service, so it must be at least 1; for no limit use UNBOUNDED (in C, BDQ_UNBOUNDED)",
     TooManyUnequalServers = 92: "service_rates differ, so servers must be at most 64",
     UnequalServers = 93: "the joint distribution needs service_rates that are all equal",
     TransformPoint = 94: "s must be finite and not negative",

@@ -3,10 +3,11 @@
 use bdq::*;
 
 #[test]
-fn a_message_uses_a_c_name_only_if_only_c_can_get_it() {
+fn a_message_that_rust_can_get_marks_any_c_name() {
     let only_c = [Error::NoGate, Error::Policy, Error::BoundMeasure];
     for error in (1..=i16::MAX.into()).filter_map(Error::from_code) {
-        let has_c_name = error.to_string().to_lowercase().contains("bdq_");
+        let has_c_name =
+            error.to_string().replace("in C, BDQ_", "").to_lowercase().contains("bdq_");
         assert!(!has_c_name || only_c.contains(&error), "{error:?}: {error}");
     }
 }
