@@ -68,6 +68,16 @@ static void an_overflow_is_noticed(environment e) {
     CHECK_STATUS(of_sluggish, BDQ_ERR_OVERFLOW);
 }
 
+/* The odds of so long a deadline are about the services that fit in it, which are beyond the type. */
+static void log_odds_beyond_the_type_are_refused(environment e) {
+    TWIN(bdq_backend) backend = {.service_rate = LARGEST / 2, .servers = 2, .capacity = 10};
+    real odds;
+    enter_environment(e);
+    bdq_status status = TWIN(bdq_backend_log_odds)(&backend, 3, 4, &odds);
+    enter_environment(NEAREST);
+    CHECK_STATUS(status, BDQ_ERR_OVERFLOW);
+}
+
 /* A search for the highest arrival rate goes this far on any queue. */
 static void a_load_beyond_the_type_keeps_every_server_busy(environment e) {
     TWIN(bdq_queue) queue = {.arrival_rate = LARGEST, .service_rate = 1.0 / 64, .servers = 3, .capacity = 3};
@@ -153,6 +163,7 @@ int main(void) {
         the_gate_keeps_a_server_busy_and_on_time(e);
 #ifdef HAS_ENVIRONMENTS
         an_overflow_is_noticed(e);
+        log_odds_beyond_the_type_are_refused(e);
         a_load_beyond_the_type_keeps_every_server_busy(e);
         a_search_takes_a_vanishing_chance_as_zero(e);
         a_call_changes_no_mode_and_clears_no_flag(e);

@@ -40,7 +40,7 @@ impl<T: Real> BackendParams<T> {
         ensure(in_flight < self.capacity.min(MAX_CAPACITY), Error::BackendFull)?;
         ensure(deadline.is_positive(), Error::DispatchDeadline)?;
         let odds = log_odds(self.service_rate, self.servers, in_flight, deadline);
-        ensure(odds.is_finite(), Error::Overflow)?;
+        ensure(odds.is_in_range(), Error::Overflow)?;
         Ok(odds)
     }
 

@@ -14,7 +14,7 @@ use crate::math::Real;
 use crate::math::gamma::{LEAST_COUNT, Poisson, stirling_error};
 use core::f64::consts::TAU;
 
-/// ln(P(on time) / P(late)), for checked inputs. Infinite if `rate * deadline` overflows.
+/// ln(P(on time) / P(late)), for checked inputs. Out of range if `rate * deadline` overflows.
 pub(super) fn log_odds<T: Real>(rate: T, servers: u32, in_flight: u32, deadline: T) -> T {
     // The deadline, in mean service times.
     let y = rate * deadline;
