@@ -78,6 +78,19 @@ static void log_odds_beyond_the_type_are_refused(environment e) {
     CHECK_STATUS(status, BDQ_ERR_OVERFLOW);
 }
 
+/* The sum over this line overflows before it is scaled. The value is that of the whole chain, in 60 digits. */
+static void an_overloaded_line_keeps_its_service_level(environment e) {
+    const uint32_t servers = BY_PRECISION(24, 8), capacity = BY_PRECISION(724, 150);
+    TWIN(bdq_queue) queue = {
+        .arrival_rate = BY_PRECISION(48, 12), .service_rate = 1, .servers = servers, .capacity = capacity};
+    real level = 0;
+    enter_environment(e);
+    bdq_status status = TWIN(bdq_queue_service_level)(&queue, (real)servers, &level);
+    enter_environment(NEAREST);
+    CHECK_OK(status);
+    CHECK_NEAR(level, BY_PRECISION(2.00311048874493492e-7, 5.20441859977646274e-12), 4096 * EPS);
+}
+
 /* A search for the highest arrival rate goes this far on any queue. */
 static void a_load_beyond_the_type_keeps_every_server_busy(environment e) {
     TWIN(bdq_queue) queue = {.arrival_rate = LARGEST, .service_rate = 1.0 / 64, .servers = 3, .capacity = 3};
@@ -164,6 +177,7 @@ int main(void) {
 #ifdef HAS_ENVIRONMENTS
         an_overflow_is_noticed(e);
         log_odds_beyond_the_type_are_refused(e);
+        an_overloaded_line_keeps_its_service_level(e);
         a_load_beyond_the_type_keeps_every_server_busy(e);
         a_search_takes_a_vanishing_chance_as_zero(e);
         a_call_changes_no_mode_and_clears_no_flag(e);

@@ -185,7 +185,8 @@ impl<T: Real> Ramp<T> {
                 return None;
             }
         }
-        passed.is_nonnegative().then_some((passed, [within.terms, within.term]))
+        // An overflow that is rounded down to the largest number would not show once it is scaled.
+        within.triangle.is_under(T::MAX).then_some((passed, [within.terms, within.term]))
     }
 }
 
