@@ -91,6 +91,17 @@ static void an_overloaded_line_keeps_its_service_level(environment e) {
     CHECK_NEAR(level, BY_PRECISION(2.00311048874493492e-7, 5.20441859977646274e-12), 4096 * EPS);
 }
 
+/* Gaps this uneven still leave a thousand nearly saturated servers no time at all to empty. */
+static void an_overflowed_sum_is_not_taken_for_the_time_empty(environment e) {
+    TWIN(bdq_general) pool = {.arrival_rate = 1350.25, .service_rate = 1, .arrival_scv = 3.5, .service_scv = 1,
+                              .servers = 1421, .capacity = BDQ_UNBOUNDED};
+    TWIN(bdq_metrics) m = {0};
+    enter_environment(e);
+    bdq_status status = TWIN(bdq_general_steady)(&pool, &m);
+    enter_environment(NEAREST);
+    CHECK(status == BDQ_OK && m.p_empty < 1e-9, "p_empty is %g in %s", m.p_empty, environment_name(e));
+}
+
 /* A search for the highest arrival rate goes this far on any queue. */
 static void a_load_beyond_the_type_keeps_every_server_busy(environment e) {
     TWIN(bdq_queue) queue = {.arrival_rate = LARGEST, .service_rate = 1.0 / 64, .servers = 3, .capacity = 3};
@@ -178,6 +189,7 @@ int main(void) {
         an_overflow_is_noticed(e);
         log_odds_beyond_the_type_are_refused(e);
         an_overloaded_line_keeps_its_service_level(e);
+        an_overflowed_sum_is_not_taken_for_the_time_empty(e);
         a_load_beyond_the_type_keeps_every_server_busy(e);
         a_search_takes_a_vanishing_chance_as_zero(e);
         a_call_changes_no_mode_and_clears_no_flag(e);

@@ -74,10 +74,12 @@ impl<T: Real> Solution<T> {
             let (mean, largest) = pool.alternating;
             let p = T::ONE - load * shares.admitted * shares.wait
                 + offered * shares.admitted * shares.start * mean;
+            // Uncapped, a sum that has overflowed would outweigh its own error.
+            let p = T::ONE.min(p);
             (is_exact
                 && servers > 1
                 && p * T::EPSILON.sqrt() > T::EPSILON * (T::ONE + offered * largest))
-                .then_some(p.min(T::ONE))
+                .then_some(p)
         };
         if let Some(loss) = loss.as_ref().filter(|_| capacity == servers) {
             let (admitted, p_block) = split(loss.odds);
