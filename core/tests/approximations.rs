@@ -177,6 +177,22 @@ fn a_swamped_server_makes_a_task_wait_for_whole_services() {
     common::assert_near(wait_exceeded_by(&swamped(0.0, 10), 0.01), 10.0, 0.15);
 }
 
+/// A swamped server's one waiting task has 32 stages to wait for, and their rate is beyond the type.
+#[test]
+fn the_stages_of_a_fast_service_do_not_overflow() {
+    let server = General::new(GeneralParams {
+        arrival_rate: 3e38_f32,
+        service_rate: 2e37,
+        arrival_scv: 1.0,
+        service_scv: 0.0,
+        servers: 1,
+        capacity: 2,
+    })
+    .unwrap();
+    // It is let in by the first arrival of a service, and waits for over half if that comes in the first half.
+    common::assert_near(server.wait_over(0.5 / 2e37).unwrap(), 1.0 - f64::exp(-7.5), 0.02);
+}
+
 /// Three classes whose service rates are up to `factor` apart. Each brings an equal load, or else as many tasks.
 fn priority_errors(factor: f64, loads_are_equal: bool, names: [&'static str; 2]) -> Errors {
     let mut errors = Errors::default();

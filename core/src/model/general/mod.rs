@@ -139,9 +139,18 @@ impl<T: Real> General<T> {
         if self.is_the_queue() {
             return self.queue.answer(question);
         }
+        // Time is counted in services, since the rate of a short turn can overflow.
+        let services = (service_rate * question.time()?).min(T::MAX);
+        let question = match question {
+            Question::WaitOver(_) => Question::WaitOver(services),
+            Question::ServiceLevel(_) => Question::ServiceLevel(services),
+            Question::ResponseOver(_) => Question::ResponseOver(services),
+            // Nobody gives up.
+            Question::MeanWaitServed => return self.steady().map(|metrics| metrics.mean_wait),
+        };
         let solution = Solution::of(&self.params, self.queue.load());
         let answer = |line, turn| {
-            let pool = Pool { servers, service_rate: service_rate / turn, renege_rate: T::ZERO };
+            let pool = Pool { servers, service_rate: T::ONE / turn, renege_rate: T::ZERO };
             pool.answer(line, solution.shares, question)
         };
         if service_scv == T::ONE || !solution.line.is_bounded() {
