@@ -289,3 +289,16 @@ fn a_nearly_idle_pool_keeps_no_floor_under_its_waits() {
     [1e-4, 1e-8, 1e-10, 1e-14].into_iter().for_each(check::<f32>);
     [1e-4, 1e-28, 1e-32, 1e-100].into_iter().for_each(check::<f64>);
 }
+
+#[test]
+fn a_pools_line_keeps_its_length_where_its_wait_underflows() {
+    fn check<T: Precision>(load: f64, unit: f64) {
+        let classes = in_precision::<T>(&[class(load * unit, unit, 0.0, 1)]);
+        let got = Priority::with_servers(&classes, 8).unwrap().class_steady(0).unwrap();
+        // M/M/8, which so light a load leaves empty with the chance exp(-load).
+        let want = f64::exp(-load) * load.powi(9) / 5040.0 / (8.0 - load).powi(2);
+        assert_near(got.mean_in_queue, want, 64.0 * T::EPS);
+    }
+    [1.0, 1e14, 1e37].into_iter().for_each(|unit| check::<f32>(0.003, unit));
+    [1.0, 1e200, 1e300].into_iter().for_each(|unit| check::<f64>(1e-20, unit));
+}

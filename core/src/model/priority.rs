@@ -73,6 +73,9 @@ pub struct Priority<'a, T> {
     residual: T,
     /// `residual` times [`lift`]. In a long unit of time it underflows before the mean line does.
     lifted: T,
+    /// A wait before the servers, over that before one fast server. It is applied last, since it too
+    /// can make a wait underflow before the mean line does.
+    pooling: T,
     servers: T,
 }
 
@@ -145,8 +148,7 @@ impl<'a, T: Real> Priority<'a, T> {
         };
         // Under the least load, the chance that every server is busy falls as its power.
         let lighter = power(offered / arrival_rate, servers - 1);
-        let factor = waiting / arrival_rate * model.servers * lighter;
-        Ok(Self { residual: model.residual * factor, lifted: model.lifted * factor, ..model })
+        Ok(Self { pooling: waiting / arrival_rate * model.servers * lighter, ..model })
     }
 
     /// Before one server that is `servers` times as fast.
@@ -174,7 +176,8 @@ impl<'a, T: Real> Priority<'a, T> {
             residual.add(services_left / class.service_rate);
             lifted.add((services_left * lift() / class.service_rate).min(T::ONE));
         }
-        Ok(Self { classes, residual: residual.total(), lifted: lifted.total(), servers })
+        let (residual, lifted) = (residual.total(), lifted.total());
+        Ok(Self { classes, residual, lifted, pooling: T::ONE, servers })
     }
 
     /// The classes that the model was built from.
@@ -245,12 +248,13 @@ impl<'a, T: Real> Priority<'a, T> {
     /// The measures of a class that waits for `wait` residuals.
     fn metrics(&self, class: &PriorityClass<T>, wait: T) -> PriorityMetrics<T> {
         let (arrival_rate, utilization) = (class.arrival_rate.abs(), class.load(self.servers));
-        let mean_wait = wait * self.residual;
-        let mean_in_queue = if self.residual < T::MIN_POSITIVE {
+        let time = wait * self.residual;
+        let line = if self.residual < T::MIN_POSITIVE {
             arrival_rate * (wait * self.lifted) / lift()
         } else {
-            arrival_rate * mean_wait
+            arrival_rate * time
         };
+        let (mean_wait, mean_in_queue) = (time * self.pooling, line * self.pooling);
         PriorityMetrics {
             mean_in_system: mean_in_queue + utilization * self.servers,
             mean_in_queue,
@@ -270,7 +274,7 @@ impl<'a, T: Real> Priority<'a, T> {
             slowest = slowest.min(rank.class.service_rate);
         }
         // The lowest class waits longest, which bounds every measure.
-        if fits(wait * busiest + T::ONE / slowest) {
+        if fits(wait * busiest * self.pooling + T::ONE / slowest) {
             return Ok(());
         }
         (0..self.classes.len()).try_for_each(|index| self.class_steady(index).map(drop))
