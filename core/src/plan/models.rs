@@ -263,7 +263,7 @@ impl<T: Real> BurstyParams<'_, T> {
         let (_, servers, capacity) = checkable(vary, (T::ZERO, self.servers, self.capacity));
         let model = Bursty::new(BurstyParams { servers, capacity, ..*self })?;
         let mean = model.load(work)? * self.service_rate;
-        ensure(mean.is_finite(), Error::Overflow)?;
+        ensure(mean.is_in_range(), Error::Overflow)?;
         ensure(mean > T::ZERO || vary != Vary::ArrivalRate, Error::NoRateTooHigh)?;
         let pace = (self.service_rate, self.renege_rate);
         Bounded { model: Bursts(model, mean, work), pace, bounds }
