@@ -1,6 +1,6 @@
 //! Forecasts of large systems, hours and years ahead.
 
-#[path = "../../core/tests/long_horizons/exact.rs"]
+#[path = "../../core/tests/chain/exact.rs"]
 mod exact;
 
 use crate::abi::{Queue, Shared};

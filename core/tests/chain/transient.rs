@@ -1,9 +1,7 @@
 //! The queue over time: the reference table, RK4 against plain stepping, properties and limits.
 
-mod common;
-
+use crate::common::{PAPER, Precision, mmcn, narrow, random_queue, spread, table};
 use bdq::{Error, Queue, QueueParams, UNBOUNDED, transient_work_len};
-use common::{PAPER, Precision, mmcn, narrow, random_queue, spread, table};
 
 #[derive(Clone, Copy, Debug)]
 enum By {

@@ -1,9 +1,7 @@
 //! Chains that are no queue, over time: each shortcut of the solver must know when it does not apply.
 
-mod common;
-
+use crate::common::{Precision, spread};
 use bdq::{Chain, Error, transient_work_len};
-use common::{Precision, spread};
 
 fn distance<T: Precision>(got: &[T], want: &[f64]) -> f64 {
     got.iter().zip(want).map(|(&got, want)| (got.into() - want).abs()).sum()

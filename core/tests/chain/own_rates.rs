@@ -1,10 +1,8 @@
 //! Chains from the caller's own rates.
 
-mod common;
-
+use crate::common::{Precision, assert_near};
 use bdq::{Chain, Forecast, rk4_varying};
 use bdq::{Error, MAX_CAPACITY, transient_work_len};
-use common::{Precision, assert_near};
 
 fn steady<T: Precision>(births: &[f64], deaths: &[f64]) -> Result<Vec<f64>, Error> {
     let narrow = |rates: &[f64]| -> Vec<T> { rates.iter().map(|&x| T::narrow(x)).collect() };

@@ -1,11 +1,8 @@
 //! Forecasts of large systems, hours and years ahead.
 
-#[path = "../common/mod.rs"]
-mod common;
-mod exact;
-
+use crate::common::{Precision, mmcn, narrow};
+use crate::exact;
 use bdq::{Chain, Error, Queue, QueueParams, fill_work_len, transient_work_len};
-use common::{Precision, mmcn, narrow};
 
 const HOUR: f64 = 3600.0;
 const DAY: f64 = 24.0 * HOUR;
@@ -143,5 +140,5 @@ fn long_steps_of_rk4_do_not_round_a_slow_rate_away() {
     let chain = Chain::new(&[1.0_f32, 2e-8, 0.0], &[0.0, 1.0, 0.0]).unwrap();
     let mut forecast = bdq::Forecast::from([0.25, 0.25, 0.5]);
     forecast.rk4(&chain, 1e6, 800_000).unwrap();
-    common::assert_near(forecast.probabilities()[2], 1.0 - 0.5 * (-0.01_f64).exp(), 1e-4);
+    crate::common::assert_near(forecast.probabilities()[2], 1.0 - 0.5 * (-0.01_f64).exp(), 1e-4);
 }
