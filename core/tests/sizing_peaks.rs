@@ -118,6 +118,62 @@ fn no_fewer_servers_meet_the_bound_on_bursts() {
 }
 
 #[test]
+fn bursts_on_an_unbounded_line_are_sized_by_the_whole_line() {
+    let (rng, mut overloaded) = (&mut Rng::with_seed(4), 0);
+    for round in 0..100 {
+        let [low, burst, lull, time, t] =
+            [(1.0, 5.0), (2.0, 8.0), (5.0, 200.0), (0.3, 10.0), (0.1, 10.0)]
+                .map(|(low, high)| spread(rng, low, high));
+        let servers = (low * spread(rng, 1.2, burst)) as u32 + 4;
+        let params = BurstyParams {
+            arrival_rates: &[low, low * burst],
+            switch_rates: &[0.0, 1.0 / (lull * time), 1.0 / time, 0.0],
+            service_rate: 1.0,
+            renege_rate: 0.0,
+            servers,
+            capacity: UNBOUNDED,
+        };
+        let (work, site) = (&mut [0.0; bursty_work_len(2)], Bursty::new(params).unwrap());
+        // Each bound is met with nothing to spare, so the site's own size is the answer.
+        let bound = match round % 5 {
+            0 => Bound::mean_wait(site.steady(work).unwrap().mean_wait),
+            1 => Bound::mean_response(site.steady(work).unwrap().mean_response),
+            2 => Bound::wait_over(t, site.wait_over(t, work).unwrap()),
+            3 => Bound::response_over(t, site.response_over(t, work).unwrap()),
+            _ => Bound::service_level(0.1 * t, site.service_level(0.1 * t, work).unwrap()),
+        };
+        assert_eq!(
+            params.size(Vary::Servers, &[bound], work).unwrap().servers,
+            servers,
+            "{bound:?}"
+        );
+        let rate = params.size(Vary::ArrivalRate, &[bound], work).unwrap().arrival_rate;
+        assert_near(rate, low * (lull + burst) / (lull + 1.0), 1e-6);
+        overloaded += u32::from(low * burst > f64::from(servers));
+    }
+    assert!(overloaded > 40, "{overloaded}");
+}
+
+#[test]
+fn a_busy_day_is_sized_though_one_server_fewer_would_make_a_line_too_long_to_follow() {
+    let day_and_night = BurstyParams {
+        arrival_rates: &[1000.0, 10_500.0],
+        switch_rates: &[0.0, 1.0 / 43_200.0, 1.0 / 43_200.0, 0.0],
+        service_rate: 1000.0,
+        renege_rate: 0.0,
+        servers: 0,
+        capacity: UNBOUNDED,
+    };
+    // Ten servers fall behind by 500 tasks in each second of the day. With eleven, waits are milliseconds.
+    for bound in
+        [Bound::wait_over(1.0, 0.01), Bound::mean_wait(0.1), Bound::service_level(1.0, 0.9)]
+    {
+        let found = day_and_night.size(Vary::Servers, &[bound], &mut [0.0; bursty_work_len(2)]);
+        assert_eq!(found.map(|size| size.servers), Ok(11));
+    }
+}
+
+#[test]
 fn bursts_that_meet_a_bound_at_every_rate_say_so_in_f32() {
     let params = BurstyParams {
         arrival_rates: &[0.0_f32, 50.0],

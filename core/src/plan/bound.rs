@@ -136,6 +136,20 @@ impl<T: Real> Bound<T> {
         }
     }
 
+    /// The places after which a line that moves at the rate `drain` has shown most misses of a bound on
+    /// time. A task that finds them full has no chance to start within a tail's time, to any digit.
+    pub(super) fn telling_room(&self, drain: T) -> Option<u32> {
+        let time = match self.kind() {
+            Measures::BLOCKING | Measures::ABANDONMENT | Measures::UTILIZATION => return None,
+            Measures::WAIT_OVER | Measures::RESPONSE_OVER | Measures::SERVICE_LEVEL => {
+                T::of(2.0) * self.t
+            }
+            // A hundredth of the tasks then miss a mean by themselves.
+            _ => T::of(100.0) * self.limit,
+        };
+        (drain * time).to_u32().checked_add(256)
+    }
+
     /// The bound is met if this is at most 1.
     pub(super) fn strain(&self, value: T) -> T {
         if self.kind() == Measures::SERVICE_LEVEL { self.limit / value } else { value / self.limit }

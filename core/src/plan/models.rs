@@ -4,7 +4,7 @@ use super::bound::{Bound, Source};
 use super::problem::{Measures, Point, Problem, Size, Vary};
 use super::{descent, rate, size};
 use crate::error::{Error, ensure};
-use crate::limits::{MAX_BOUNDS, UNBOUNDED};
+use crate::limits::{MAX_BOUNDS, MAX_CAPACITY, UNBOUNDED};
 use crate::math::Real;
 use crate::model::latency::Question;
 use crate::model::{
@@ -16,6 +16,21 @@ use crate::model::{
 trait Model<T: Real> {
     fn steady(&mut self, at: Point<T>) -> Result<Metrics<T>, Error>;
     fn latency(&mut self, at: Point<T>, question: Question<T>) -> Result<T, Error>;
+
+    /// The measure that a `bound` is on. Bounds at one point share its `steady` state.
+    fn measure(
+        &mut self,
+        at: Point<T>,
+        bound: &Bound<T>,
+        steady: &mut Option<Result<Metrics<T>, Error>>,
+    ) -> Result<T, Error> {
+        match bound.source()? {
+            Source::Steady => {
+                steady.get_or_insert_with(|| self.steady(at)).map(|m| bound.field(&m))
+            }
+            Source::Latency(question) => self.latency(at, question),
+        }
+    }
 
     /// Whether it serves fastest with every server busy.
     fn peaks_when_full(&self) -> bool {
@@ -50,15 +65,14 @@ impl<T: Real, M: Model<T>> Problem<T> for Bounded<'_, T, M> {
 
     #[inline(never)]
     fn strain(&mut self, at: Point<T>, measures: Measures) -> Result<(T, Option<T>), Error> {
+        // The two lines round differently, so only the whole one may settle a near tie.
+        let least = self.strain_on_a_short_line(at, measures);
+        if least > T::ONE + T::EPSILON.sqrt() {
+            return Ok((least, None));
+        }
         let (mut strain, mut steady) = (T::ZERO, None);
         for bound in self.bounds.iter().filter(|bound| measures.has(bound.kind())) {
-            let value = match bound.source()? {
-                Source::Steady => {
-                    steady.get_or_insert_with(|| self.model.steady(at)).map(|m| bound.field(&m))
-                }
-                Source::Latency(question) => self.model.latency(at, question),
-            };
-            match value {
+            match self.model.measure(at, bound, &mut steady) {
                 Err(Error::Unstable) => return Ok((T::INFINITY, None)),
                 value => strain = strain.max(bound.strain(value?)),
             }
@@ -72,6 +86,30 @@ impl<T: Real, M: Model<T>> Problem<T> for Bounded<'_, T, M> {
 }
 
 impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
+    /// At most the true strain. A burst that overloads the servers can make an unbounded line millions
+    /// of places long, which takes seconds to follow. Cutting the line short lengthens no wait, and those
+    /// that it turns away would have waited longest. So a bound that is missed there is missed in truth.
+    fn strain_on_a_short_line(
+        &mut self,
+        (rate, servers, capacity): Point<T>,
+        measures: Measures,
+    ) -> T {
+        let ((serve, leave), burst) = (self.pace, self.model.burst());
+        let drain = T::from_u32(servers) * serve;
+        if burst <= T::ONE || capacity != UNBOUNDED || leave > T::ZERO || rate * burst <= drain {
+            return T::ZERO;
+        }
+        let bounds = self.bounds.iter().filter(|bound| measures.has(bound.kind()));
+        let strains = bounds.filter_map(|bound| {
+            let capacity =
+                bound.telling_room(drain)?.checked_add(servers).filter(|&n| n <= MAX_CAPACITY)?;
+            Some(
+                bound.strain(self.model.measure((rate, servers, capacity), bound, &mut None).ok()?),
+            )
+        });
+        strains.fold(T::ZERO, T::max)
+    }
+
     /// Whether turning away this `share` of the arrivals misses a bound.
     fn forbids_blocking(&self, share: T) -> bool {
         self.bounds

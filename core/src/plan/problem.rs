@@ -88,8 +88,8 @@ pub(super) trait Problem<T: Real> {
     fn bounds(&self, measures: Measures) -> bool;
 
     /// The largest of these measures over their bounds, which are met if it is at most 1. It is
-    /// infinite for a system that never settles. With it, where that comes free, the slope of its
-    /// logarithm against that of the arrival rate.
+    /// infinite for a system that never settles, but any clear miss may be understated. With it, where
+    /// that comes free, the slope of its logarithm against that of the arrival rate.
     fn strain(&mut self, at: Point<T>, measures: Measures) -> Result<(T, Option<T>), Error>;
 
     /// Whether it is known to turn so few away that more room would change no other measure.
