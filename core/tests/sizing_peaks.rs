@@ -308,6 +308,18 @@ fn a_service_level_is_reached_though_one_place_gains_less_than_a_rounding() {
     assert!(found.capacity.abs_diff(want.unwrap()) <= 3, "{found:?} {want:?}");
 }
 
+#[test]
+fn a_slack_bound_that_is_just_met_does_not_stop_the_search_for_a_rate() {
+    // With no line only the blocked miss the service level, so it stays a hair over its bound.
+    for (servers, p_block) in [(1000, 1e-6_f32), (5000, 1e-5), (5000, 1e-6)] {
+        let pool = narrow::<f32>(mmcn(0.0, 1.0, servers, servers));
+        let bounds = [Bound::p_block(p_block), Bound::service_level(1.0, 0.9999)];
+        let load = f64::from(pool.size(Vary::ArrivalRate, &bounds).unwrap().arrival_rate);
+        let erlang_b = (1..=servers).fold(1.0, |b, n| load * b / (f64::from(n) + load * b));
+        assert_near(p_block, erlang_b, 2e-3);
+    }
+}
+
 /// Bounds on either side of the highest service level that a scan in `f64` finds.
 fn peaks_are_found<T: Precision>(rounds: u32) {
     let rng = &mut Rng::with_seed(3);

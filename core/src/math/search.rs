@@ -98,7 +98,9 @@ pub(crate) fn crossing<T: Real>(
         let secant = -value * near;
         // A short secant that rose by more than rounding is as good as a probe on the other side.
         let is_local = step.abs() < T::of(0.01) && rise.abs() > T::of(256.0) * T::EPSILON;
-        if is_local && !over && near > T::ZERO && secant < resolution * T::of(0.8) {
+        let is_close = is_local && !over && near > T::ZERO && secant < resolution * T::of(0.8);
+        // But one from above may end on a shelf just under 0, which runs on far before it rises.
+        if is_close && (slope.is_some() || step > T::ZERO) {
             return Crossing::Between(x, x + x * resolution);
         }
         values = [value, values[0]];
