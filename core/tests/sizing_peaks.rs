@@ -293,6 +293,40 @@ fn a_server_that_speeds_up_with_its_load_can_beat_its_idle_response() {
     assert_eq!(params.size(Vary::Capacity, &[Bound::mean_response(limit)]).unwrap().capacity, 3);
 }
 
+/// The mean response and the share that give up, by the product form.
+fn product_form(params: LoadDependentParams<f64>) -> [f64; 2] {
+    let LoadDependentParams { arrival_rate, service_rates, renege_rate, capacity } = params;
+    let (mut weight, mut total, mut tasks, mut line) = (1.0, 1.0, 0.0, 0.0);
+    for n in 1..=capacity as usize {
+        let busy = n.min(service_rates.len());
+        let waiting = (n - busy) as f64;
+        weight *= arrival_rate / (busy as f64 * service_rates[busy - 1] + waiting * renege_rate);
+        (total, tasks, line) = (total + weight, tasks + n as f64 * weight, line + waiting * weight);
+    }
+    [tasks / (total - weight) / arrival_rate, renege_rate * line / total / arrival_rate]
+}
+
+#[test]
+fn a_server_with_an_uneven_pace_meets_the_bound_at_every_lower_rate() {
+    // The first two slow down, until a large enough batch gets a faster kernel. The last thrashes.
+    let kernels = [1.0, 0.5, 0.3, 0.2, 2.0, 2.0, 2.0, 2.0];
+    let thrashing = [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1e-12];
+    for (service_rates, renege_rate, capacity, measure) in
+        [(&kernels, 0.0, 10, 0), (&kernels, 0.1, 60, 0), (&thrashing, 1e-12, 9, 1)]
+    {
+        let params =
+            LoadDependentParams { arrival_rate: 0.0, service_rates, renege_rate, capacity };
+        let at =
+            |arrival_rate| product_form(LoadDependentParams { arrival_rate, ..params })[measure];
+        let rates = || (-200..40).map(|n| 1.04_f64.powi(n));
+        let limit = 0.9 * rates().map(at).fold(0.0, f64::max);
+        let bound = [Bound::mean_response, Bound::p_abandon][measure](limit);
+        let found = params.size(Vary::ArrivalRate, &[bound]).unwrap().arrival_rate;
+        assert_near(at(found), limit, 1e-9);
+        assert!(rates().all(|rate| rate > found || at(rate) <= limit), "{params:?} {found}");
+    }
+}
+
 #[test]
 fn a_service_level_is_reached_though_one_place_gains_less_than_a_rounding() {
     // Nobody waits as long as 10, so only the blocked miss. Erlang's recurrence gives

@@ -3,6 +3,9 @@
 //! A bounded line turns most of a burst away, and the lulls then weigh more among the admitted. So
 //! their waits can fall as the rate rises, or rise as servers are added, but never faster than in
 //! proportion. A probe that is some factor away from its bound thus clears that factor below it.
+//!
+//! The same holds for the mean response and the abandonment of a server with an uneven pace. Each is
+//! a mean number of tasks, which only rises, over a rate that rises at most in proportion.
 
 use super::problem::{Measures, Point, Problem};
 use super::{rate, size};
@@ -15,15 +18,15 @@ use crate::math::search::least;
 const SHORTEST: f64 = 1.0 - 1.0 / 256.0;
 const ROUND: u32 = 16;
 
-/// The highest rate up to `ceiling` that meets the bounds, as every lower rate does. Under `floor`,
-/// too few are turned away to matter.
+/// The highest rate up to `ceiling` that meets the bounds, as every lower rate does. No peak lies
+/// under `floor`.
 pub(super) fn rate<T: Real>(
     problem: &mut impl Problem<T>,
     (servers, capacity): (u32, u32),
     [floor, mut ceiling]: [T; 2],
 ) -> Result<T, Error> {
     let mut found = rate::rate(problem, servers, capacity, ceiling);
-    // Each level of the bursts makes at most one peak.
+    // Each level of the bursts makes at most one peak, and each round leaves at least one behind.
     for _ in 0..MAX_LEVELS {
         let from = if found == Err(Error::NoRateTooHigh) { ceiling } else { found? };
         let strain = |rate| Some(problem.strain((rate, servers, capacity), Measures::ALL).ok()?.0);

@@ -46,6 +46,12 @@ trait Model<T: Real> {
     fn slowest_service(&self) -> Option<T> {
         None
     }
+
+    /// If one more task in service can speed each up, or slow the whole: the arrival rates between
+    /// which that can put a peak in a measure.
+    fn uneven_rates(&self) -> Option<[T; 2]> {
+        None
+    }
 }
 
 struct Bounded<'a, T, M> {
@@ -173,11 +179,18 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
                 let ceiling = (serve * (most / burst)).min(T::MAX);
                 let floor =
                     (serve * (T::from_u32(servers) * T::of(0.01) / burst)).max(T::MIN_POSITIVE);
-                let rate = if has_peaks {
-                    descent::rate(&mut self, (servers, capacity), [floor, ceiling])
+                let peaks = if has_peaks {
+                    Some([floor, ceiling])
                 } else {
-                    rate::rate(&mut self, servers, capacity, ceiling)
+                    self.model.uneven_rates().filter(|_| self.bounds(Measures::OF_THE_PACE))
                 };
+                let mut rate = Err(Error::NoRateTooHigh);
+                if let Some([floor, top]) = peaks {
+                    rate = descent::rate(&mut self, (servers, capacity), [floor, top.min(ceiling)]);
+                }
+                if rate == Err(Error::NoRateTooHigh) && peaks.is_none_or(|[_, top]| top < ceiling) {
+                    rate = rate::rate(&mut self, servers, capacity, ceiling);
+                }
                 Size::new(rate?, servers, capacity)
             }
         })
@@ -289,6 +302,16 @@ impl<T: Real> Model<T> for LoadDependentParams<'_, T> {
 
     fn slowest_service(&self) -> Option<T> {
         self.service_rates.iter().copied().reduce(T::min)
+    }
+
+    fn uneven_rates(&self) -> Option<[T; 2]> {
+        let batches = self.service_rates.iter().zip(1..).map(|(&rate, n)| rate * T::from_u32(n));
+        if self.service_rates.iter().rev().is_sorted() && batches.clone().is_sorted() {
+            return None;
+        }
+        // Beyond these, nearly every task is served alone, or nearly every batch is full.
+        let far = T::of(256.0);
+        Some([(self.slowest_service()? / far).max(T::MIN_POSITIVE), batches.reduce(T::max)? * far])
     }
 }
 

@@ -57,6 +57,8 @@ impl Measures {
     /// Those that a task cannot add to once it is turned away, so that more blocking can lower them.
     pub(super) const OF_THE_LINE: Self =
         Self(!(Self::BLOCKING.0 | Self::UTILIZATION.0 | Self::SERVICE_LEVEL.0));
+    /// Those that an uneven pace of service can give several peaks, as the arrival rate rises.
+    pub(super) const OF_THE_PACE: Self = Self(Self::ABANDONMENT.0 | Self::MEAN_RESPONSE.0);
 
     pub(super) fn numbered(number: u32) -> Self {
         Self(1_u32.checked_shl(number).unwrap_or_default())
