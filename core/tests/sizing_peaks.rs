@@ -391,3 +391,21 @@ fn a_service_level_is_reached_just_if_it_is_under_the_peak() {
     peaks_are_found::<f32>(300);
     peaks_are_found::<f64>(300);
 }
+
+#[test]
+fn a_low_peak_is_found_before_a_long_level_stretch() {
+    // The service level peaks at 36 places, 5e-8 above where it levels off. Each rate rounds otherwise there.
+    for n in 0..40 {
+        let (levels, times) = ([0.0, 30.0 + 1e-3 * f64::from(n)], [0.2, 300.0]);
+        let site = Site { levels, times, renege_rate: 0.75, servers: 26, room: 0 };
+        let level = |room| {
+            Site { room, ..site }
+                .ask(|params, work| Bursty::new(params).unwrap().service_level(1.3, work).unwrap())
+        };
+        let limit = level(36).midpoint(level(100));
+        let bounds = [Bound::service_level(1.3, limit)];
+        let found = site.ask(|params, work| params.size(Vary::Capacity, &bounds, work));
+        let room = (30..=36).find(|&room| level(room) >= limit).unwrap();
+        assert_eq!(found.map(|size| size.capacity), Ok(26 + room), "{site:?}");
+    }
+}

@@ -27,21 +27,25 @@ pub(super) fn climb<T: Real, P: Problem<T>>(
     // The strides double until the peak is surely behind. No rounding amounts to this factor.
     let clearly = T::ONE + T::EPSILON.sqrt();
     let (mut low, mut high, mut after_last, mut best) = (first, first, first, T::INFINITY);
-    loop {
+    let last = loop {
         let here = strain(problem, high);
         if here <= T::ONE {
             return Ok((after_last, high));
         } else if here * clearly < best {
             low = after_last;
         } else if here >= best * clearly || problem.has_ample_room((rate, servers, high)) {
-            break;
+            break here;
         }
         if high == MAX_CAPACITY {
-            break;
+            break here;
         }
         (best, after_last) = (best.min(here), high + 1);
         high = (after_last + (high - first)).min(MAX_CAPACITY);
-    }
+    };
+
+    // Past its peak, a measure can level off at the last value. There only rounding orders two probes.
+    let rounding = T::ONE + T::of(64.0) * T::EPSILON;
+    let is_level = |strain: T| strain <= last * rounding && last <= strain * rounding;
 
     // A golden-section search of `low..high`. The better of two probes is kept for the next round.
     let section = |places: u32| ((u64::from(places) * GOLDEN) >> 32) as u32;
@@ -59,7 +63,8 @@ pub(super) fn climb<T: Real, P: Problem<T>>(
         let Some(other) = kept.replace(probe) else { continue };
         let (left, right) = if other.0 < capacity { (other, probe) } else { (probe, other) };
         // Each place gains less than the one before, so a tie leaves nothing to gain further on.
-        if right.1 * (T::ONE + T::of(4.0) * T::EPSILON) < left.1 {
+        let gains = right.1 * (T::ONE + T::of(4.0) * T::EPSILON) < left.1;
+        if gains && !(is_level(left.1) && is_level(right.1)) {
             (low, kept) = (left.0 + 1, Some(right));
         } else {
             (high, kept) = (right.0, Some(left));
