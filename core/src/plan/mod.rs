@@ -1,6 +1,7 @@
 //! Sizing: one search for the edge of a list of bounds, over any model.
 
 mod bound;
+mod bounded;
 mod descent;
 mod models;
 mod peak;
