@@ -4,7 +4,7 @@ OLDEST = MAKEFLAGS= CARGO_TARGET_DIR=$(call quoted,$(abspath $(TARGET_DIR))/olde
 
 .PHONY: test-msrv test-windows test-macos
 test-msrv:
-	$(OLDEST) cargo build --quiet --locked --package bdq --package bdq-ffi --package bdq-sync --features bdq/sim,bdq/defmt,bdq/micromath
+	$(OLDEST) cargo check --quiet --locked --package bdq --package bdq-ffi --package bdq-sync --features bdq/sim,bdq/defmt,bdq/micromath
 	$(OLDEST) cargo check --quiet --locked --package bdq-cli
 	$(OLDEST) cargo check --quiet --locked --manifest-path integrations/tower/Cargo.toml
 
