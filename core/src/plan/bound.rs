@@ -136,15 +136,16 @@ impl<T: Real> Bound<T> {
         }
     }
 
-    /// The places after which a line that moves at the rate `drain` has shown most misses of a bound on
-    /// time. A task that finds them full has no chance to start within a tail's time, to any digit.
+    /// The length of a line, moving at the rate `drain`, that is enough to show most misses of this
+    /// bound; `None` if the bound is not on a time. A task further back has practically no chance to
+    /// start within `t`, so turning it away cannot lower a service level.
     pub(super) fn telling_room(&self, drain: T) -> Option<u32> {
         let time = match self.kind() {
             Measures::BLOCKING | Measures::ABANDONMENT | Measures::UTILIZATION => return None,
             Measures::WAIT_OVER | Measures::RESPONSE_OVER | Measures::SERVICE_LEVEL => {
                 T::of(2.0) * self.t
             }
-            // A hundredth of the tasks then miss a mean by themselves.
+            // If a hundredth of the tasks find it full, their waits alone use up the limit on a mean.
             _ => T::of(100.0) * self.limit,
         };
         (drain * time).to_u32().checked_add(256)

@@ -181,6 +181,7 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
                 } else {
                     self.model.uneven_rates().filter(|_| self.bounds(Measures::OF_THE_PACE))
                 };
+                // The descent searches up to the last peak, and the plain search takes over beyond it.
                 let mut rate = Err(Error::NoRateTooHigh);
                 if let Some([floor, top]) = peaks {
                     rate = descent::rate(&mut self, (servers, capacity), [floor, top.min(ceiling)]);
