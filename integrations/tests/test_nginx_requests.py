@@ -6,6 +6,7 @@ import contextlib
 from nginx_case import API, GATED, PROXY, Case, zone
 from rig.backend import response
 from rig.nginx import SNAPSHOT, version
+from rig.wait import PATIENCE
 
 LOCATIONS = f"""{GATED}
     location /other {{ bdq_gate zone=other; {SNAPSHOT} }}
@@ -32,7 +33,7 @@ LOCATIONS = f"""{GATED}
         {API} proxy_http_version 1.1; proxy_set_header Upgrade $http_upgrade; {PROXY}
     }}
 """
-CACHE = "proxy_cache_path cache keys_zone=cache:64k;"
+CACHE = "proxy_cache_path cache keys_zone=cache:64k; uwsgi_cache_path kept keys_zone=uwsgi:64k;"
 ZONES = zone(3) + zone(3, "other") + CACHE
 
 # The request, the client's status, and the verdict of the gate "api".
@@ -217,6 +218,54 @@ class Sequels(Case):
             # nginx hangs up on a backend whose page it will not keep.
             await self.nginx.get("/unkept?do=big", method, header)
             await self.expect(in_flight=0, completed=2 * count + 2, abandoned=count + 1)
+
+    async def test_a_slot_lasts_as_long_as_nginx_reads(self) -> None:
+        asked: asyncio.Queue[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = asyncio.Queue()
+
+        async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            await reader.read(1 << 16)
+            writer.write(response(header="Accept-Ranges: bytes\r\n", length=1 << 17))
+            writer.write(bytes(1 << 16))
+            asked.put_nowait((reader, writer))
+            await asyncio.Event().wait()
+
+        # With one worker, a snapshot follows all that came before it.
+        self.nginx.workers = 1
+        address = f"127.0.0.1:{await self.backend.listen(talk)}"
+        await self.start(f"""
+            proxy_cache cache; proxy_cache_key $request_id; proxy_cache_valid 1h;
+            location / {{ proxy_pass http://{address}; }}
+            location /unbuffered {{ proxy_buffering off; proxy_pass http://{address}; }}
+            location /second {{ error_page 412 = @second; proxy_pass http://{address}; }}
+            location @second {{ proxy_cache off; {PROXY} }}
+            location /slow {{
+                uwsgi_cache uwsgi; uwsgi_cache_key $request_id; uwsgi_cache_valid 1h;
+                limit_rate 200; uwsgi_pass {address};
+            }}""")
+        # The request, the client's status, and whether nginx reads on.
+        cases = (
+            ("/", 'If-Match: "other"', 412, False),
+            ("/", "If-Unmodified-Since: Mon, 01 Jan 2001 00:00:00 GMT", 412, False),
+            ("/", "Range: bytes=999999-", 416, False),
+            ("/second", 'If-Match: "other"', 200, False),
+            ("/", "Range: bytes=0-9", 206, True),
+            ("/unbuffered", "Range: bytes=0-9", 206, True),
+            ("/slow", 'If-Match: "other"', 412, True),
+        )
+        for count, (target, header, status, reads_on) in enumerate(cases, 1):
+            reader, writer = await self.nginx.connect()
+            with contextlib.closing(writer):
+                writer.write(f"GET {target} HTTP/1.1\r\nHost: a\r\n{header}\r\n\r\n".encode())
+                self.assertIn(b" %d " % status, await reader.readline())
+                from_nginx, to_nginx = await asked.get()
+                if reads_on:
+                    self.assertEqual((await self.nginx.snapshot())["in_flight"], 1, target)
+                    writer.close()
+                    await self.nginx.snapshot()
+                    to_nginx.write(bytes(1 << 16))
+                with contextlib.suppress(ConnectionError):
+                    await asyncio.wait_for(from_nginx.read(), PATIENCE)
+                await self.expect(in_flight=0, completed=count, abandoned=0)
 
     async def test_includes(self) -> None:
         page = b'<!--#include virtual="/?do=hold"-->'

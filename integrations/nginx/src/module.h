@@ -66,7 +66,7 @@ typedef struct ngx_bdq_ticket_s {
     ngx_bdq_verdict_t verdict; /* it holds a slot while this is NGX_BDQ_ADMITTED */
     uint64_t admitted_at;
     ngx_http_upstream_t *upstream; /* NULL while nginx serves the request by itself */
-    bool produced;                 /* the response is whole, but for its subrequests */
+    bool produced;                 /* the client's response is whole, but for its subrequests */
     bool is_stale;                 /* rejected, and answered from the cache */
 } ngx_bdq_ticket_t;
 

@@ -32,23 +32,27 @@ ngx_int_t ngx_bdq_post_rejection(ngx_http_request_t *r) {
 
 /*
  * Whether an upstream that ends with `result` has answered its client. NGX_AGAIN is for a revalidated page, and
- * 416 is nginx's own answer to a bad range. A client that needs no body has its answer, and may leave, and
+ * 416 is nginx's own answer to a bad range. A client that had its answer early may leave, and
  * nginx may hang up on the rest, so then only the backend's own failure counts.
  */
-static bool is_whole(const ngx_http_request_t *r, ngx_int_t result) {
-    if (r->header_only) return result < NGX_HTTP_INTERNAL_SERVER_ERROR;
+static bool is_whole(const ngx_http_request_t *r, const ngx_bdq_ticket_t *ticket, ngx_int_t result) {
+    if (ticket->produced) return result < NGX_HTTP_INTERNAL_SERVER_ERROR;
     if (r->connection->error) return false;
     return result == NGX_OK || result == NGX_AGAIN || result == NGX_HTTP_RANGE_NOT_SATISFIABLE;
 }
 
 /*
  * The backend is done, whatever subrequests follow. One that served may hand the request to a second
- * backend: the result is then NGX_DECLINED for X-Accel-Redirect, or its own status for proxy_intercept_errors.
+ * backend: the result is then NGX_DECLINED for X-Accel-Redirect, its own status for proxy_intercept_errors,
+ * or NGX_DONE for the error_page of a filter's own status, such as 412.
  */
 static void on_finalize_request(ngx_http_request_t *r, ngx_int_t result) {
     ngx_bdq_visit_t *visit = ngx_bdq_visit(r);
-    bool redirects = result == NGX_DECLINED || result == (ngx_int_t)r->upstream->headers_in.status_n;
-    if (!redirects || !ngx_bdq_did_backend_serve(r->upstream)) ngx_bdq_release(r, visit->ticket, is_whole(r, result));
+    bool redirects = result == NGX_DECLINED || result == (ngx_int_t)r->upstream->headers_in.status_n ||
+                     (result == NGX_DONE && r->filter_finalize);
+    if (!redirects || !ngx_bdq_did_backend_serve(r->upstream)) {
+        ngx_bdq_release(r, visit->ticket, is_whole(r, visit->ticket, result));
+    }
     visit->finalize_request(r, result);
 }
 

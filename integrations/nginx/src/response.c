@@ -17,8 +17,12 @@ static ngx_int_t add_retry_after(ngx_http_request_t *r, ngx_bdq_zone_t *zone) {
     return NGX_OK;
 }
 
-static bool awaits_backend(const ngx_bdq_ticket_t *ticket) {
-    return ticket != NULL && ticket->upstream != NULL && ticket->upstream->cleanup != NULL;
+/* The client needs no more. A backend that is still sending, as to the cache, keeps the slot until it ends. */
+static void on_produced(ngx_http_request_t *r, ngx_bdq_ticket_t *ticket) {
+    if (ticket == NULL) return;
+    ticket->produced = true;
+    bool awaits_backend = ticket->upstream != NULL && ticket->upstream->cleanup != NULL;
+    if (!awaits_backend && r->postponed == NULL) ngx_bdq_release(r, ticket, true);
 }
 
 static ngx_int_t header_filter(ngx_http_request_t *r) {
@@ -33,23 +37,25 @@ static ngx_int_t header_filter(ngx_http_request_t *r) {
         return NGX_ERROR;
     }
     ngx_int_t result = next_header_filter(r);
-    /* A tunnel has no deadline. A client that gets no body may leave the backend sending one to the cache. */
-    bool is_tunnel = r->headers_out.status == NGX_HTTP_SWITCHING_PROTOCOLS;
-    if (is_tunnel || (r->header_only && !awaits_backend(ticket))) ngx_bdq_release(r, ticket, true);
+    /* A tunnel has no deadline. */
+    if (r->headers_out.status == NGX_HTTP_SWITCHING_PROTOCOLS) ngx_bdq_release(r, ticket, true);
+    if (r->header_only) on_produced(r, ticket);
     return result;
 }
 
-/* First in the chain, so it sees the last buffer when the content is made, however slow the client. */
-static ngx_int_t body_filter(ngx_http_request_t *r, ngx_chain_t *in) {
-    bool last = false;
-    for (ngx_chain_t *link = in; link != NULL; link = link->next) last |= link->buf->last_buf;
-    ngx_int_t result = next_body_filter(r, in);
+static bool has_last_buffer(const ngx_chain_t *link) {
+    while (link != NULL && !link->buf->last_buf) link = link->next;
+    return link != NULL;
+}
 
-    ngx_bdq_ticket_t *ticket = last ? ngx_bdq_latest_ticket(ngx_bdq_own_visit(r)) : NULL;
-    if (ticket != NULL) {
-        ticket->produced = true;
-        if (r->postponed == NULL) ngx_bdq_release(r, ticket, true);
-    }
+/*
+ * First in the chain, so it sees the last buffer when the content is made, however slow the client.
+ * Of the later filters, that for slices takes the mark off, and that for ranges puts it where the range ends.
+ */
+static ngx_int_t body_filter(ngx_http_request_t *r, ngx_chain_t *in) {
+    bool was_last = has_last_buffer(in);
+    ngx_int_t result = next_body_filter(r, in);
+    if (was_last || has_last_buffer(in)) on_produced(r, ngx_bdq_latest_ticket(ngx_bdq_own_visit(r)));
     return result;
 }
 
