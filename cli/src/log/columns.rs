@@ -1,6 +1,6 @@
 //! Which of a table's columns, or of an object's keys, hold the time, the duration and the status.
 
-use super::flags::{Decimal, Flags, Stamp};
+use super::flags::{Flags, Stamp};
 use super::format::Meaning;
 use crate::units;
 use anyhow::{Result, bail};
@@ -196,7 +196,7 @@ impl Columns {
                 time_unit,
                 notes,
                 stamp,
-                decimal: Decimal::Point,
+                ..Default::default()
             },
         ))
     }

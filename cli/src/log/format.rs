@@ -52,6 +52,8 @@ pub struct Meaning {
     pub time_unit: Option<f64>,
     pub stamp: Stamp,
     pub decimal: Decimal,
+    /// Whether neither a flag nor a duration has shown the decimal mark.
+    pub is_decimal_guessed: bool,
     /// The choices that were made among its columns.
     pub notes: Vec<String>,
 }
@@ -63,6 +65,8 @@ pub struct Format {
     is_http: bool,
     /// Whether a bare number has been read as a duration in a guessed unit.
     pub has_guessed_unit: bool,
+    /// Of the durations and of the times.
+    pub doubts: [number::Doubt; 2],
 }
 
 enum Parser {
@@ -150,7 +154,10 @@ pub fn recognize(sample: &[(u64, Vec<u8>)], flags: &Flags) -> Result<(Format, us
     if let Parser::Table(table) = &mut parser {
         table.pending = 0;
     }
-    Ok((Format { parser, meaning, is_http, has_guessed_unit: false }, header))
+    Ok((
+        Format { parser, meaning, is_http, has_guessed_unit: false, doubts: Default::default() },
+        header,
+    ))
 }
 
 impl Format {
@@ -192,7 +199,7 @@ impl Format {
 
     pub fn request(
         &mut self,
-        line: &[u8],
+        (number, line): (u64, &[u8]),
         flags: &Flags,
         calendar: &mut Calendar,
         failures: &mut Failures,
@@ -220,6 +227,10 @@ impl Format {
             .filter_map(|text| seconds(text).ok())
             .sum();
         let time = calendar.read(&record, &self.meaning)?;
+        if self.meaning.is_decimal_guessed {
+            self.doubts[0].see(number, record.duration, decimal);
+            self.doubts[1].see(number, record.time, decimal);
+        }
         let arrival =
             if stamp == Stamp::End { time - total.or(duration).unwrap_or(0.0) } else { time };
         let work = duration.map(|duration| (duration - idle).max(0.0));

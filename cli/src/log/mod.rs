@@ -162,6 +162,7 @@ impl<'a> Reader<'a> {
         while let Some((number, line)) = lines.next()? {
             self.take(&mut format, place, number, line)?;
         }
+        format.doubts.iter().try_for_each(number::Doubt::check)?;
         self.is_unit_guessed |= format.has_guessed_unit;
         self.rounds_down |= format.rounds_down();
         let unfinished = format.unfinished();
@@ -174,7 +175,7 @@ impl<'a> Reader<'a> {
     }
 
     fn take(&mut self, format: &mut Format, place: &str, number: u64, line: &[u8]) -> Result<()> {
-        match format.request(line, self.flags, &mut self.calendar, &mut self.failures) {
+        match format.request((number, line), self.flags, &mut self.calendar, &mut self.failures) {
             Ok(request) => {
                 ensure!(
                     self.requests.len() < MOST_REQUESTS,

@@ -4,12 +4,15 @@ use super::excerpt;
 use super::flags::Decimal;
 use super::format::Fault;
 use crate::units;
+use anyhow::anyhow;
 
 /// About 30 years. A longer duration is a time in the wrong column.
 const LONGEST: f64 = 1e9;
 
 /// The decimal mark that a value must have; `None` if it has none, or if its mark could separate thousands.
 pub fn decimal_mark(text: &[u8]) -> Option<Decimal> {
+    // Of nginx's list of tries, the first.
+    let text = &text[..text.windows(2).position(|pair| pair == b", ").unwrap_or(text.len())];
     let at = text.iter().rposition(|byte| b".,".contains(byte))?;
     let (this, other) = if text[at] == b'.' {
         (Decimal::Point, Decimal::Comma)
@@ -23,6 +26,54 @@ pub fn decimal_mark(text: &[u8]) -> Option<Decimal> {
     }
     let could_group = decimals == 3 && matches!(whole, [b'1'..=b'9', ..]) && whole.len() <= 3;
     (!could_group).then_some(this)
+}
+
+/// Why a run stops at a value such as 1.750.
+pub fn two_readings(line: u64, value: &[u8]) -> anyhow::Error {
+    anyhow!(
+        "line {line}: {} could have a decimal mark or a thousands separator: give --decimal comma or --decimal point",
+        excerpt(value)
+    )
+}
+
+/// Watches a column whose decimal mark was guessed. Beside 250, the mark of 1.750 may well separate thousands.
+#[derive(Default)]
+pub struct Doubt {
+    is_settled: bool,
+    has_whole: bool,
+    /// The first value with the mark, and its line.
+    marked: Option<(u64, Vec<u8>)>,
+    /// What follows the first number.
+    unit: Option<Vec<u8>>,
+}
+
+impl Doubt {
+    pub fn see(&mut self, line: u64, text: &[u8], decimal: Decimal) {
+        if self.is_settled || !text.first().is_some_and(u8::is_ascii_digit) {
+            return;
+        }
+        let (number, unit) =
+            text.split_at(text.iter().take_while(|byte| b"0123456789.,".contains(byte)).count());
+        // Some locales group only from five digits on. 1.750s beside 250ms is a program's work.
+        self.is_settled = decimal_mark(number) == Some(decimal)
+            || number.iter().take_while(|byte| byte.is_ascii_digit()).count() > 4
+            || self.unit.get_or_insert_with(|| unit.into()) != unit;
+        if number.contains(if decimal == Decimal::Point { &b'.' } else { &b',' }) {
+            self.marked.get_or_insert_with(|| (line, text.into()));
+        } else {
+            self.has_whole |= number != b"0";
+        }
+    }
+
+    /// After the last value.
+    pub fn check(&self) -> anyhow::Result<()> {
+        match &self.marked {
+            Some((line, value)) if self.has_whole && !self.is_settled => {
+                Err(two_readings(*line, value))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 /// The number that `text` starts with, and the rest.

@@ -3,8 +3,8 @@
 use super::columns::{self, Columns};
 use super::flags::{Decimal, Flags};
 use super::format::{Fault, Meaning, Record};
-use super::{excerpt, number};
-use anyhow::{Context, Result, bail};
+use super::number;
+use anyhow::{Context, Result};
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
@@ -116,9 +116,10 @@ impl Table {
             });
             values.filter(|(_, value)| !value.contains([':', '/', '-'])).collect::<Vec<_>>()
         });
-        let decimal = flags.decimal.map_or_else(|| decimal(&durations, &times, delimiter), Ok)?;
+        let known = flags.decimal.or_else(|| shown(&durations));
         let meaning = Meaning {
-            decimal,
+            decimal: known.map_or_else(|| guess(&durations, &times, delimiter), Ok)?,
+            is_decimal_guessed: known.is_none(),
             duration: if has_header {
                 meaning.duration
             } else {
@@ -175,31 +176,19 @@ impl Table {
     }
 }
 
-/// The decimal mark that some duration shows, or else some time, or that all agree with.
-fn decimal(durations: &[(u64, String)], times: &[(u64, String)], delimiter: u8) -> Result<Decimal> {
-    let shown = |values: &[(u64, String)]| {
-        values.iter().find_map(|(_, value)| number::decimal_mark(value.as_bytes()))
+/// The decimal mark that some value shows.
+fn shown(values: &[(u64, String)]) -> Option<Decimal> {
+    values.iter().find_map(|(_, value)| number::decimal_mark(value.as_bytes()))
+}
+
+/// For durations that show no decimal mark: that which some time shows, or else the usual one.
+fn guess(durations: &[(u64, String)], times: &[(u64, String)], delimiter: u8) -> Result<Decimal> {
+    let is_unusual = |(_, value): &&(u64, String)| {
+        value.replace(", ", "").contains(',') || delimiter == b';' && value.contains('.')
     };
-    // Times may have another mark. Beside a duration of 815, one of 1.760 may well have thousands.
-    let suits_durations = |decimal: &Decimal| {
-        let mark = if *decimal == Decimal::Point { '.' } else { ',' };
-        let mut numbers =
-            durations.iter().filter(|(_, value)| value.starts_with(|c| matches!(c, '1'..='9')));
-        numbers.clone().all(|(_, value)| value.contains(mark))
-            || numbers.all(|(_, value)| !value.contains(mark))
-    };
-    if let Some(decimal) = shown(durations).or_else(|| shown(times).filter(suits_durations)) {
-        return Ok(decimal);
-    }
-    match durations
-        .iter()
-        .chain(times)
-        .find(|(_, value)| value.contains(',') || delimiter == b';' && value.contains('.'))
-    {
-        Some((number, value)) => bail!(
-            "line {number}: {} could have a decimal mark or a thousands separator: give --decimal comma or --decimal point",
-            excerpt(value.as_bytes())
-        ),
-        None => Ok(if delimiter == b';' { Decimal::Comma } else { Decimal::Point }),
+    match (shown(times), durations.iter().chain(times).find(is_unusual)) {
+        (Some(decimal), _) => Ok(decimal),
+        (None, Some((line, value))) => Err(number::two_readings(*line, value.as_bytes())),
+        (None, None) => Ok(if delimiter == b';' { Decimal::Comma } else { Decimal::Point }),
     }
 }

@@ -204,3 +204,44 @@ fn a_time_does_not_overrule_the_durations_on_their_decimal_mark() {
     assert_refused("fit -", log("1.750", "250").as_bytes(), 2, "line 2: 1.750 could have");
     assert_near(&mean("--decimal comma", log("1.750", "250")), 1.0, 1e-12);
 }
+
+/// A request each second, with these durations.
+fn table(delimiter: char, durations: &[&str]) -> Vec<u8> {
+    let row = |(n, duration)| format!("{}.5{delimiter}\"{duration}\"\n", 1_700_000_000 + n);
+    let rows: String = durations.iter().enumerate().map(row).collect();
+    format!("timestamp{delimiter}duration_ms\n{rows}").into()
+}
+
+#[test]
+fn a_point_that_may_separate_thousands_is_refused_wherever_it_comes() {
+    for delimiter in ['\t', ';', ',', '|'] {
+        for (first, last, line, mean) in [
+            ("250", "1.750", 501, 0.253),
+            ("1.750", "250", 2, 1.747),
+            ("250 ms", "1.750 ms", 501, 0.253),
+        ] {
+            let log = table(delimiter, &[&[first; 499][..], &[last]].concat());
+            assert_refused("fit -", &log, 2, &format!("line {line}: 1.750"));
+            assert_near(&json("fit - --decimal comma", &log)["mean_duration"], mean, 1e-12);
+            assert_eq!(json("fit - --decimal point", &log)["requests"], 500);
+        }
+    }
+    let times = b"time_ms\tduration_ms\n250\t40\n1.750\t40\n";
+    assert_refused("fit -", times, 2, "line 3: 1.750");
+    assert_near(&json("fit - --decimal comma", times)["span"], 1.5, 0.2);
+}
+
+#[test]
+fn a_point_is_decimal_where_the_column_shows_it() {
+    let late = [&["1.750", "250"].repeat(150)[..], &["0.25"]].concat();
+    for (durations, sum) in [
+        (&late[..], 37_762.75),
+        (&["1.750", "2.250", "0"], 4.0),
+        (&["1.750", "250", "12000"], 12_251.75),
+        (&["1.750s", "250ms"], 2000.0),
+        (&["1.750, 2.250", "3.000"], 7.0),
+    ] {
+        let fit = json("fit -", &table('\t', durations));
+        assert_near(&fit["mean_duration"], sum / 1e3 / durations.len() as f64, 1e-12);
+    }
+}
