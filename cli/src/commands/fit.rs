@@ -1,11 +1,11 @@
 //! `bdq fit`.
 
 use crate::report::{Kind, Report};
-use crate::system::{Levels, System, Traffic};
+use crate::system::{Levels, System};
 use crate::traffic::{self, Fit, summary};
 use crate::{log, units};
 use anyhow::Result;
-use bdq::{Bound, Vary};
+use bdq::{Bound, QueueParams, Vary};
 use bdq_chart::{Chart, Series};
 use serde_json::json;
 use std::path::PathBuf;
@@ -58,18 +58,7 @@ pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
     let bursts = traffic.bursts();
     add_flags(&mut report, &bursts, mean);
     add_c(&mut report, &bursts.levels, mean, traffic.load());
-    let servers = |model| {
-        System { queue: traffic.queue(), traffic: model }
-            .size(Vary::Servers, &[Bound::p_block(0.01)])
-    };
-    if let (Ok(poisson), Ok(bursty)) = (servers(Traffic::Poisson), servers(bursts.traffic()))
-        && f64::from(bursty.servers) > 1.05 * f64::from(poisson.servers) + 1.0
-    {
-        report.warnings.push(format!(
-            "Poisson arrivals would mislead here. To turn away under 1% with no line they ask for {} servers, and the bursts for {}.",
-            poisson.servers, bursty.servers
-        ));
-    }
+    report.warnings.extend(poisson_warning(traffic.queue(), &bursts));
     if service_scv > NOTABLE_SCV {
         report.warnings.push(format!(
             "The durations have an scv of {}, and the fitted model takes it to be 1, so its waits are too short. Check its answers with `bdq size` on the log, which replays the durations.",
@@ -96,6 +85,24 @@ pub fn run(args: &Args, wants_plot: bool) -> Result<Report> {
         ));
     }
     Ok(report)
+}
+
+/// Warns if the bursts need over 5% more servers than Poisson arrivals do, and one more.
+///
+/// It tries that one size: a search would solve the bursty model dozens of times, each in a time that grows with the servers.
+fn poisson_warning(queue: QueueParams<f64>, bursts: &Fit) -> Option<String> {
+    const P_BLOCK: f64 = 0.01;
+    let servers = queue.size(Vary::Servers, &[Bound::p_block(P_BLOCK)]).ok()?.servers;
+    let bursty = System { queue, traffic: bursts.traffic() };
+    let p_block =
+        |servers| Some(bursty.resized(queue.arrival_rate, servers, servers).steady().ok()?.p_block);
+    if p_block(servers + servers / 20 + 1)? <= P_BLOCK {
+        return None;
+    }
+    Some(format!(
+        "Poisson arrivals would mislead here. To turn away under 1% with no line they ask for {servers} servers, which would turn away {} of this traffic. `bdq size` on the log finds how many it needs.",
+        units::show_share(p_block(servers)?)
+    ))
 }
 
 /// The model as the other commands take it.

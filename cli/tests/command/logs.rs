@@ -56,6 +56,29 @@ fn bursts_are_fitted_and_warned_of() {
 }
 
 #[test]
+fn the_poisson_warning_says_how_many_would_be_turned_away() {
+    // 40 erlangs for 100 s of each 400 s, and a last request that closes the log.
+    let pause =
+        |&(start, duration): &(f64, f64)| (start + 300.0 * (start / 100.0).floor(), duration);
+    let mut requests: Vec<_> = traffic(&[(40.0, 1.0)], 42_000).iter().map(pause).collect();
+    requests.retain(|request| request.0 < 4000.0);
+    requests.push((4000.0, 1.0));
+    let fit = json("fit -", &csv(&requests));
+    // Erlang B asks for 18 servers at 10 erlangs. At 40 erlangs they turn away 56.8%.
+    let warning = fit["warnings"][0].as_str().unwrap();
+    let (_, rest) = warning.split_once("18 servers, which would turn away ").unwrap();
+    assert_near(&rest.split('%').next().unwrap().parse::<f64>().unwrap().into(), 56.8, 0.03);
+}
+
+#[test]
+fn millions_of_busy_servers_are_fitted_without_a_search() {
+    let requests: Vec<_> = (0..=1000).map(|n| (f64::from(n) / 999.0, 10_000.0)).collect();
+    let start = std::time::Instant::now();
+    assert_near(&json("fit - --stamp-step 0", &csv(&requests))["load"], 9.99e6, 1e-5);
+    assert!(start.elapsed().as_secs() < 20);
+}
+
+#[test]
 fn logged_waiting_is_taken_out() {
     let (mut free, mut logged) = ([0.0_f64; 4], Vec::new());
     for (start, service) in traffic(&[(3.6, 100.0)], 20_000) {
