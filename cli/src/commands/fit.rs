@@ -100,7 +100,7 @@ fn poisson_warning(queue: QueueParams<f64>, bursts: &Fit) -> Option<String> {
         return None;
     }
     Some(format!(
-        "Poisson arrivals would mislead here. To turn away under 1% with no line they ask for {servers} servers, which would turn away {} of this traffic. `bdq size` on the log finds how many it needs.",
+        "Poisson arrivals would mislead here. To turn away under 1% with no line they ask for {servers} servers, which would turn away {} of this traffic. `bdq size` finds how many it needs.",
         units::show_share(p_block(servers)?)
     ))
 }
