@@ -158,7 +158,7 @@ fn from_log(args: &Args, targets: &[Target], wants_plot: bool) -> Result<Report>
             targets.iter().zip(values).all(|(target, value)| target.is_met_by(value))
         }))
     };
-    let mut servers = replay::fewest_servers(traffic.load(), meets)?
+    let mut servers = replay::fewest_servers(&traffic, meets)?
         .ok_or(Error::UnreachableTarget)
         .context("the log's own durations miss the target, with no wait at all")?;
     if !args.sheds() && f64::from(servers) <= traffic.load() {

@@ -97,16 +97,23 @@ pub fn measures(
     }
 }
 
-/// The fewest servers that it `meets`, by doubling from the `load` and then halving the gap.
-pub fn fewest_servers(load: f64, meets: impl Fn(u32) -> Result<bool>) -> Result<Option<u32>> {
-    let most = MOST_SERVERS as u32;
+/// The fewest servers that it `meets`, by doubling from the load and then halving the gap; `None` if no number does.
+pub fn fewest_servers(
+    traffic: &Traffic,
+    meets: impl Fn(u32) -> Result<bool>,
+) -> Result<Option<u32>> {
+    let (load, most) = (traffic.load(), MOST_SERVERS as u32);
     ensure!(
-        load < f64::from(most / 2),
+        load < f64::from(most),
         "the log keeps {load:.0} servers busy, and a replay has room for {most}: check --duration-unit"
     );
     let (mut missed, mut met) = (0, load as u32 + 1);
     while !meets(met)? {
         if met == most {
+            ensure!(
+                measures(traffic, most, most, 0.0, &[Measure::Blocking])? == Some(vec![0.0]),
+                "{most} servers miss the target, and a replay has room for no more: give the flags that `bdq fit` prints in place of the log"
+            );
             return Ok(None);
         }
         (missed, met) = (met, most.min(2 * met));

@@ -429,3 +429,13 @@ fn a_level_that_was_seen_is_not_squeezed_to_nothing() {
     let switches = fit["bursty"]["switch_rates"].as_array().unwrap();
     assert!(switches.len() > 1 && switches.iter().all(|rate| rate.as_f64() < Some(10.0)), "{fit}");
 }
+
+#[test]
+fn a_replay_uses_all_of_its_servers_and_says_when_they_run_out() {
+    let size = "size - --duration-unit s --stamp-step 0 --line 0 --blocking 0.0001%";
+    let evenly = |count: u32| (0..count).map(|n| (f64::from(n) * 1e-5, 0.699_995));
+    // Each request is still there when 69,999 more have come.
+    assert_eq!(json(size, &csv(&evenly(140_000).collect::<Vec<_>>()))["servers"], 70_000);
+    let burst = evenly(140_000).map(|(start, _)| (start, 2.0)).chain([(1000.0, 2.0)]);
+    assert_refused(size, &csv(&burst.collect::<Vec<_>>()), 2, "131072 servers miss the target");
+}
