@@ -67,7 +67,7 @@ pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Resul
         .windows(2)
         .map(|pair| (pair[1].arrival - pair[0].arrival, pair[0].arrival))
         .fold((0.0, 0.0), |most, gap| if gap.0 > most.0 { gap } else { most });
-    if gap > 0.5 * span && requests.len() > 20 {
+    if gap > 0.5 * covered && requests.len() > 20 {
         report.warnings.push(format!("Nothing arrives for {}, from {} into the log. That is over half of its time, and lowers the rate.", show_time(gap), show_time(at)));
     }
     waiting::account_for(&mut requests, flags.logged_servers, resolution, report);
@@ -76,15 +76,16 @@ pub fn read(paths: &[PathBuf], flags: &log::Flags, report: &mut Report) -> Resul
     if rounds_down {
         rounding::warn_of_short_durations(mean_duration, report);
     }
-    let load = mean_duration * requests.len() as f64 / span;
-    if is_unit_guessed && (load > 1000.0 || load > 10.0 && mean_duration > 0.1 * span) {
+    let arrival_rate = gaps as f64 / covered;
+    let load = arrival_rate * mean_duration;
+    if is_unit_guessed && (load > 1000.0 || load > 10.0 && mean_duration > 0.1 * covered) {
         report.warnings.push(format!(
             "The durations have no unit. As seconds they average {} in a log of {}, and keep {} servers busy. If they are in ms, us or ns, give --duration-unit.",
-            show_time(mean_duration), show_time(span), show(load)
+            show_time(mean_duration), show_time(covered), show(load)
         ));
     }
     Ok(Traffic {
-        arrival_rate: gaps as f64 / covered,
+        arrival_rate,
         requests,
         failed: failures.count,
         skipped,

@@ -439,3 +439,12 @@ fn a_replay_uses_all_of_its_servers_and_says_when_they_run_out() {
     let burst = evenly(140_000).map(|(start, _)| (start, 2.0)).chain([(1000.0, 2.0)]);
     assert_refused(size, &csv(&burst.collect::<Vec<_>>()), 2, "131072 servers miss the target");
 }
+
+#[test]
+fn warnings_speak_of_the_rate_and_the_time_that_are_reported() {
+    // Two gaps in 4 s, and 60 s for each request.
+    let fit = json("fit - --stamp-step 0", &csv(&[(0.0, 60.0), (1.0, 60.0), (4.0, 60.0)]));
+    assert_says(&fit["warnings"], "keep 30 servers busy");
+    let fit = json("fit - --stamp-step 1d", &csv(&traffic(&[(1.0, 10.0)], 400)));
+    assert!(!fit["warnings"].to_string().contains("Nothing arrives"), "{fit}");
+}
