@@ -52,7 +52,7 @@ pub struct Meaning {
     pub time_unit: Option<f64>,
     pub stamp: Stamp,
     pub decimal: Decimal,
-    /// Whether neither a flag nor a duration has shown the decimal mark.
+    /// Whether no flag, duration or delimiter has shown the decimal mark.
     pub is_decimal_guessed: bool,
     /// The choices that were made among its columns.
     pub notes: Vec<String>,

@@ -117,9 +117,12 @@ impl Table {
             values.filter(|(_, value)| !value.contains([':', '/', '-'])).collect::<Vec<_>>()
         });
         let known = flags.decimal.or_else(|| shown(&durations));
+        let decimal = known.map_or_else(|| guess(&durations, &times, delimiter), Ok)?;
+        // Where a point separates thousands, the comma is decimal, and so does not separate fields.
+        let is_plain_csv = delimiter == b',' && decimal == Decimal::Point;
         let meaning = Meaning {
-            decimal: known.map_or_else(|| guess(&durations, &times, delimiter), Ok)?,
-            is_decimal_guessed: known.is_none(),
+            decimal,
+            is_decimal_guessed: known.is_none() && !is_plain_csv,
             duration: if has_header {
                 meaning.duration
             } else {

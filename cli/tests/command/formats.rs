@@ -214,7 +214,7 @@ fn table(delimiter: char, durations: &[&str]) -> Vec<u8> {
 
 #[test]
 fn a_point_that_may_separate_thousands_is_refused_wherever_it_comes() {
-    for delimiter in ['\t', ';', ',', '|'] {
+    for delimiter in ['\t', ';', '|'] {
         for (first, last, line, mean) in [
             ("250", "1.750", 501, 0.253),
             ("1.750", "250", 2, 1.747),
@@ -244,4 +244,10 @@ fn a_point_is_decimal_where_the_column_shows_it() {
         let fit = json("fit -", &table('\t', durations));
         assert_near(&fit["mean_duration"], sum / 1e3 / durations.len() as f64, 1e-12);
     }
+}
+
+#[test]
+fn a_point_is_decimal_where_commas_separate_the_fields() {
+    let fit = json("fit -", b"timestamp,duration\n0,1.125\n1,2\n");
+    assert_near(&fit["mean_duration"], 1.5625, 1e-12);
 }
