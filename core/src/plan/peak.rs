@@ -8,8 +8,9 @@ use crate::error::Error;
 use crate::limits::MAX_CAPACITY;
 use crate::math::Real;
 
-/// The shorter part of a golden section, (3 - sqrt(5)) / 2, times 2^32.
-const GOLDEN: u64 = 1_640_531_527;
+/// The shorter part of a golden section, (3 - sqrt(5)) / 2, and the same times 2^32.
+pub(super) const GOLDEN_SECTION: f64 = 0.381_966_011_250_105_1;
+const GOLDEN: u64 = (GOLDEN_SECTION * 4_294_967_296.0) as u64;
 
 /// From the capacity given: one under which all miss the bound on `measure`, and one that meets it.
 pub(super) fn climb<T: Real, P: Problem<T>>(

@@ -1,5 +1,6 @@
 //! The highest arrival rate.
 
+use super::peak::GOLDEN_SECTION;
 use super::problem::{Measures, Problem};
 use crate::error::Error;
 use crate::limits::UNBOUNDED;
@@ -90,15 +91,24 @@ pub(super) fn for_blocking<T: Real>(
 fn too_many_abandon<T: Real>(mut strain: impl FnMut(T) -> T, low: T, high: T) -> Option<T> {
     let (mut low, mut high) = (low.max(T::MIN_POSITIVE).ln(), high.min(T::MAX * T::of(0.5)).ln());
     // The peak is flat, so a root of the precision in the rate gives all of it in the height.
-    for _ in 0..if T::SINGLE { 44 } else { 72 } {
-        let third = (high - low) / T::of(3.0);
-        let rates = [(low + third).exp(), (high - third).exp()];
-        let (left, right) = (strain(rates[0]), strain(rates[1]));
-        if left.max(right) > T::ONE {
-            return Some(if left > T::ONE { rates[0] } else { rates[1] });
+    let mut kept = None;
+    for _ in 0..if T::SINGLE { 39 } else { 62 } {
+        // A golden section of the longer side. The better of two probes is kept for the next round.
+        let from = kept.map_or(low, |(at, _)| at);
+        let to = if from - low > high - from { low } else { high };
+        let at = from + (to - from) * T::of(GOLDEN_SECTION);
+        let probe = (at, strain(at.exp()));
+        if probe.1 > T::ONE {
+            return Some(at.exp());
         }
+        let Some(other) = kept.replace(probe) else { continue };
+        let (left, right) = if other.0 < at { (other, probe) } else { (probe, other) };
         // A tie is two underflows, which lie below the peak.
-        if left <= right { low += third } else { high -= third }
+        if left.1 <= right.1 {
+            (low, kept) = (left.0, Some(right));
+        } else {
+            (high, kept) = (right.0, Some(left));
+        }
     }
     None
 }
