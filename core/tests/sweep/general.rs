@@ -230,6 +230,23 @@ fn a_swamped_server_keeps_the_digits_of_its_idle_time() {
     }
 }
 
+/// The values are from the chain of what departures leave behind in M/G/1/N, in 200 digits.
+#[test]
+fn an_overloaded_server_with_a_line_keeps_the_digits_of_its_idle_time() {
+    for (load, service_scv, capacity, want) in [
+        (2.0, 0.0, 30, 2.52068e-21),
+        (1.5, 0.25, 40, 8.02554e-13),
+        (2.0, 4.0, 200, 7.04723e-24),
+        (8.0, 2.0, 20, 3.97618e-12),
+        (1000.0, 0.5, 3, 1.58728e-14),
+        (1e6, 2.0, 4, 3.53803e-16),
+    ] {
+        for got in p_empty(load, [1.0, service_scv], 1, capacity) {
+            assert_near(got, want, 1e-4);
+        }
+    }
+}
+
 /// In both precisions, with a service rate of 1.
 fn measures(arrival_rate: f64, scvs: [f64; 2], servers: u32, capacity: u32) -> [[f64; 11]; 2] {
     let [arrival_scv, service_scv] = scvs;

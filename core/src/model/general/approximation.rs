@@ -35,6 +35,8 @@ pub(super) struct Solution<T> {
     pub line: Ramp<T>,
     /// The mean time of one move of the line, over that of exponential servers.
     pub turn: T,
+    /// The share of its time that a server is idle. In overload, 1 less its busy share would cancel.
+    pub idle: T,
     /// `None` unless it has a formula of its own.
     pub p_empty: Option<T>,
 }
@@ -65,11 +67,21 @@ impl<T: Real> Solution<T> {
         };
         let loss_load = if loss_slack == slack { load } else { (-loss_slack).exp() };
         // This keeps the stand-in's ratio of idle time to blocking, which is 1 + odds (1 - load).
-        let scale = (-loss_slack).exp_m1() / (-slack).exp_m1();
+        let spare = -(-slack).exp_m1();
+        let scale = -(-loss_slack).exp_m1() / spare;
         let loss = is_bounded.then(|| {
             let pool = takacs::pool(servers, loss_load, loss_gaps, None);
-            takacs::Pool { odds: pool.odds * scale, ..pool }
+            let odds = pool.odds * scale;
+            let idle_ratio = if servers == 1 && loss_load >= loss_gaps.max(T::ONE) {
+                takacs::idle_alone(loss_load, loss_gaps) * (T::ONE + pool.odds)
+            } else {
+                (odds.min(T::MAX) * spare + T::ONE).max(T::ZERO)
+            };
+            (takacs::Pool { odds, ..pool }, idle_ratio)
         });
+        let idle = |p_block: T, idle_ratio: T| {
+            if slack > T::ZERO { spare + load * p_block } else { idle_ratio * p_block }
+        };
         let p_empty = |pool: &takacs::Pool<T>, shares: Shares<T>| {
             let (mean, largest) = pool.alternating;
             let p = T::ONE - load * shares.admitted * shares.wait
@@ -81,17 +93,12 @@ impl<T: Real> Solution<T> {
                 && p * T::EPSILON.sqrt() > T::EPSILON * (T::ONE + offered * largest))
                 .then_some(p)
         };
-        if let Some(loss) = loss.as_ref().filter(|_| capacity == servers) {
+        if let Some((loss, idle_ratio)) = loss.as_ref().filter(|_| capacity == servers) {
             let (admitted, p_block) = split(loss.odds);
             let shares = Shares { start: T::ONE, wait: T::ZERO, admitted };
             let line = Ramp { base: T::ONE, slope: T::ZERO, len: 0 };
-            let p_empty = if servers == 1 && loss_load >= loss_gaps.max(T::ONE) {
-                let blocked = (T::ONE + loss.odds / scale) / (T::ONE + loss.odds);
-                Some(takacs::idle_alone(loss_load, loss_gaps) * blocked)
-            } else {
-                p_empty(loss, shares)
-            };
-            return Self { p_block, shares, line, turn: T::ONE, p_empty };
+            let (idle, p_empty) = (idle(p_block, *idle_ratio), p_empty(loss, shares));
+            return Self { p_block, shares, line, turn: T::ONE, idle, p_empty };
         }
 
         let power = T::of(SLACK_POWER[0]) + T::of(SLACK_POWER[1] - SLACK_POWER[0]) * many;
@@ -129,8 +136,7 @@ impl<T: Real> Solution<T> {
         // Pollaczek and Khinchine's mean, over the decay rate of the same queue's wait.
         let turn = if slack > T::ZERO && services != T::ONE {
             let decay = |fall: T| fall * area(-felt * fall);
-            let poisson =
-                half * (T::ONE + felt) / -(-slack).exp_m1() * decay(fall(slack, T::ONE, felt));
+            let poisson = half * (T::ONE + felt) / spare * decay(fall(slack, T::ONE, felt));
             poisson * drop(line_fall) / decay(line_fall)
         } else {
             T::ONE
@@ -144,17 +150,19 @@ impl<T: Real> Solution<T> {
         } else {
             turn * (rounded / drop(line_fall))
         };
-        let (admitted, p_block) = loss.map_or((T::ONE, T::ZERO), |loss| {
-            let (places, idle) = (T::from_u32(capacity - servers), -(-slack).exp_m1());
-            let shift = (T::ONE - many)
-                * shift(slack, felt, places)
-                * (loss.odds.min(T::MAX) * idle + T::ONE);
-            let start = (loss.odds + shift).max(T::of(0.1) * loss.odds);
+        let (admitted, p_block, idle) = loss.map_or((T::ONE, T::ZERO, spare), |(loss, ratio)| {
+            let (places, least) = (T::from_u32(capacity - servers), T::of(0.1) * loss.odds);
+            let shift = (T::ONE - many) * shift(slack, felt, places);
+            let start = (loss.odds + shift * ratio).max(least);
             let growth = places * line_fall;
-            split((start * growth.exp() + growth.exp_m1() / idle).min(T::INFINITY))
+            let (admitted, p_block) =
+                split((start * growth.exp() + growth.exp_m1() / spare).min(T::INFINITY));
+            // In overload this is 1 + start spare, as a product.
+            let ratio = (ratio * (T::ONE + shift * spare)).min(T::ONE + least * spare);
+            (admitted, p_block, idle(p_block, ratio.max(T::ZERO) * growth.exp()))
         });
         let shares = Shares { start, wait, admitted };
-        Self { p_block, shares, line, turn, p_empty: p_empty(&pool, shares) }
+        Self { p_block, shares, line, turn, idle, p_empty: p_empty(&pool, shares) }
     }
 }
 

@@ -98,16 +98,18 @@ impl<T: Real> General<T> {
         }
         let GeneralParams { service_rate, servers, .. } = self.params;
         let (load, count) = (self.queue.load(), T::from_u32(servers));
-        let Solution { p_block, shares, line, turn, p_empty } = Solution::of(&self.params, load);
+        let Solution { p_block, shares, line, turn, idle, p_empty } =
+            Solution::of(&self.params, load);
         let (busy, p_wait) = ((load * shares.admitted).min(count), shares.admitted * shares.wait);
         let wait = shares.wait * (line.shape(Need::all()).mean + T::ONE) * turn / count;
+        let idle = idle.min(T::ONE);
         let p_empty = match p_empty {
             Some(known) => known,
-            None if servers == 1 => T::ONE - busy,
+            None if servers == 1 => idle,
             // A system that is not empty has at least one server busy, and at most all.
             None => approximation::p_empty(&self.params, load, self.queue.steady()?)
                 .max(T::ONE - busy)
-                .min(T::ONE - busy / count),
+                .min(idle),
         };
         let metrics = Metrics {
             p_block,
