@@ -25,14 +25,16 @@ function(_bdq_targets result)
 
   # Code for an older Cortex-M runs on a newer one that passes floats in the same registers.
   set(soft "__ARM_ARCH_PROFILE == 'M' && __ARMEL__ && !__ARM_PCS_VFP")
-  set(hard "__ARM_ARCH_PROFILE == 'M' && __ARMEL__ && __ARM_PCS_VFP")
+  # A Cortex-M55 can have those registers for its integer vectors, and no FPU.
+  set(hard "__ARM_ARCH_PROFILE == 'M' && __ARMEL__ && __ARM_PCS_VFP && __ARM_FP")
   set(fits_thumbv6m-none-eabi "${soft}")
   set(fits_thumbv7m-none-eabi "${soft} && __ARM_ARCH_ISA_THUMB == 2")
   set(fits_thumbv7em-none-eabi "${soft} && __ARM_FEATURE_DSP")
   set(fits_thumbv7em-none-eabihf "${hard} && __ARM_FEATURE_DSP")
   set(fits_thumbv8m.main-none-eabi "${soft} && __ARM_ARCH >= 8 && __ARM_ARCH_ISA_THUMB == 2")
   set(fits_thumbv8m.main-none-eabihf "${hard} && __ARM_ARCH >= 8")
-  set(riscv "__riscv_xlen == 32 && __riscv_mul && __riscv_compressed && __riscv_float_abi_soft && !__linux__")
+  set(ilp32 "__riscv_xlen == 32 && __riscv_float_abi_soft && !__riscv_abi_rve")
+  set(riscv "${ilp32} && __riscv_mul && __riscv_compressed && !__linux__")
   set(fits_riscv32imc-unknown-none-elf "${riscv}")
   set(fits_riscv32imac-unknown-none-elf "${riscv} && __riscv_atomic")
   set(fits_x86_64-pc-windows-msvc "_WIN64 && (_M_X64 || __x86_64__)")
