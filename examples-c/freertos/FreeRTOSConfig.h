@@ -5,7 +5,9 @@
 
 #define configCPU_CLOCK_HZ 25000000
 #define configTICK_RATE_HZ 1000
+#ifndef configTICK_TYPE_WIDTH_IN_BITS
 #define configTICK_TYPE_WIDTH_IN_BITS TICK_TYPE_WIDTH_32_BITS
+#endif
 /* The tick counter wraps during the run. */
 #define configINITIAL_TICK_COUNT (0xffffffffu - 6000)
 #define configUSE_PREEMPTION 1

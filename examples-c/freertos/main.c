@@ -20,7 +20,7 @@ static void require(bdq_status status) {
 
 static void do_job(TickType_t admitted_at) {
     work_for(job_length);
-    late += xTaskGetTickCount() - admitted_at > DEADLINE;
+    late += (TickType_t)(xTaskGetTickCount() - admitted_at) > DEADLINE;
     served++;
 }
 
@@ -38,7 +38,8 @@ static void on_job(void) {
 /* A task serves the admitted jobs, and tells the gate when each is done. */
 static void serve(void *unused) {
     (void)unused;
-    for (TickType_t admitted_at; xQueueReceive(jobs, &admitted_at, portMAX_DELAY);) {
+    for (TickType_t admitted_at;;) {
+        if (!xQueueReceive(jobs, &admitted_at, portMAX_DELAY)) continue;
         do_job(admitted_at);
         taskENTER_CRITICAL();
         bdq_gate_complete(&gate, admitted_at, xTaskGetTickCount());
@@ -63,7 +64,7 @@ static void refresh(void *unused) {
 
 static void start(void) {
     /* The gate never lets more than `capacity` in, so the queue cannot overflow. */
-    bdq_gate_config config = {.deadline = DEADLINE, .capacity = CAPACITY, .clock_bits = 32};
+    bdq_gate_config config = {.deadline = DEADLINE, .capacity = CAPACITY, .clock_bits = 8 * sizeof(TickType_t)};
     require(bdq_gate_init(&gate, &config));
     jobs = xQueueCreate(CAPACITY, sizeof(TickType_t));
     xTaskCreate(serve, "serve", 256, NULL, 1, NULL);
@@ -98,6 +99,9 @@ static void run_phases(void *unused) {
         bool is_overload = phases[i].rate * job_length > 1000;
         ok &= is_overload ? done * job_length >= PHASE * 9 / 10 : refused <= done / 50;
     }
+    /* Without INCLUDE_vTaskSuspend, a wait of portMAX_DELAY ends. The tasks must outlive that. */
+    work_set_rate(0);
+    if (sizeof(TickType_t) == 2) vTaskDelay(portMAX_DELAY), vTaskDelay(PHASE);
     exit(ok && late <= served / 100 ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
