@@ -365,7 +365,7 @@
 /** deadline must be above 0, and at least 1 tick of the clock */
 #define BDQ_ERR_NO_DEADLINE 140
 
-/** deadline may be at most a quarter of the clock's range, and 2^56 ticks (about 2 years of nanoseconds) */
+/** deadline must be under a quarter of the clock's range, and at most 2^56 ticks (about 2 years of nanoseconds) */
 #define BDQ_ERR_DEADLINE_TOO_LONG 141
 
 /** on_time must be above 0 and less than 1, or 0 for 0.99 */

@@ -122,7 +122,7 @@ errors! {
     PoolUnstable = 132: "the pool never settles: arrival_rate must be less than servers times service_rate",
 
     NoDeadline = 140: "deadline must be above 0, and at least 1 tick of the clock",
-    DeadlineTooLong = 141: "deadline may be at most a quarter of the clock's range, and 2^56 ticks (about 2 years of nanoseconds)",
+    DeadlineTooLong = 141: "deadline must be under a quarter of the clock's range, and at most 2^56 ticks (about 2 years of nanoseconds)",
     OnTime = 142: "on_time must be above 0 and less than 1, or 0 for 0.99",
     GateClasses = 143: "classes may be at most 256",
     ClockBits = 144: "clock_bits must be from 8 to 64, or 0 for 64",

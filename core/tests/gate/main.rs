@@ -327,7 +327,7 @@ fn a_bad_config_names_its_cause() {
     for (config, error) in [
         (GateConfig { deadline: 0, ..good }, Error::NoDeadline),
         (GateConfig { deadline: u64::MAX, ..good }, Error::DeadlineTooLong),
-        (GateConfig { clock_bits: 16, ..good }, Error::DeadlineTooLong),
+        (GateConfig { clock_bits: 16, deadline: 1 << 14, ..good }, Error::DeadlineTooLong),
         (GateConfig { on_time: 1.0, ..good }, Error::OnTime),
         (GateConfig { on_time: f32::NAN, ..good }, Error::OnTime),
         (GateConfig { servers: u32::MAX, ..good }, Error::TooManyServers),
