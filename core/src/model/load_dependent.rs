@@ -2,7 +2,7 @@
 
 use super::Metrics;
 use super::latency::{Pool, Question, Shares};
-use crate::chain::ramp::{Need, Ramp};
+use crate::chain::ramp::{Need, Ramp, lift};
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CAPACITY, MAX_SERVERS, UNBOUNDED, check_room};
 use crate::math::sum::Sum;
@@ -97,6 +97,9 @@ impl<'a, T: Real> LoadDependent<'a, T> {
             let (p_wait, mean_in_queue) = (in_line * shape.before_last, in_line * shape.mean);
             let busy = (before_line * (batch.tasks / batch.free) + in_line * servers).min(servers);
             let admitted = before_line + p_wait;
+            // A line that moves fast can be too short for the type, while its wait and its losses are not.
+            let lift = if mean_in_queue < tiny() { lift() } else { T::ONE };
+            let lifted = in_line * lift * shape.mean;
             // What starts at once is served, and so is a task from the line at each end of a full batch.
             let queued = match line.len {
                 0 => T::ZERO,
@@ -109,10 +112,10 @@ impl<'a, T: Real> LoadDependent<'a, T> {
                 p_wait,
                 p_immediate: before_line,
                 p_empty: before_line * (batch.empty / batch.free),
-                p_abandon: (line.slope * mean_in_queue).min(T::ONE),
+                p_abandon: (line.slope * lifted / lift).min(T::ONE),
                 mean_in_system: busy + mean_in_queue,
                 mean_in_queue,
-                mean_wait: mean_in_queue / admitted / arrival_rate,
+                mean_wait: lifted / admitted / arrival_rate / lift,
                 mean_response: (busy + mean_in_queue) / admitted / arrival_rate,
                 throughput: arrival_rate * (before_line + in_line * queued * line.base),
                 utilization: busy / servers,

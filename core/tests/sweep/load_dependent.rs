@@ -2,7 +2,7 @@
 
 use crate::big::{Big, big};
 use crate::case::{Case, conditioned};
-use crate::common::Precision;
+use crate::common::{Precision, assert_near};
 use crate::latency::{latencies, or_no_wait};
 use crate::markov::{Law, compare};
 use crate::wait::bound;
@@ -61,4 +61,17 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
         compare(case, "load_dependent_steady", steady, &want);
         case.near("load_dependent_wait_over", "the tail", tail, want[14].0, bound::<T>(want[14].1));
     }
+}
+
+/// Ten servers at a load of 1e-28 are all busy for 1e-280 / 10! of the time. The one place in the line is then
+/// taken 1e-30 times as often, and its task gives up nine times in ten.
+#[test]
+fn a_line_too_short_for_the_type_keeps_its_wait_and_its_losses() {
+    let (arrival_rate, service_rates) = (1e-28, &[1.0; 10]);
+    let params =
+        LoadDependentParams { arrival_rate, service_rates, renege_rate: 90.0, capacity: 11 };
+    let (got, all_busy) =
+        (LoadDependent::new(params).unwrap().steady().unwrap(), 1e-280 / 3_628_800.0);
+    assert_near(got.mean_wait, all_busy / 100.0, 1e-12);
+    assert_near(got.p_abandon, all_busy * 0.9, 1e-12);
 }
