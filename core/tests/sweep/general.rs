@@ -173,9 +173,10 @@ fn a_long_line_follows_a_load_that_is_nearly_1() {
 }
 
 /// Under Poisson arrivals these systems would be empty too seldom for `f32`, though not for `f64`.
+/// The values are from simulations of 60 million tasks.
 #[test]
 fn rare_bursts_leave_a_large_system_empty_in_both_precisions() {
-    for (arrival_rate, capacity) in [(100.0, UNBOUNDED), (150.0, 200)] {
+    for (arrival_rate, capacity, want) in [(100.0, UNBOUNDED, 0.0067), (150.0, 200, 0.0037)] {
         let [single, double] = both(GeneralParams {
             arrival_rate,
             service_rate: 1.0,
@@ -185,7 +186,7 @@ fn rare_bursts_leave_a_large_system_empty_in_both_precisions() {
             capacity,
         })
         .map(|[_, _, _, p_empty, ..]| p_empty);
-        assert!(double > 0.01);
+        assert!((0.33..3.0).contains(&(double / want)), "{double}, not {want}");
         assert_near(single, double, 0.01);
     }
 }
@@ -243,6 +244,76 @@ fn an_overloaded_server_with_a_line_keeps_the_digits_of_its_idle_time() {
     ] {
         for got in p_empty(load, [1.0, service_scv], 1, capacity) {
             assert_near(got, want, 1e-4);
+        }
+    }
+}
+
+/// The share of time that GI/M/c/N is empty, from the chain of what arrivals find, in sums of positive
+/// terms. If idle servers finish dummy tasks, the ends of service in a gap are negative binomial.
+fn empty_by_chain(load: f64, scv: f64, servers: usize, capacity: usize) -> f64 {
+    let share = |n: usize| n.min(servers) as f64 / servers as f64;
+    let ratio = scv / (scv + load);
+    let mut ends = vec![(1.0 - ratio).powf(1.0 / scv)];
+    (0..1000).for_each(|k| ends.push(ends[k] * ratio * (k as f64 + 1.0 / scv) / (k + 1) as f64));
+    // From each state that an arrival finds: what the next one finds, and the time empty until then.
+    let after = |found: usize| {
+        let (mut law, mut next) = (vec![0.0; capacity + 2], vec![0.0; capacity + 1]);
+        let (mut empty_so_far, mut empty) = (0.0, 0.0);
+        law[capacity.min(found + 1)] = 1.0;
+        for chance in &ends {
+            empty += chance * empty_so_far;
+            empty_so_far += law[0];
+            for n in 0..=capacity {
+                next[n] += chance * law[n];
+                law[n] = law[n] * (1.0 - share(n)) + law[n + 1] * share(n + 1);
+            }
+        }
+        (next, empty)
+    };
+    let gaps: Vec<_> = (0..=capacity).map(after).collect();
+    let mut found = vec![1.0; capacity + 1];
+    for n in (0..capacity).rev() {
+        let down = (n + 1..=capacity).map(|m| found[m] * gaps[m].0[..=n].iter().sum::<f64>());
+        found[n] = down.sum::<f64>() / gaps[n].0[n + 1];
+    }
+    let empty: f64 = found.iter().zip(&gaps).map(|(weight, gap)| weight * gap.1).sum();
+    load * empty / found.iter().sum::<f64>()
+}
+
+#[test]
+fn a_pool_is_about_as_often_empty_as_its_chain_says() {
+    for (loads, most) in [([0.5, 0.9, 1.0], 2.0), ([1.2, 2.0, 5.0], 7.0), ([1e2, 1e5, 1e7], 300.0)]
+    {
+        let mut worst = 1.0_f64;
+        for (servers, places) in [2, 3, 8, 20].into_iter().flat_map(|c| [(c, 0), (c, 1), (c, 5)]) {
+            for (load, scv) in loads.into_iter().flat_map(|x| [0.25, 0.5, 2.0, 4.0].map(|s| (x, s)))
+            {
+                let want = empty_by_chain(load, scv, servers as usize, (servers + places) as usize);
+                let both =
+                    p_empty(load * f64::from(servers), [scv, 1.0], servers, servers + places);
+                for (got, smallest) in both.into_iter().zip([f32::SMALLEST, f64::SMALLEST]) {
+                    if want > smallest {
+                        worst = worst.max(got / want).max(want / got);
+                    }
+                }
+            }
+        }
+        assert!(worst < most, "a factor of {worst} at the loads {loads:?}");
+    }
+}
+
+/// The values are from the whole chain of M/E2/c/N and E2/E2/c/N, in 200 bits.
+#[test]
+fn an_overloaded_pool_with_steady_services_is_about_as_often_empty_as_its_chain_says() {
+    for (load, arrival_scv, servers, capacity, want) in [
+        (300.0, 1.0, 3, 8, 1.12010e-24),
+        (3e5, 1.0, 3, 4, 5.92579e-26),
+        (3e5, 0.5, 3, 3, 6.94439e-17),
+        (800.0, 0.5, 8, 9, 3.14182e-25),
+        (40.0, 1.0, 8, 13, 1.97443e-14),
+    ] {
+        for got in p_empty(load, [arrival_scv, 0.5], servers, capacity) {
+            assert!((0.2..5.0).contains(&(got / want)), "{got:e}, not {want:e}");
         }
     }
 }

@@ -11,7 +11,6 @@ use crate::limits::UNBOUNDED;
 use crate::math::geometric::{area, log_slope};
 use crate::math::search::{Crossing, crossing};
 use crate::math::{Real, tiny};
-use crate::model::Metrics;
 use crate::model::latency::Shares;
 use core::f64::consts::{E, TAU};
 
@@ -47,8 +46,7 @@ impl<T: Real> Solution<T> {
         let &GeneralParams { arrival_scv: gaps, service_scv: services, servers, capacity, .. } =
             params;
         let (count, half, is_bounded) = (T::from_u32(servers), T::of(0.5), capacity != UNBOUNDED);
-        // Of two services, the shorter is this share of the mean: 1 less Gini's coefficient.
-        let shorter = T::ONE - (services / (services + T::of(3.0))).sqrt();
+        let shorter = shorter(services);
         let peakedness = T::ONE + (gaps - T::ONE) * shorter;
         let is_exact = services == T::ONE && (!is_bounded || capacity == servers);
         let load = offered / count;
@@ -72,11 +70,7 @@ impl<T: Real> Solution<T> {
         let loss = is_bounded.then(|| {
             let pool = takacs::pool(servers, loss_load, loss_gaps, None);
             let odds = pool.odds * scale;
-            let idle_ratio = if servers == 1 && loss_load >= loss_gaps.max(T::ONE) {
-                takacs::idle_alone(loss_load, loss_gaps) * (T::ONE + pool.odds)
-            } else {
-                (odds.min(T::MAX) * spare + T::ONE).max(T::ZERO)
-            };
+            let idle_ratio = pool.idle_ratio.unwrap_or(odds.min(T::MAX) * spare + T::ONE);
             (takacs::Pool { odds, ..pool }, idle_ratio)
         });
         let idle = |p_block: T, idle_ratio: T| {
@@ -166,6 +160,11 @@ impl<T: Real> Solution<T> {
     }
 }
 
+/// Of two services, the shorter is this share of the mean: 1 less Gini's coefficient.
+fn shorter<T: Real>(services: T) -> T {
+    T::ONE - (services / (services + T::of(3.0))).sqrt()
+}
+
 /// The factor on the slack of exponential servers with no line, whose peakedness is `excess` too high.
 /// Near capacity and over it, a freed server idles until the next arrival however regular the
 /// services are. That is a variance which both pools have, and it brings the factor towards 1.
@@ -241,19 +240,30 @@ fn shift<T: Real>(slack: T, services: T, places: T) -> T {
     (residue.max(T::of(0.1)).min(T::of(10.0)) - T::ONE) * (T::ONE - left) / (T::ONE - load)
 }
 
-/// The chance of an empty system, from that under Poisson arrivals. The power is close to H(scv) / scv,
-/// for the harmonic number H, which is its limit as the load grows.
-pub(super) fn p_empty<T: Real>(params: &GeneralParams<T>, offered: T, poisson: Metrics<T>) -> T {
-    let (count, gain) = (T::from_u32(params.servers), T::of(E - 1.0));
+/// The chance of an empty system over a server's share of idle time, from that of M/M/c/N, which
+/// does not depend on N.
+///
+/// Its power is close to H(scv) / scv, for the harmonic number H, which is the limit for many busy
+/// servers. In overload, Cramér's ratio replaces the load between the states, and the power fades to 1.
+pub(super) fn empty_share<T: Real>(params: &GeneralParams<T>, offered: T) -> T {
+    let &GeneralParams { arrival_scv: gaps, service_scv: services, servers, .. } = params;
+    let (count, others, gain) = (T::from_u32(servers), T::from_u32(servers - 1), T::of(E - 1.0));
+    let free = Ramp { base: T::ZERO, slope: T::ONE / offered, len: servers - 1 }.shape(Need::all());
+    let slack = (count / offered).ln();
     // A small power brings a chance that has underflowed back into range. Its logarithm is then
-    // found from the likely states: those with a free server, or the last, by Stirling's formula.
-    let ln = if poisson.p_empty >= tiny() {
-        poisson.p_empty.ln()
-    } else if offered <= count {
-        poisson.p_immediate.ln() - offered
+    // found from the last state with a free server, by Stirling's formula, or from Poisson's law.
+    let ln_first = if free.first >= tiny() {
+        free.first.ln() - others * slack.min(T::ZERO)
+    } else if free.last >= tiny() {
+        (free.last * (T::of(TAU) * count).sqrt()).ln() - count + others * slack.max(T::ZERO)
     } else {
-        let fall = T::from_u32(params.capacity) * ((offered - count) / count).ln_1p() + count;
-        (poisson.p_block * (T::of(TAU) * count).sqrt()).ln() - fall
+        -offered
     };
-    (ln * gain * log_slope(gain * params.arrival_scv)).exp()
+    let ln = ln_first + (count / (count - free.mean).max(T::ONE)).ln();
+    let fall = if slack < T::ZERO { fall(slack, gaps, T::ONE) } else { T::ZERO };
+    let fade = (fall * gaps / (T::ONE + gaps)).exp() / (T::ONE - T::of(0.5) * fall);
+    // The scv of gaps that give exponential servers the same peakedness, held off the power's pole.
+    let felt = (T::ONE + T::of(2.0) * (gaps - T::ONE) * shorter(services)).max(T::of(-0.5));
+    let power = T::ONE + (gain * log_slope(gain * felt) - T::ONE) * fade;
+    (ln * power + others * fall).exp().min(T::ONE)
 }

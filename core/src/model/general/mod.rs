@@ -107,9 +107,9 @@ impl<T: Real> General<T> {
             Some(known) => known,
             None if servers == 1 => idle,
             // A system that is not empty has at least one server busy, and at most all.
-            None => approximation::p_empty(&self.params, load, self.queue.steady()?)
-                .max(T::ONE - busy)
-                .min(idle),
+            None => {
+                (idle * approximation::empty_share(&self.params, load)).max(T::ONE - busy).min(idle)
+            }
         };
         let metrics = Metrics {
             p_block,
