@@ -53,7 +53,7 @@ pub fn scenario(kinds: &[Traffic], seed: u64) -> Scenario<'_> {
 
 fn with_troubles<'a>(rng: &mut Rng, kinds: &'a [Traffic], troubles: &[&str]) -> Scenario<'a> {
     let is_low = troubles.contains(&"low traffic");
-    let traffic = &kinds[rng.usize(..if is_low { 2 } else { kinds.len() })];
+    let traffic = &kinds[rng.usize(..kinds.len().min(if is_low { 2 } else { usize::MAX }))];
     let servers = if is_low { rng.u32(1..3) } else { spread(rng, 2.0, 65.0) as u32 };
     let slowest = if rng.bool() { between(rng, 1.5, 3.0) } else { 1.0 };
     let phases = [(); PHASES].map(|()| {

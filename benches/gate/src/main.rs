@@ -25,7 +25,8 @@ use std::ops::Range;
 use traffic::Traffic;
 
 /// The law is tuned on seeds below these. After a change to it, report on a range that is new.
-const SEEDS: Range<u64> = 100_001..100_401;
+const SEEDS: Range<u64> = 200_001..200_401;
+const TRACE_SEEDS: Range<u64> = 300_001..300_201;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {
@@ -44,6 +45,9 @@ fn main() -> Result<()> {
         "--quick" => check(&kinds),
         _ => {
             report("Drawn backends", &drawn(&kinds, SEEDS, &[0.0, 1.0, 50.0, 0.02]));
+            if !traces.is_empty() {
+                report("Drawn backends, on the traces", &drawn(&traces, TRACE_SEEDS, &[0.0]));
+            }
             report("One first-come line", &plain(kinds[..3].iter().chain(&traces), &[2, 8, 40], 1));
             Ok(())
         }

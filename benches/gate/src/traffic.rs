@@ -13,7 +13,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    fn new(name: String, requests: Vec<(f64, f64)>) -> Self {
+    pub fn new(name: String, requests: Vec<(f64, f64)>) -> Self {
         let mut works: Vec<f64> = requests.iter().map(|request| request.1).collect();
         let rank = (0.999 * works.len() as f64) as usize;
         Self { name, requests, longest: *works.select_nth_unstable_by(rank, f64::total_cmp).1 }

@@ -1,5 +1,6 @@
 //! Backends that a gate fitted to one first-come line gets wrong.
 
+mod bursts;
 mod timeouts;
 
 use crate::backend::Discipline;

@@ -14,8 +14,6 @@ use crate::math::Float;
 
 /// The deadlines that a line stands before it is trimmed. A burst drains sooner, and its line does add throughput.
 const BURST: f32 = 2.0;
-/// A line counts as drained when this share of the limit is in use.
-const DRAINED: f32 = 0.421875;
 /// The places added at light load, in deviations of a Poisson number in flight.
 const HEADROOM: f32 = 1.8125;
 /// A part of a place is rounded up from the first, or at the floor from as high as the second.
@@ -27,10 +25,8 @@ const MOST_HELD: [f32; 2] = [0.09375, 0.5];
 const COLD_LINE: f32 = 8.0;
 /// The deadlines that the arrival rate is taken over, if they hold a sample.
 const ARRIVAL_MEMORY: f32 = 10.0;
-/// The most deadlines for which late requests are put down to one slowdown.
-const MOST_EXCUSED: f32 = 3.875;
-/// Once a smaller share of recent requests is late, the history's lateness is no reason to probe.
-const STILL_LATE: f32 = 0.0703125;
+/// The deadlines for which late requests are put down to a slowdown that caught them in flight.
+const EXCUSED: f32 = 2.0;
 /// A line that spends this many budgets must show in the dips that it buys throughput.
 const COSTLY: f32 = 0.5;
 /// A longer idle response would take most of 256 deadlines to prove again.
@@ -79,6 +75,23 @@ impl Law {
     #[inline(always)]
     pub(super) fn servers(&self) -> f32 {
         self.throughput.value() * self.idle.response
+    }
+
+    /// In a lull, far fewer requests come than the backend can finish. Those in flight may then all be slow by
+    /// nature, with the servers idle. Their time would pass for a slowdown, and so would a leap of the clock.
+    /// So the busy time counts only as far as prompt responses bear it out.
+    #[inline(always)]
+    pub(super) fn allow_for_lull(&mut self, window: &mut Window) {
+        let sample = &window.sample;
+        let offered = sample.admitted() + sample.rejected();
+        // Until the idle response is known, the throughput may rest on nothing.
+        if !is_zero(self.idle.response)
+            & (offered + 1.0 < SLACK * self.throughput.value() * sample.time())
+        {
+            window.busy = min(window.busy, 2.0 * sample.prompt_time());
+            self.probe.allow_for_lull();
+            self.timer = max(self.timer, 0.0);
+        }
     }
 
     /// The next limit, and the pressure on the gate from 0 to 1.
@@ -150,14 +163,13 @@ impl Law {
         if beat as u8 == u8::MAX && is_steady && is_shedding && idle.is_under(MOST_RECHECKED) {
             self.idle.is_proven = 0;
         }
-        let is_late = lateness > 1.0 && self.recent.missed() > STILL_LATE * self.recent.ended();
         let signs = Signs {
             beat,
             allowed,
             is_shedding,
             // The proof of a long idle response can be chance, and then only a dip shows the line.
             // A dip before the idle response is known would only hold back the slow start.
-            is_in_doubt: (is_proven | is_late || response > (1.0 + 2.0 * SLACK) * idle)
+            is_in_doubt: (is_proven | (lateness > 1.0) || response > (1.0 + 2.0 * SLACK) * idle)
                 && !is_zero(idle),
             // The start of a burst looks like a crowd too.
             hides_a_line: crowd.hides_a_line() && self.timer < -2.0 * BURST,
@@ -174,9 +186,7 @@ impl Law {
         let servers = self.servers();
         let slowing = self.throughput.learn(window, min(servers, terms.limit));
         let sample = &window.sample;
-        // If batches come in step with the refresh, only the servers' spare time shows that the line drains.
-        let has_drained =
-            window.live < DRAINED * terms.limit || window.busy.is_under(MOSTLY * sample.time());
+        let has_drained = window.busy.is_under(MOSTLY * sample.time());
         self.timer -= sample.time();
         if self.timer < 0.0 && has_drained {
             self.timer = 0.0;
@@ -194,7 +204,7 @@ impl Law {
             }
             self.idle.allow_for_slowdown();
             self.probe.allow_for_slowdown();
-            self.timer = min(window.live / self.throughput.value(), MOST_EXCUSED) + SLACK;
+            self.timer = EXCUSED;
         }
         self.recent.forget(memory);
         self.recent.add(sample);

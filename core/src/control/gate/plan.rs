@@ -13,8 +13,6 @@ const PATIENCE: u32 = 8;
 const COLD_LIMIT: u32 = 6;
 /// The share of the late budget that the law spends. The rest is for slowdowns, which it cannot foresee.
 const AIM: f32 = 0.875;
-/// A response that takes this much of the deadline is nearly late, however far away the backend is.
-const NEAREST: f32 = 0.90625;
 /// The most servers whose busy time over several deadlines fits in 32 bits.
 const MOST_SERVERS: u32 = 1 << 18;
 
@@ -66,8 +64,8 @@ impl Plan {
             hint: settings.servers.wrapping_sub(1) as f32 + 1.0,
             now: ledger.latest,
         };
-        // A leap of the clock must not pass for a stall that takes hours to forget.
-        window.busy = min(window.busy, 2.0 * (1.0 + window.sample.ended()) * slowness);
+        self.law.allow_for_lull(&mut window);
+        window.busy /= ledger.servers as f32;
         let (limit, pressure) = self.law.revise(&window, &terms);
         self.limit = whole(limit, settings.capacity);
         let (response, idle) = (self.law.recent.response(), self.law.idle.response);
@@ -81,7 +79,7 @@ impl Plan {
 
         // Before a distant backend, even a request that did not wait takes most of the deadline.
         let horizon = self.law.margin.horizon;
-        let near = within(0.5 * (idle + horizon), MOSTLY * horizon, NEAREST * horizon);
+        let near = max(0.5 * (idle + horizon), MOSTLY * horizon);
         let usual =
             if (self.law.idle.is_proven != 0) || (response > 1.0) { response } else { idle };
         self.marks = Marks {

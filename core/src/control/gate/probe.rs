@@ -74,8 +74,15 @@ impl Probe {
         self.sureness *= 0.5;
     }
 
-    /// Whether this `limit` is at the knee, or dips below it.
+    /// A line that is let in before a lull keeps the backend at work through it. No dip shows that gain,
+    /// since dips compare the work done while it is busy.
     #[inline(always)]
+    pub(super) fn allow_for_lull(&mut self) {
+        self.knee *= 1.0 + DRIFT;
+    }
+
+    /// Whether this `limit` is at the knee, or dips below it.
+    #[inline(never)]
     pub(super) fn holds(&self, limit: f32) -> bool {
         self.knee < (1.0 + 2.0 * SLACK) * limit
     }

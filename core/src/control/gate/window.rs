@@ -85,7 +85,7 @@ impl Sample {
 
 pub(super) struct Window {
     pub sample: Sample,
-    /// The time for which the backend was at work, counting a part of its servers as a part of the time.
+    /// The time at work of all the servers together, until the plan makes it that of one.
     pub busy: f32,
     pub missed_age: f32,
     /// The requests that hold a place at its end.
@@ -106,6 +106,6 @@ impl Window {
         let mut sample = Sample(sample);
         sample.0[Total::Scatter as usize - FIRST] =
             sample.scatter() * (SCATTER_UNIT / 2) as f32 / grains;
-        Self { sample, busy: busy / ledger.servers as f32, missed_age, live: ledger.live as f32 }
+        Self { sample, busy, missed_age, live: ledger.live as f32 }
     }
 }
