@@ -24,7 +24,7 @@ use standings::Standings;
 use std::ops::Range;
 use traffic::Traffic;
 
-/// The law is tuned on seeds below these. After a change to it, report on a range that is new.
+/// The law is tuned on other seeds than these. After a change to it, report on ranges that are new.
 const SEEDS: Range<u64> = 200_001..200_401;
 const TRACE_SEEDS: Range<u64> = 300_001..300_201;
 const QUICK_SEEDS: Range<u64> = 1..31;

@@ -85,7 +85,7 @@ impl Sample {
 
 pub(super) struct Window {
     pub sample: Sample,
-    /// The time at work of all the servers together, until the plan makes it that of one.
+    /// The time that the servers were at work: summed when the window closes, and their mean by the time that the law learns from it.
     pub busy: f32,
     pub missed_age: f32,
     /// The requests that hold a place at its end.
