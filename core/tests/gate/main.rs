@@ -1,13 +1,15 @@
 //! The gate's behaviour. `make bench-gate` measures it against rivals.
 
+mod clock;
 #[path = "../common/mod.rs"]
 mod common;
 mod quiet;
 mod rig;
+mod snapshot;
 mod starvation;
 mod troubles;
 
-use bdq::{Error, Gate, GateConfig, Queue, QueueParams};
+use bdq::{Error, Gate, GateConfig};
 use rig::{Counts, DEADLINE, Rig, config};
 
 /// A rig for each size of backend, with `servers` right and wrong by two.
@@ -172,73 +174,6 @@ fn lower_classes_are_shed_first() {
 }
 
 #[test]
-fn the_snapshot_agrees_with_the_backend() {
-    let mut rig = Rig::new(config(8), 8);
-    let counts = rig.run(2.0, 100);
-    let s = rig.gate.snapshot();
-    assert_eq!(
-        [s.rejected, s.completed, s.late].map(|n| n as f64),
-        [counts.rejected[0], counts.served, counts.late]
-    );
-    assert_eq!(s.admitted, s.completed + u64::from(s.in_flight));
-    let (arrival_rate, service_rate) = (320.0 / DEADLINE as f64, 20.0 / DEADLINE as f64);
-    let queue = QueueParams {
-        arrival_rate,
-        service_rate,
-        servers: 8,
-        capacity: s.limit,
-        ..Default::default()
-    };
-    let exact = Queue::new(queue).unwrap().steady().unwrap();
-    let drain = f64::from(s.in_flight) / (8.0 * service_rate);
-    let got = [s.arrival_rate, s.service_rate, s.p_block, s.mean_wait, s.retry_after as f32];
-    for (got, want) in
-        got.into_iter().zip([arrival_rate, service_rate, exact.p_block, exact.mean_wait, drain])
-    {
-        assert!((f64::from(got) / want - 1.0).abs() < 0.15, "{got} is not {want}");
-    }
-}
-
-#[test]
-fn a_clock_that_wraps_changes_nothing() {
-    let run = |clock_bits: u32, start: u64| {
-        let mut rig = Rig::new(GateConfig { clock_bits, ..config(8) }, 8);
-        rig.clock = Box::new(move |now| now.wrapping_add(start) & (u64::MAX >> (64 - clock_bits)));
-        rig.run(0.0, 1);
-        (rig.run(2.0, 100), rig.gate.snapshot().limit)
-    };
-    let plain = run(64, 0);
-    // The dips follow the clock, so these start a whole number of their cycles before the end.
-    assert_eq!(run(64, u64::MAX << 23), plain);
-    assert_eq!(run(32, u64::MAX << 23), plain);
-    assert_eq!(run(23, 0), plain);
-    run(20, 0).0.assert_full_and_on_time();
-}
-
-#[test]
-fn a_clock_that_misbehaves_is_soon_forgotten() {
-    const FAULT: u64 = 30 * DEADLINE;
-    let clocks: [fn(u64) -> u64; 6] = [
-        |now| now.min(FAULT) + now.saturating_sub(FAULT + 5 * DEADLINE),
-        |now| if now < FAULT { now } else { now - DEADLINE / 10 },
-        |now| if now < FAULT { now } else { now - FAULT },
-        |now| if now < FAULT { now } else { now + (1 << 60) },
-        // A 32-bit counter that the gate was not told of, and threads that report out of order.
-        |now| u64::from((now as u32).wrapping_sub(FAULT as u32)),
-        |now| now + now.wrapping_mul(0x9e37_79b9) % (DEADLINE / 20),
-    ];
-    for clock in clocks {
-        let mut rig = Rig::new(config(8), 8);
-        rig.clock = Box::new(clock);
-        rig.run(2.0, 40);
-        rig.run(2.0, 50).assert_full_and_on_time();
-        rig.run(0.0, 3);
-        let s = rig.gate.snapshot();
-        assert_eq!((s.in_flight, s.lost), (0, 0));
-    }
-}
-
-#[test]
 fn a_refreshed_copy_steers_the_gate_and_loses_no_event() {
     let mut rig = Rig::new(config(8), 8);
     rig.by_copy = true;
@@ -310,15 +245,6 @@ fn no_order_of_events_breaks_the_ceiling_or_an_estimate() {
             );
         }
     }
-}
-
-#[test]
-fn retry_after_is_at_most_8_deadlines() {
-    let deadline = (1 << 30) - 1;
-    let mut gate = Gate::new(GateConfig { deadline, ..config(1) }).unwrap();
-    assert!((0..8).all(|_| gate.admit(0)));
-    gate.refresh(4 * deadline);
-    assert!((7 * deadline..=8 * deadline).contains(&gate.snapshot().retry_after));
 }
 
 #[test]

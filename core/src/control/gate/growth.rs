@@ -65,10 +65,10 @@ pub(super) fn factor(sample: &Sample, response: f32, limit: f32, room: f32, is_s
 /// As in TCP, each prompt answer adds a place, if a request was turned away for want of it. Answers
 /// from far away are few, so each adds one more for every refresh that it took.
 #[inline(always)]
-pub(super) fn slow_start(sample: &Sample, limit: f32) -> f32 {
+pub(super) fn slow_start(sample: &Sample, limit: f32, wanting: f32) -> f32 {
     const REFRESHES: f32 = 4.0;
     // With a large limit, more would flood a distant backend before its answers showed that.
     const MOST_EXTRA: f32 = 16.0;
     let extra = min(REFRESHES * sample.prompt_time(), MOST_EXTRA);
-    limit + min(sample.prompt() + extra, sample.rejected())
+    limit + min(sample.prompt() + extra, wanting)
 }

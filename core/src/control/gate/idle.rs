@@ -96,7 +96,7 @@ impl Idle {
 
     #[inline(always)]
     pub(super) fn learn(&mut self, sample: &Sample, context: &Context) {
-        let spread = min(1.0 + SPREAD[0] * context.variation * context.variation, SPREAD[1]);
+        let spread = Float::min(1.0 + SPREAD[0] * context.variation * context.variation, SPREAD[1]);
         self.epoch.add(sample);
         let (epoch, response, is_first) = (&self.epoch, self.epoch.response(), is_zero(self.least));
         let is_far_over = response > (1.0 + SLACK) * context.target;
@@ -124,7 +124,7 @@ impl Idle {
 
         let is_alone = in_flight.is_under(ALONE);
         // A response as short as an idle one shows no line, unless other gates made it, or clients cut it short.
-        let may_hide_a_line = is_alone || !is_telling | (response > CREEP * self.response);
+        let may_hide_a_line = is_alone || !is_telling || (response > CREEP * self.response);
         let is_over = response > (1.0 - SLACK * SLACK) * context.target;
         if is_first {
             // A start in overload sees only responses that waited. It takes a plateau to show that
@@ -153,7 +153,7 @@ impl Idle {
         }
         let (level, hopeless) = (0.5 * (response + was), HOPELESS * context.horizon / spread);
         let is_stuck =
-            is_alone && (f32::from(self.run) * max(level, 1.0) > PATIENCE) && (level > hopeless);
+            is_alone & (f32::from(self.run) * max(level, 1.0) > PATIENCE) && (level > hopeless);
         let is_plateau = (is_level && in_flight.is_under(PLATEAU * were)) || is_stuck;
         if is_quiet {
             self.least *= DRIFT;

@@ -31,6 +31,10 @@ const EXCUSED: f32 = 2.0;
 const COSTLY: f32 = 0.5;
 /// A longer idle response would take most of 256 deadlines to prove again.
 const MOST_RECHECKED: f32 = 8.0;
+/// A refresh this many deadlines after the last is taken for a leap of the clock. A shorter one is soon forgotten.
+const LEAP: f32 = 128.0;
+/// The most busy time in a lull, over the responses of its prompt requests. Some of those end in the next window.
+const BORNE_OUT: f32 = 2.0;
 
 /// What the law is told besides a window.
 pub(super) struct Terms {
@@ -38,6 +42,8 @@ pub(super) struct Terms {
     /// The limit that was in force, and the one to keep until there is evidence.
     pub limit: f32,
     pub cold_limit: f32,
+    /// The requests that a higher limit could have let in. At the ceiling of `capacity` there are none.
+    pub wanting: f32,
     /// The `servers` of the config, or a huge number if they are unknown.
     pub hint: f32,
     /// The caller's time, in grains.
@@ -84,11 +90,11 @@ impl Law {
     pub(super) fn allow_for_lull(&mut self, window: &mut Window) {
         let sample = &window.sample;
         let offered = sample.admitted() + sample.rejected();
-        // Until the idle response is known, the throughput may rest on nothing.
-        if !is_zero(self.idle.response)
+        // Until the idle response is known, the throughput may rest on nothing, and only a leap counts.
+        if (!is_zero(self.idle.response) | !sample.time().is_under(LEAP))
             & (offered + 1.0 < SLACK * self.throughput.value() * sample.time())
         {
-            window.busy = min(window.busy, 2.0 * sample.prompt_time());
+            window.busy = min(window.busy, BORNE_OUT * sample.prompt_time());
             self.probe.allow_for_lull();
             self.timer = max(self.timer, 0.0);
         }
@@ -122,7 +128,7 @@ impl Law {
         let crowd = Crowd::of(window, explained);
         let is_starved = is_unfilled & !crowd.hides_a_line();
         let (target, is_at_floor) = (max(wanted, floor), wanted <= floor);
-        if !is_zero(sample.rejected()) && (is_starved & !is_held) {
+        if !is_zero(terms.wanting) && (is_starved & !is_held) {
             let spare = target / response - 1.0;
             let is_safe = self.idle.is_proven != 0 || lateness.is_under(SLACK);
             self.throughput.raise(growth::factor(sample, response, terms.limit, spare, is_safe));
@@ -141,7 +147,7 @@ impl Law {
         // Beside stragglers, or if one server alone would finish the whole limit in good time, there is no line.
         let has_room = (terms.limit * response < 0.5 * horizon) | self.stragglers.have_room();
         if ((is_unfilled & !is_held) | has_room) & crowd.allows_slow_start(history, has_room) {
-            let doubled = growth::slow_start(sample, terms.limit);
+            let doubled = growth::slow_start(sample, terms.limit, terms.wanting);
             if doubled > allowed {
                 self.throughput.raise(doubled / allowed);
                 allowed = doubled;

@@ -3,7 +3,7 @@
 use super::config::Settings;
 use super::ledger::Ledger;
 use super::plan::Plan;
-use super::{SHEDDING, SLACK, max, min};
+use super::{SHEDDING, SLACK, max, min, within};
 use crate::limits::MAX_CAPACITY;
 use crate::math::Float;
 
@@ -64,14 +64,15 @@ impl GateMetrics {
         let floor = law.idle.floor(1.0);
         let is_waiting = response > floor;
         let is_full =
-            is_waiting | (ledger.live >= plan.limit) || !history.shed().is_under(SLACK * SHEDDING);
+            is_waiting | (ledger.live >= plan.limit) | !history.shed().is_under(SLACK * SHEDDING);
         let seen = if is_full { plan.servers } else { plan.limit };
         // A long idle response may be mostly waiting, and then it does not show that a hint is too low.
         let fewest = if law.idle.response > SLACK { 0 } else { plan.servers / 4 };
         // After a slowdown the idle response is out of date, and too few servers are seen.
         let is_borne_out = hint > fewest && hint / 4 <= seen;
         let servers = if is_borne_out { hint.min(plan.limit) } else { seen };
-        let service_rate = if is_full { throughput / servers as f32 } else { 1.0 / response };
+        // A backend that is not full shows too low a throughput, so its responses tell more. In a stall they are out of date.
+        let service_rate = within(1.0 / response, throughput / servers as f32, throughput);
         let arrival_rate = law.arrivals.served / (law.arrivals.busy + 1e-3);
         let (p_block, in_line) =
             blocking_and_line(arrival_rate / service_rate, servers, plan.limit);

@@ -60,6 +60,7 @@ impl Plan {
             limit: self.limit as f32,
             // A write-off frees every place, so a limit that stayed this high would let in another flood.
             cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
+            wanting: if self.limit < settings.capacity { window.sample.rejected() } else { 0.0 },
             // No hint wraps round to a huge one.
             hint: settings.servers.wrapping_sub(1) as f32 + 1.0,
             now: ledger.latest,
