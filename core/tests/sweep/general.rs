@@ -2,9 +2,10 @@
 
 use crate::big::{Big, big};
 use crate::case::{Case, conditioned};
-use crate::common::{Precision, assert_near};
+use crate::common::{Precision, assert_near, spread};
 use crate::latency::latencies;
 use crate::markov::{Law, MEASURES, fields, stationary};
+use crate::number;
 use crate::wait::bound;
 use bdq::{Error, General, GeneralParams, MAX_SERVERS, UNBOUNDED};
 
@@ -280,25 +281,33 @@ fn empty_by_chain(load: f64, scv: f64, servers: usize, capacity: usize) -> f64 {
     load * empty / found.iter().sum::<f64>()
 }
 
+/// Each band of loads is tried at its corners, and at points that `SWEEP_SEED` and `SWEEP_SCALE` draw.
 #[test]
 fn a_pool_is_about_as_often_empty_as_its_chain_says() {
-    for (loads, most) in [([0.5, 0.9, 1.0], 2.0), ([1.2, 2.0, 5.0], 7.0), ([1e2, 1e5, 1e7], 300.0)]
-    {
-        let mut worst = 1.0_f64;
-        for (servers, places) in [2, 3, 8, 20].into_iter().flat_map(|c| [(c, 0), (c, 1), (c, 5)]) {
-            for (load, scv) in loads.into_iter().flat_map(|x| [0.25, 0.5, 2.0, 4.0].map(|s| (x, s)))
-            {
-                let want = empty_by_chain(load, scv, servers as usize, (servers + places) as usize);
-                let both =
-                    p_empty(load * f64::from(servers), [scv, 1.0], servers, servers + places);
-                for (got, smallest) in both.into_iter().zip([f32::SMALLEST, f64::SMALLEST]) {
-                    if want > smallest {
-                        worst = worst.max(got / want).max(want / got);
-                    }
-                }
+    let mut rng = fastrand::Rng::with_seed(number("SWEEP_SEED"));
+    for (low, high, most) in [(0.2, 1.2, 2.0), (1.2, 100.0, 7.0), (100.0, 1e7, 300.0)] {
+        let corners = (0..16).map(|n| {
+            let end = |bit: usize| n >> bit & 1;
+            ([2, 20][end(0)], [0, 5][end(1)], [low, high][end(2)], [0.25, 4.0][end(3)])
+        });
+        let drawn = (0..100 * number("SWEEP_SCALE")).map(|_| {
+            (
+                rng.u32(2..=20),
+                rng.u32(..=5),
+                spread(&mut rng, low, high),
+                spread(&mut rng, 0.25, 4.0),
+            )
+        });
+        for (servers, places, load, scv) in corners.chain(drawn) {
+            let want = empty_by_chain(load, scv, servers as usize, (servers + places) as usize);
+            let both = p_empty(load * f64::from(servers), [scv, 1.0], servers, servers + places);
+            for (got, smallest) in both.into_iter().zip([f32::SMALLEST, f64::SMALLEST]) {
+                assert!(
+                    want < smallest || (got / want).max(want / got) < most,
+                    "{got:e}, not {want:e}: {servers} servers, {places} places, load {load}, scv {scv}"
+                );
             }
         }
-        assert!(worst < most, "a factor of {worst} at the loads {loads:?}");
     }
 }
 
