@@ -302,3 +302,28 @@ fn a_pools_line_keeps_its_length_where_its_wait_underflows() {
     [1.0, 1e14, 1e37].into_iter().for_each(|unit| check::<f32>(0.003, unit));
     [1.0, 1e200, 1e300].into_iter().for_each(|unit| check::<f64>(1e-20, unit));
 }
+
+/// Cobham's formula for the second class, with both exponential.
+#[test]
+fn a_class_whose_load_underflows_still_delays_a_far_faster_one() {
+    fn check<T: Precision>(rare: [f64; 2], fast: [f64; 2]) {
+        let [rare, fast] = [rare, fast].map(|rates| rates.map(|rate| T::narrow(rate).into()));
+        let classes = [rare, fast].map(|[arrivals, services]| class(arrivals, services, 0.0, 1));
+        let load = fast[0] / fast[1];
+        let want = (fast[0] * rare[0] / rare[1] / rare[1] + load * load) / (1.0 - load);
+        assert_near(steady::<T>(&classes).unwrap()[1].mean_in_queue, want, 16.0 * T::EPS);
+    }
+    check::<f32>([4e-45, 4.8], [3.7e16, 6.2e33]);
+    check::<f32>([1e-37, 5e4], [3.4e21, 6.9e36]);
+    check::<f64>([1.5e-323, 4.8], [1e100, 1e250]);
+}
+
+#[test]
+fn a_class_that_brings_no_work_leaves_a_pools_waits_alone() {
+    let (main, slight) = (class(4e-8, 1.2e-8, 0.0, 3), class(2e-37, 3.5e31, 0.0, 3));
+    let wait = |classes: &[Class]| {
+        let classes = in_precision::<f32>(classes);
+        Priority::with_servers(&classes, 12).unwrap().class_steady(0).unwrap().mean_wait
+    };
+    assert_near(wait(&[main, slight]), wait(&[main]).into(), 1e-5);
+}

@@ -16,9 +16,9 @@ use super::{General, GeneralParams, Metrics};
 use crate::chain::ramp::lift;
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CLASSES, MAX_PHASES, MAX_SCV, UNBOUNDED, check_room};
-use crate::math::Real;
 use crate::math::geometric::power;
 use crate::math::sum::Sum;
+use crate::math::{Real, tiny};
 
 /// One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -113,20 +113,17 @@ impl<'a, T: Real> Priority<'a, T> {
             return Ok(model);
         }
         // Priorities only reorder the line. So every wait shrinks as the first-come wait does.
-        let unit = classes.iter().fold(T::MAX, |least, class| {
-            if class.arrival_rate > T::ZERO { least.min(class.service_rate) } else { least }
-        });
-        let (mut rate, mut square, mut is_alike) = (T::ZERO, T::ZERO, true);
-        for class in classes.iter().filter(|class| class.arrival_rate > T::ZERO) {
-            let (share, phases) = (class.load(model.servers) / load, T::from_u32(class.phases));
-            rate += share * (class.service_rate / unit);
-            square += share * (unit / class.service_rate) * ((phases + T::ONE) / phases);
-            is_alike &= class.service_rate == unit && class.phases == 1;
-        }
+        let arriving = || classes.iter().filter(|class| class.arrival_rate > T::ZERO);
+        let first = arriving().next().map(|class| class.service_rate);
+        let is_alike =
+            arriving().all(|class| Some(class.service_rate) == first && class.phases == 1);
         let scv = if is_alike {
             T::ONE
         } else {
-            (rate * square - T::ONE).max(T::ZERO).min(T::from_u32(MAX_SCV))
+            // The residual holds the mean square of a service. A ratio of two classes' rates could overflow.
+            let half = arriving()
+                .fold(T::ZERO, |sum, class| sum + model.arrivals(class, T::ONE / load) / load);
+            (half + half - T::ONE).max(T::ZERO).min(T::from_u32(MAX_SCV))
         };
         let offered = load.min(T::ONE - slack * T::of(0.5)) * model.servers;
         let least = T::of(if T::SINGLE { 1e-8 } else { 1e-29 });
@@ -166,15 +163,19 @@ impl<'a, T: Real> Priority<'a, T> {
             ageing_before = class.ageing_rate;
             // A saturated class takes all the time that those before it leave. A rounding error's
             // worth, left over for a very slow class, would swamp the residual.
-            let (mut served, spare) = (class.load(servers), slack.total());
+            let (mut served, spare, mut gain) = (class.load(servers), slack.total(), T::ONE);
             slack.add(-served);
             if is_saturated(slack.total()) {
                 (served, slack) = (spare, Sum::default());
+            } else if served < tiny() {
+                // A load that has lost its digits can still be most of the residual, if the rest is fast.
+                gain = lift();
+                served = class.arrival_rate.abs() * gain / class.service_rate / servers;
             }
             let phases = T::from_u32(class.phases);
             let services_left = served * ((phases + T::ONE) / (phases + phases)) / servers;
-            residual.add(services_left / class.service_rate);
-            lifted.add((services_left * lift() / class.service_rate).min(T::ONE));
+            residual.add(services_left / class.service_rate / gain);
+            lifted.add((services_left * (lift::<T>() / gain) / class.service_rate).min(T::ONE));
         }
         let (residual, lifted) = (residual.total(), lifted.total());
         Ok(Self { classes, residual, lifted, pooling: T::ONE, servers })
@@ -245,15 +246,19 @@ impl<'a, T: Real> Priority<'a, T> {
         Ok(metrics)
     }
 
+    /// The tasks of a class that arrive in `wait` residuals.
+    fn arrivals(&self, class: &PriorityClass<T>, wait: T) -> T {
+        if self.residual < T::MIN_POSITIVE {
+            class.arrival_rate.abs() * (wait * self.lifted) / lift()
+        } else {
+            class.arrival_rate.abs() * (wait * self.residual)
+        }
+    }
+
     /// The measures of a class that waits for `wait` residuals.
     fn metrics(&self, class: &PriorityClass<T>, wait: T) -> PriorityMetrics<T> {
-        let (arrival_rate, utilization) = (class.arrival_rate.abs(), class.load(self.servers));
-        let time = wait * self.residual;
-        let line = if self.residual < T::MIN_POSITIVE {
-            arrival_rate * (wait * self.lifted) / lift()
-        } else {
-            arrival_rate * time
-        };
+        let (time, line) = (wait * self.residual, self.arrivals(class, wait));
+        let utilization = class.load(self.servers);
         let (mean_wait, mean_in_queue) = (time * self.pooling, line * self.pooling);
         PriorityMetrics {
             mean_in_system: mean_in_queue + utilization * self.servers,
