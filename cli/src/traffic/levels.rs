@@ -37,6 +37,16 @@ impl Fit {
             .sum();
         arrival_rates.iter().zip(&self.shares).map(move |(&rate, share)| (rate, share / rises))
     }
+
+    /// The mean counts in a bin of this `width`, of all levels but the one with the least time.
+    fn means_but_the_rarest(&self, width: f64) -> Vec<f64> {
+        let levels = 0..self.shares.len();
+        let rarest = levels.clone().min_by(|&a, &b| self.shares[a].total_cmp(&self.shares[b]));
+        levels
+            .filter(|&n| Some(n) != rarest)
+            .map(|n| self.levels.arrival_rates[n] * width)
+            .collect()
+    }
 }
 
 /// `width` is that of a bin. The levels' mean is `rate`.
@@ -44,15 +54,33 @@ pub fn fit(stretch: Stretch, width: f64, rate: f64) -> Fit {
     let sample = Sample::new(stretch, width);
     let levels = Levels { arrival_rates: vec![rate], switch_rates: vec![0.0] };
     let mut best = (f64::NEG_INFINITY, Fit { levels, shares: vec![1.0], rate });
-    for fit in [fit_with::<1>, fit_with::<2>, fit_with::<4>, fit_with::<8>] {
-        let next = fit(&sample, rate);
-        if next.0 > best.0 && next.1.levels.arrival_rates.iter().all(|rate| rate.is_finite()) {
-            best = next
-        } else {
-            break;
-        }
+    for count in [1, 2, 4, 8] {
+        let next = fit_from(&sample, rate, &sample.even_means(count));
+        if next.0 > best.0 { best = next } else { break }
+    }
+    // A doubling can bring more levels than the log has. Each spare one then settles on a stray bin or two.
+    while best.1.shares.len() > 2 {
+        let next = fit_from(&sample, rate, &best.1.means_but_the_rarest(width));
+        if next.0 > best.0 { best = next } else { break }
     }
     best.1
+}
+
+/// As [`fit_with`], for 1 to 8 levels.
+fn fit_from(sample: &Sample, rate: f64, means: &[f64]) -> (f64, Fit) {
+    let fits = [
+        fit_with::<1>,
+        fit_with::<2>,
+        fit_with::<3>,
+        fit_with::<4>,
+        fit_with::<5>,
+        fit_with::<6>,
+        fit_with::<7>,
+        fit_with::<8>,
+    ];
+    let (score, fit) = fits[means.len() - 1](sample, rate, means);
+    let is_finite = fit.levels.arrival_rates.iter().all(|rate| rate.is_finite());
+    (if is_finite { score } else { f64::NEG_INFINITY }, fit)
 }
 
 /// The arrivals in each bin of some runs.
@@ -78,6 +106,14 @@ impl Sample {
             .map(|bin| before(bin + 1.0) - before(bin));
         Self { counts: counts.collect(), width, skipped: spare.round() as u64 }
     }
+
+    /// Means for some `levels`, spread over the counts. A count's noise is even on the scale of its square root.
+    fn even_means(&self, levels: u8) -> Vec<f64> {
+        let root = |count: Option<&usize>| (*count.unwrap_or(&0) as f64).sqrt();
+        let (low, high) = (root(self.counts.iter().min()), root(self.counts.iter().max()));
+        let at = |n| low + (high - low) * (f64::from(n) + 0.5) / (f64::from(levels) + 0.5);
+        (0..levels).map(|n| at(n).powi(2)).collect()
+    }
 }
 
 struct Model<const N: usize> {
@@ -88,16 +124,11 @@ struct Model<const N: usize> {
     next: Matrix<N>,
 }
 
-/// Its score by Schwarz's criterion, which charges for each parameter, and the levels.
-fn fit_with<const N: usize>(sample: &Sample, rate: f64) -> (f64, Fit) {
+/// Its score by Schwarz's criterion, which charges for each parameter, and the levels. It starts from these `means`.
+fn fit_with<const N: usize>(sample: &Sample, rate: f64, means: &[f64]) -> (f64, Fit) {
     let &Sample { ref counts, width, skipped } = sample;
-    // A count's noise is even on the scale of its square root.
-    let root = |count: Option<&usize>| (*count.unwrap_or(&0) as f64).sqrt();
-    let (low, high) = (root(counts.iter().min()), root(counts.iter().max()));
     let mut model = Model::<N> {
-        means: std::array::from_fn(|n| {
-            (low + (high - low) * (n as f64 + 0.5) / (N as f64 + 0.5)).powi(2) + LEAST
-        }),
+        means: std::array::from_fn(|n| means[n] + LEAST),
         shares: [1.0 / N as f64; N],
         next: std::array::from_fn(|from| {
             std::array::from_fn(|to| 0.01 / N as f64 + if from == to { 0.99 } else { 0.0 })

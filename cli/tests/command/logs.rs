@@ -56,6 +56,17 @@ fn bursts_are_fitted_and_warned_of() {
 }
 
 #[test]
+fn three_levels_are_fitted_with_no_fourth() {
+    for rates in [[1.5, 5.5, 21.0], [3.0, 9.0, 30.0], [1.0, 4.0, 12.0]] {
+        let fit = json("fit -", &csv(&traffic(&rates.map(|rate| (rate, 60.0)), 30_000)));
+        assert_eq!(fit["bursty"]["levels"], 3, "{fit}");
+        for (level, rate) in rates.into_iter().enumerate() {
+            assert_near(&fit["bursty"]["arrival_rates"][level], rate, 0.1);
+        }
+    }
+}
+
+#[test]
 fn the_poisson_warning_says_how_many_would_be_turned_away() {
     // 40 erlangs for 100 s of each 400 s, and a last request that closes the log.
     let pause =
