@@ -16,6 +16,7 @@
  * - Each function's comment ends with its cost. A constant one is safe in a request path. A linear
  *   one is safe there if you bound the size that it names. A long-running one can take seconds.
  *   The times are the slowest that a search found on one x86-64 core, up to the largest sizes.
+ *   They are not limits: another input, or a busier processor, can take longer.
  * - Each type and function that holds a double has an _f32 twin, which holds and computes in float.
  *
  * Generated from the Rust source by `make header`; do not edit.
@@ -1670,7 +1671,7 @@ bdq_status bdq_bursty_response_over(const bdq_bursty *model,
 
 /**
  * As `bdq_queue_size`. The arrival rate that it varies is the mean, with every level in proportion.
- * Cost: long-running. Slowest known call: 150008 ms.
+ * Cost: long-running. A call can take 150008 ms or more.
  */
 bdq_status bdq_bursty_size(const bdq_bursty *model,
                            uint32_t vary,
@@ -1691,7 +1692,7 @@ bdq_status bdq_chain_distribution(const bdq_chain *chain, double *p, size_t len)
  * Advances `p`, the probability of each state, by `t`, in `steps` steps of classical RK4.
  * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
  * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(states)` elements, of any value.
- * Cost: long-running. Slowest known call: 1217 ms.
+ * Cost: long-running. A call can take 1217 ms or more.
  */
 bdq_status bdq_chain_rk4(const bdq_chain *chain,
                          double t,
@@ -1705,7 +1706,7 @@ bdq_status bdq_chain_rk4(const bdq_chain *chain,
  * Advances `p`, the probability of each state, by `t`, with a summed absolute error of at most
  * `tolerance`; one that the precision cannot meet is refused.
  * `work` holds `BDQ_TRANSIENT_WORK_LEN(states)` elements, of any value.
- * Cost: long-running. Slowest known call: 1233 ms.
+ * Cost: long-running. A call can take 1233 ms or more.
  */
 bdq_status bdq_chain_transient(const bdq_chain *chain,
                                double t,
@@ -1861,7 +1862,7 @@ bdq_status bdq_general_wait_over(const bdq_general *model, double t, double *p);
 
 /**
  * As `bdq_queue_size`, and as approximate as `bdq_general_steady` is.
- * Cost: long-running. Slowest known call: 6241 ms.
+ * Cost: long-running. A call can take 6241 ms or more.
  */
 bdq_status bdq_general_size(const bdq_general *model,
                             uint32_t vary,
@@ -1886,7 +1887,7 @@ bdq_status bdq_queue_response_over(const bdq_queue *queue, double t, double *p);
 /**
  * The least time within which that share of the tasks that reach a server end: 0.99 gives the p99
  * response. `probability` is at least 0 and less than 1.
- * Cost: long-running. Slowest known call: 4472 ms.
+ * Cost: long-running. A call can take 4472 ms or more.
  */
 bdq_status bdq_queue_response_quantile(const bdq_queue *queue,
                                        double probability,
@@ -1915,7 +1916,7 @@ bdq_status bdq_load_dependent_wait_over(const bdq_load_dependent *model,
 
 /**
  * As `bdq_queue_size`, for the capacity or the arrival rate.
- * Cost: long-running. Slowest known call: 4700 ms.
+ * Cost: long-running. A call can take 4700 ms or more.
  */
 bdq_status bdq_load_dependent_size(const bdq_load_dependent *model,
                                    uint32_t vary,
@@ -2013,7 +2014,7 @@ bdq_status bdq_queue_transient_metrics(const bdq_queue *queue,
 
 /**
  * Every steady-state measure of the retrial queue, in time linear in `orbit_capacity`.
- * Cost: long-running. Slowest known call: 1158 ms.
+ * Cost: long-running. A call can take 1158 ms or more.
  */
 bdq_status bdq_retrial_steady(const bdq_retrial *queue,
                               double *work,
@@ -2023,7 +2024,7 @@ bdq_status bdq_retrial_steady(const bdq_retrial *queue,
 /**
  * Varies the servers, the capacity or the arrival rate, as the `BDQ_VARY_` constant says, until
  * all `count` of `bounds` are just met.
- * Cost: long-running. Slowest known call: 8492 ms.
+ * Cost: long-running. A call can take 8492 ms or more.
  */
 bdq_status bdq_queue_size(const bdq_queue *queue,
                           uint32_t vary,
@@ -2059,7 +2060,7 @@ bdq_status bdq_queue_max_arrival_rate(const bdq_queue *queue,
 
 /**
  * Every steady-state measure of the split-merge system.
- * Cost: long-running. Slowest known call: 72.3 ms.
+ * Cost: long-running. A call can take 72.3 ms or more.
  */
 bdq_status bdq_split_merge_steady(const bdq_split_merge *model,
                                   double *work,
@@ -2070,7 +2071,7 @@ bdq_status bdq_split_merge_steady(const bdq_split_merge *model,
  * Writes to `p[n]` the probability of n tasks in the system, of which n - 1 wait.
  * A bounded system needs `len` of at least capacity + 1, and leaves the rest of `p` alone.
  * An unbounded one gives its first `len` probabilities.
- * Cost: long-running. Slowest known call: 688 ms.
+ * Cost: long-running. A call can take 688 ms or more.
  */
 bdq_status bdq_split_merge_distribution(const bdq_split_merge *model,
                                         double *p,
@@ -2081,7 +2082,7 @@ bdq_status bdq_split_merge_distribution(const bdq_split_merge *model,
 /**
  * Writes to `p[j]` the probability that just j servers are running a part.
  * It needs `len` of at least servers + 1, and leaves the rest of `p` alone.
- * Cost: long-running. Slowest known call: 132 ms.
+ * Cost: long-running. A call can take 132 ms or more.
  */
 bdq_status bdq_split_merge_busy_distribution(const bdq_split_merge *model,
                                              double *p,
@@ -2094,7 +2095,7 @@ bdq_status bdq_split_merge_busy_distribution(const bdq_split_merge *model,
  * j servers are running a part, for j from 1. The one state left out is the empty system.
  * A bounded system needs `len` of at least capacity times servers, and leaves the rest of `p`
  * alone. An unbounded one writes the whole rows that fit.
- * Cost: long-running. Slowest known call: 406 ms.
+ * Cost: long-running. A call can take 406 ms or more.
  */
 bdq_status bdq_split_merge_joint_distribution(const bdq_split_merge *model,
                                               double *p,
@@ -2124,7 +2125,7 @@ bdq_status bdq_split_merge_service_transform(const bdq_split_merge *model,
 
 /**
  * The mean of e^(-sW), where W is an admitted task's wait for its split.
- * Cost: long-running. Slowest known call: 370 ms.
+ * Cost: long-running. A call can take 370 ms or more.
  */
 bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
                                           double s,
@@ -2136,7 +2137,7 @@ bdq_status bdq_split_merge_wait_transform(const bdq_split_merge *model,
  * An approximation of the steady state of `groups` copies of the servers behind one line, where a
  * task holds one group until its merge. It is exact for one group, for one server in each, and with
  * no line. `capacity` counts the tasks in service, so it is at least `groups`.
- * Cost: long-running. Slowest known call: 6.62 ms.
+ * Cost: long-running. A call can take 6.62 ms or more.
  */
 bdq_status bdq_split_merge_groups_steady(const bdq_split_merge *model,
                                          uint32_t groups,
@@ -2148,7 +2149,7 @@ bdq_status bdq_split_merge_groups_steady(const bdq_split_merge *model,
  * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, in `steps` steps of classical RK4.
  * Zero `steps` picks a count whose summed absolute error is under 1e-6 (float: 1e-3); an unstable
  * count is refused. `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
- * Cost: long-running. Slowest known call: 1484 ms.
+ * Cost: long-running. A call can take 1484 ms or more.
  */
 bdq_status bdq_queue_rk4(const bdq_queue *queue,
                          double t,
@@ -2162,7 +2163,7 @@ bdq_status bdq_queue_rk4(const bdq_queue *queue,
  * Advances `p`, the probabilities of 0 to capacity tasks, by `t`, with a summed absolute error of
  * at most `tolerance`; one that the precision cannot meet is refused.
  * `work` holds `BDQ_TRANSIENT_WORK_LEN(capacity + 1)` elements, of any value.
- * Cost: long-running. Slowest known call: 1548 ms.
+ * Cost: long-running. A call can take 1548 ms or more.
  */
 bdq_status bdq_queue_transient(const bdq_queue *queue,
                                double t,
@@ -2176,7 +2177,7 @@ bdq_status bdq_queue_transient(const bdq_queue *queue,
  * Advances `p`, the probabilities of 0 to capacity tasks, through `count` periods, and writes to
  * `metrics[i]` the measures at the end of period i. The summed absolute error stays within `tolerance`.
  * The queue's own `arrival_rate` and `servers` are not read. Each period may take the time below.
- * Cost: long-running. Slowest known call: 1631 ms.
+ * Cost: long-running. A call can take 1631 ms or more.
  */
 bdq_status bdq_queue_forecast(const bdq_queue *queue,
                               const bdq_period *periods,
@@ -2229,7 +2230,7 @@ bdq_status bdq_queue_served_given(const bdq_queue *queue, uint32_t in_system, do
 /**
  * The chance that a queue that now holds `in_system` tasks is full at some moment within `t`,
  * with an absolute error of at most `tolerance`.
- * Cost: long-running. Slowest known call: 836 ms.
+ * Cost: long-running. A call can take 836 ms or more.
  */
 bdq_status bdq_queue_fills_within(const bdq_queue *queue,
                                   uint32_t in_system,
@@ -2293,7 +2294,7 @@ bdq_status bdq_bursty_response_over_f32(const bdq_bursty_f32 *model,
 
 /**
  * `bdq_bursty_size` in single precision.
- * Cost: long-running. Slowest known call: 3240 ms.
+ * Cost: long-running. A call can take 3240 ms or more.
  */
 bdq_status bdq_bursty_size_f32(const bdq_bursty_f32 *model,
                                uint32_t vary,
@@ -2311,7 +2312,7 @@ bdq_status bdq_chain_distribution_f32(const bdq_chain_f32 *chain, float *p, size
 
 /**
  * `bdq_chain_rk4` in single precision.
- * Cost: long-running. Slowest known call: 918 ms.
+ * Cost: long-running. A call can take 918 ms or more.
  */
 bdq_status bdq_chain_rk4_f32(const bdq_chain_f32 *chain,
                              float t,
@@ -2323,7 +2324,7 @@ bdq_status bdq_chain_rk4_f32(const bdq_chain_f32 *chain,
 
 /**
  * `bdq_chain_transient` in single precision.
- * Cost: long-running. Slowest known call: 943 ms.
+ * Cost: long-running. A call can take 943 ms or more.
  */
 bdq_status bdq_chain_transient_f32(const bdq_chain_f32 *chain,
                                    float t,
@@ -2471,7 +2472,7 @@ bdq_status bdq_general_wait_over_f32(const bdq_general_f32 *model, float t, floa
 
 /**
  * `bdq_general_size` in single precision.
- * Cost: long-running. Slowest known call: 320 ms.
+ * Cost: long-running. A call can take 320 ms or more.
  */
 bdq_status bdq_general_size_f32(const bdq_general_f32 *model,
                                 uint32_t vary,
@@ -2493,7 +2494,7 @@ bdq_status bdq_queue_response_over_f32(const bdq_queue_f32 *queue, float t, floa
 
 /**
  * `bdq_queue_response_quantile` in single precision.
- * Cost: long-running. Slowest known call: 210 ms.
+ * Cost: long-running. A call can take 210 ms or more.
  */
 bdq_status bdq_queue_response_quantile_f32(const bdq_queue_f32 *queue,
                                            float probability,
@@ -2522,7 +2523,7 @@ bdq_status bdq_load_dependent_wait_over_f32(const bdq_load_dependent_f32 *model,
 
 /**
  * `bdq_load_dependent_size` in single precision.
- * Cost: long-running. Slowest known call: 4701 ms.
+ * Cost: long-running. A call can take 4701 ms or more.
  */
 bdq_status bdq_load_dependent_size_f32(const bdq_load_dependent_f32 *model,
                                        uint32_t vary,
@@ -2613,7 +2614,7 @@ bdq_status bdq_queue_transient_metrics_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_retrial_steady` in single precision.
- * Cost: long-running. Slowest known call: 5333 ms.
+ * Cost: long-running. A call can take 5333 ms or more.
  */
 bdq_status bdq_retrial_steady_f32(const bdq_retrial_f32 *queue,
                                   float *work,
@@ -2622,7 +2623,7 @@ bdq_status bdq_retrial_steady_f32(const bdq_retrial_f32 *queue,
 
 /**
  * `bdq_queue_size` in single precision.
- * Cost: long-running. Slowest known call: 160 ms.
+ * Cost: long-running. A call can take 160 ms or more.
  */
 bdq_status bdq_queue_size_f32(const bdq_queue_f32 *queue,
                               uint32_t vary,
@@ -2656,7 +2657,7 @@ bdq_status bdq_queue_max_arrival_rate_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_split_merge_steady` in single precision.
- * Cost: long-running. Slowest known call: 33.2 ms.
+ * Cost: long-running. A call can take 33.2 ms or more.
  */
 bdq_status bdq_split_merge_steady_f32(const bdq_split_merge_f32 *model,
                                       float *work,
@@ -2665,7 +2666,7 @@ bdq_status bdq_split_merge_steady_f32(const bdq_split_merge_f32 *model,
 
 /**
  * `bdq_split_merge_distribution` in single precision.
- * Cost: long-running. Slowest known call: 467 ms.
+ * Cost: long-running. A call can take 467 ms or more.
  */
 bdq_status bdq_split_merge_distribution_f32(const bdq_split_merge_f32 *model,
                                             float *p,
@@ -2675,7 +2676,7 @@ bdq_status bdq_split_merge_distribution_f32(const bdq_split_merge_f32 *model,
 
 /**
  * `bdq_split_merge_busy_distribution` in single precision.
- * Cost: long-running. Slowest known call: 32.5 ms.
+ * Cost: long-running. A call can take 32.5 ms or more.
  */
 bdq_status bdq_split_merge_busy_distribution_f32(const bdq_split_merge_f32 *model,
                                                  float *p,
@@ -2685,7 +2686,7 @@ bdq_status bdq_split_merge_busy_distribution_f32(const bdq_split_merge_f32 *mode
 
 /**
  * `bdq_split_merge_joint_distribution` in single precision.
- * Cost: long-running. Slowest known call: 370 ms.
+ * Cost: long-running. A call can take 370 ms or more.
  */
 bdq_status bdq_split_merge_joint_distribution_f32(const bdq_split_merge_f32 *model,
                                                   float *p,
@@ -2719,7 +2720,7 @@ bdq_status bdq_split_merge_service_transform_f32(const bdq_split_merge_f32 *mode
 
 /**
  * `bdq_split_merge_wait_transform` in single precision.
- * Cost: long-running. Slowest known call: 134 ms.
+ * Cost: long-running. A call can take 134 ms or more.
  */
 bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
                                               float s,
@@ -2729,7 +2730,7 @@ bdq_status bdq_split_merge_wait_transform_f32(const bdq_split_merge_f32 *model,
 
 /**
  * `bdq_split_merge_groups_steady` in single precision.
- * Cost: long-running. Slowest known call: 4.04 ms.
+ * Cost: long-running. A call can take 4.04 ms or more.
  */
 bdq_status bdq_split_merge_groups_steady_f32(const bdq_split_merge_f32 *model,
                                              uint32_t groups,
@@ -2739,7 +2740,7 @@ bdq_status bdq_split_merge_groups_steady_f32(const bdq_split_merge_f32 *model,
 
 /**
  * `bdq_queue_rk4` in single precision.
- * Cost: long-running. Slowest known call: 1316 ms.
+ * Cost: long-running. A call can take 1316 ms or more.
  */
 bdq_status bdq_queue_rk4_f32(const bdq_queue_f32 *queue,
                              float t,
@@ -2751,7 +2752,7 @@ bdq_status bdq_queue_rk4_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_transient` in single precision.
- * Cost: long-running. Slowest known call: 993 ms.
+ * Cost: long-running. A call can take 993 ms or more.
  */
 bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
                                    float t,
@@ -2763,7 +2764,7 @@ bdq_status bdq_queue_transient_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_forecast` in single precision.
- * Cost: long-running. Slowest known call: 2656 ms.
+ * Cost: long-running. A call can take 2656 ms or more.
  */
 bdq_status bdq_queue_forecast_f32(const bdq_queue_f32 *queue,
                                   const bdq_period_f32 *periods,
@@ -2816,7 +2817,7 @@ bdq_status bdq_queue_served_given_f32(const bdq_queue_f32 *queue,
 
 /**
  * `bdq_queue_fills_within` in single precision.
- * Cost: long-running. Slowest known call: 866 ms.
+ * Cost: long-running. A call can take 866 ms or more.
  */
 bdq_status bdq_queue_fills_within_f32(const bdq_queue_f32 *queue,
                                       uint32_t in_system,

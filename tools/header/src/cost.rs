@@ -12,5 +12,11 @@ pub fn line(page: &str, name: &str) -> Result<String> {
     let class = cells.next().unwrap_or_default();
     let time = (cells.nth(usize::from(base != name)).filter(|time| !time.is_empty()))
         .with_context(|| format!("{PAGE} has no time for {name}: run `make cost-page`"))?;
-    Ok(format!(" Cost: {class}. Slowest known call: {}.", time.replace('µ', "u")))
+    let time = time.replace('µ', "u");
+    // A search tries few inputs of a function this slow, so it is the likeliest to miss a slower one.
+    Ok(if class == "long-running" {
+        format!(" Cost: {class}. A call can take {time} or more.")
+    } else {
+        format!(" Cost: {class}. Slowest known call: {time}.")
+    })
 }

@@ -16,6 +16,7 @@
  * - Each function's comment ends with its cost. A constant one is safe in a request path. A linear
  *   one is safe there if you bound the size that it names. A long-running one can take seconds.
  *   The times are the slowest that a search found on one x86-64 core, up to the largest sizes.
+ *   They are not limits: another input, or a busier processor, can take longer.
  * - Each type and function that holds a double has an _f32 twin, which holds and computes in float.
  *
  * Generated from the Rust source by `make header`; do not edit.
