@@ -129,6 +129,23 @@ pub(crate) fn crossing<T: Real>(
     Crossing::Between(low, high)
 }
 
+/// Where a `tail`, which falls from at most 1, has fallen to `late`, which is between 0 and 1.
+#[inline(always)]
+pub(crate) fn quantile<T: Real>(guess: T, late: T, mut tail: impl FnMut(T) -> T) -> Crossing<T> {
+    let (depth, mut hit) = (-late.ln(), None);
+    let found = crossing(guess, T::MAX, T::of(4.0) * T::EPSILON, |t| {
+        // Near 1 a tail rounds alike over a long stretch, and no further probe can tell its times apart.
+        if let Some(hit) = hit {
+            return (excess(t / hit), None);
+        }
+        let tail = tail(t).abs();
+        hit = (tail == late).then_some(t);
+        // This is ln(ln `tail` / ln `late`). Secants would crawl where ln `tail` itself levels off at 0.
+        (((late / tail).ln() / depth).max(-T::ONE).ln_1p(), None)
+    });
+    hit.map_or(found, |t| Crossing::Between(t, t))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -151,6 +168,25 @@ mod tests {
         }
         assert_eq!(least(3, 9, 5, |_| false), None);
         assert_eq!(least(3, 9, 50, |_| true), Some(3));
+    }
+
+    /// A Weibull law, whose tail is level at first. Rounded, it is there a flight of long stairs.
+    #[test]
+    fn a_quantile_takes_few_probes_where_the_tail_levels_off() {
+        for (power, guess) in [(1, 1.0), (1, 1e4), (3, 0.5), (3, 30.0), (40, 1.2)] {
+            for late in [1.0 - 1e-6, 1.0 - 1e-4, 0.5, 1e-2, 1e-7_f32] {
+                let (tail, mut probes) = (|t: f32| (-f64::from(t).powi(power)).exp() as f32, 0);
+                let found = quantile(guess, late, |t| {
+                    probes += 1;
+                    tail(t)
+                });
+                let Crossing::Between(_, t) = found else { panic!("{found:?}") };
+                let want = (-f64::from(late).ln()).powf(1.0 / f64::from(power));
+                let error = 1e-6 + 1e-7 / f64::from(1.0 - late);
+                assert!((f64::from(t) / want - 1.0).abs() < error, "{t}, not {want}");
+                assert!(probes <= 16, "{probes} probes for {late} at the power {power}");
+            }
+        }
     }
 
     #[test]

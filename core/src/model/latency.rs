@@ -262,9 +262,12 @@ impl<T: Real> Pool<T> {
             let tail = Mixture { odds: T::ZERO, ramp: line }.at_least(Scalar, moves);
             return self.combine(question, shares, tail.ok_or(Error::LineTooLong)?);
         }
-        let (mut first, mut weight) = (line.mode(), T::of(if T::SINGLE { 1e15 } else { 1e100 }));
+        let mode = line.mode();
+        let (mut first, mut weight) = (mode, T::of(if T::SINGLE { 1e15 } else { 1e100 }));
         ensure(first < MAX_CAPACITY, Error::LineTooLong)?;
         while first > 0 && weight * line.ratio(T::from_u32(first)) > tiny() {
+            // The pass would have to climb back, and be refused on the way.
+            ensure(!T::SINGLE || mode - first <= MOST_SINGLE_PLACES, Error::NeedsDouble)?;
             (first, weight) = (first - 1, weight * line.ratio(T::from_u32(first)));
         }
         let (mut pass, mut exact) = (Pass::new(self, question, first)?, [Sum::default(); 4]);

@@ -6,7 +6,7 @@ use crate::error::{Error, ensure};
 use crate::math::Real;
 use crate::math::lanes::{Lanes, on_lanes};
 use crate::math::negative_binomial::NegativeBinomial;
-use crate::math::search::{Crossing, crossing, excess};
+use crate::math::search::{Crossing, quantile};
 use crate::model::latency::{Pool, Question, Shares};
 
 /// The most that a difference may magnify the error of its terms. Past that, a walk sums the answer.
@@ -43,9 +43,7 @@ impl<T: Real> Queue<T> {
     #[inline]
     pub fn response_over(&self, t: T) -> Result<T, Error> {
         ensure(t.is_nonnegative(), Error::Time)?;
-        on_lanes!(self, Queue::response_over_on(t: T) -> Option<T>)
-            .or_else(|| self.response_over_with_reneging(t))
-            .map_or_else(|| self.walk(Question::ResponseOver(t)), Ok)
+        self.short_response_over(t).map_or_else(|| self.walk(Question::ResponseOver(t)), Ok)
     }
 
     /// The least time within which that share of those tasks end: 0.99 gives the p99 response.
@@ -62,12 +60,15 @@ impl<T: Real> Queue<T> {
         if late == T::ONE {
             return Ok(probability / self.params.service_rate);
         }
-        let guess = self.mean_wait_served()? - late.ln() / self.params.service_rate;
+        let walk = self.walker()?;
+        let guess = walk(Question::MeanWaitServed)? - late.ln() / self.params.service_rate;
         let mut refusal = Ok(());
-        let found = crossing(guess, T::MAX, T::of(4.0) * T::EPSILON, |t| {
-            let tail = refusal.and_then(|()| self.response_over(t));
+        let found = quantile(guess, late, |t| {
+            let tail = refusal.and_then(|()| {
+                self.short_response_over(t).map_or_else(|| walk(Question::ResponseOver(t)), Ok)
+            });
             refusal = tail.map(drop);
-            (tail.map_or(T::INFINITY, |tail| excess(late / tail)), None)
+            tail.unwrap_or_default()
         });
         refusal.and(match found {
             Crossing::Before => Ok(T::ZERO),
@@ -110,6 +111,13 @@ impl<T: Real> Queue<T> {
     #[inline(always)]
     fn service_level_on<L: Lanes<T>>(&self, l: L, t: T) -> Option<T> {
         self.patient_line(l)?.passed(l, self.params.moves_by(t).exposure)
+    }
+
+    /// `None` if it takes a walk.
+    #[inline(always)]
+    fn short_response_over(&self, t: T) -> Option<T> {
+        on_lanes!(self, Queue::response_over_on(t: T) -> Option<T>)
+            .or_else(|| self.response_over_with_reneging(t))
     }
 
     #[inline(always)]
@@ -176,18 +184,25 @@ impl<T: Real> Queue<T> {
 
     #[inline(never)]
     fn walk(&self, question: Question<T>) -> Result<T, Error> {
+        self.walker()?(question)
+    }
+
+    /// Answers any number of questions from one steady state, which on a chip is itself a walk.
+    #[inline(always)]
+    fn walker(&self) -> Result<impl Fn(Question<T>) -> Result<T, Error>, Error> {
         let QueueParams { service_rate, renege_rate, servers, .. } = self.params;
         let (pool, steady) = (Pool { servers, service_rate, renege_rate }, self.steady()?);
         let admitted = steady.p_immediate + steady.p_wait;
-        let Some(found) = self.found() else {
-            return pool.combine(
-                question,
-                Shares { start: T::ONE, wait: T::ZERO, admitted },
-                T::ZERO,
-            );
-        };
-        let odds = found.pool.odds() * found.line.shape(Need::all()).first;
-        let (start, wait) = (T::ONE / (T::ONE + T::ONE / odds), T::ONE / (T::ONE + odds));
-        pool.answer(found.line, Shares { start, wait, admitted }, question)
+        let found = self.found().map(|Ramps { pool, line }| {
+            let odds = pool.odds() * line.shape(Need::all()).first;
+            let (start, wait) = (T::ONE / (T::ONE + T::ONE / odds), T::ONE / (T::ONE + odds));
+            (line, Shares { start, wait, admitted })
+        });
+        Ok(move |question| match found {
+            Some((line, shares)) => pool.answer(line, shares, question),
+            None => {
+                pool.combine(question, Shares { start: T::ONE, wait: T::ZERO, admitted }, T::ZERO)
+            }
+        })
     }
 }

@@ -5,7 +5,7 @@ use crate::chain::ramp::{Mixture, Ramp, Ramps};
 use crate::error::{Error, ensure};
 use crate::math::lanes::{Lanes, on_lanes};
 use crate::math::negative_binomial::NegativeBinomial;
-use crate::math::search::{Crossing, crossing, excess};
+use crate::math::search::{Crossing, excess, quantile};
 use crate::math::{Real, rough};
 
 /// From a fair guess, Halley's method needs three or four steps. After these, a bracket takes over.
@@ -131,9 +131,7 @@ impl<T: Real> Queue<T> {
     #[inline(never)]
     fn bracket(&self, late: T, guess: T) -> Result<T, Error> {
         let tail = |t| self.wait_over(t);
-        match crossing(guess, T::MAX, T::of(4.0) * T::EPSILON, |t| {
-            (tail(t).map_or(T::INFINITY, |tail| excess(late / tail)), None)
-        }) {
+        match quantile(guess, late, |t| tail(t).unwrap_or_default()) {
             Crossing::Before => Ok(T::ZERO),
             Crossing::Between(_, t) => tail(t).map(|_| t),
             Crossing::After => Err(Error::Overflow),
