@@ -409,3 +409,23 @@ fn a_low_peak_is_found_before_a_long_level_stretch() {
         assert_eq!(found.map(|size| size.capacity), Ok(26 + room), "{site:?}");
     }
 }
+
+#[test]
+fn bursts_that_meet_a_bound_with_the_longest_line_are_refused() {
+    let params = BurstyParams {
+        arrival_rates: &[100.0, 2000.0],
+        switch_rates: &[0.0, 1.0 / 3600.0, 1.0 / 600.0, 0.0],
+        service_rate: 1.0,
+        renege_rate: 0.0,
+        servers: 500,
+        capacity: UNBOUNDED,
+    };
+    let size =
+        |vary, most| params.size(vary, &[Bound::utilization(most)], &mut [0.0; bursty_work_len(2)]);
+    // At this utilization an average burst adds about a million tasks to the line.
+    assert_eq!(size(Vary::Servers, 0.8), Err(Error::QueueTooLong));
+    assert_eq!(size(Vary::ArrivalRate, 0.8), Err(Error::QueueTooLong));
+    // Here the servers keep up with a burst. The mean rate is 2600 / 7.
+    assert_eq!(size(Vary::Servers, 0.1).unwrap().servers, 3715);
+    assert_near(size(Vary::ArrivalRate, 0.1).unwrap().arrival_rate, 50.0, 1e-9);
+}

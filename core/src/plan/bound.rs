@@ -96,6 +96,14 @@ impl<T: Real> Bound<T> {
         })
     }
 
+    /// The time that it speaks of, or 0.
+    pub(super) fn time(&self) -> T {
+        match self.source() {
+            Ok(Source::Latency(question)) => question.time().unwrap_or_default(),
+            _ => T::ZERO,
+        }
+    }
+
     /// Its measure, if that is one of the steady state's.
     pub(super) fn field(&self, metrics: &Metrics<T>) -> T {
         match self.kind() {

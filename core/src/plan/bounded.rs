@@ -34,6 +34,14 @@ pub(super) trait Model<T: Real> {
         true
     }
 
+    /// Whether it can take seconds to follow an unbounded line, and [`Self::follows`] knows its limit.
+    const HAS_EDGE: bool = false;
+
+    /// Refuses, in a time that does not grow with it, an unbounded line that it would not follow.
+    fn follows(&mut self, _at: Point<T>) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// The highest arrival rate over the mean.
     fn burst(&self) -> T {
         T::ONE
@@ -144,6 +152,9 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
         let idle = self.strain((T::ZERO, servers.max(1), servers.max(1)), Measures::ALL)?.0;
         // A server that speeds up with its load can be faster than when it is idle.
         ensure(idle <= T::ONE || vary == Vary::Capacity, Error::UnreachableTarget)?;
+        if M::HAS_EDGE && capacity == UNBOUNDED && leave == T::ZERO {
+            self.check_edge(vary, at)?;
+        }
         let burst = self.model.burst();
         let has_peaks =
             burst > T::ONE && capacity != UNBOUNDED && self.bounds(Measures::OF_THE_LINE);

@@ -3,6 +3,7 @@
 mod bound;
 mod bounded;
 mod descent;
+mod edge;
 mod models;
 mod peak;
 mod problem;

@@ -154,6 +154,13 @@ impl<'a, T: Real> Bursts<'a, T> {
 }
 
 impl<T: Real> Model<T> for Bursts<'_, T> {
+    // `f32` follows only short lines.
+    const HAS_EDGE: bool = !T::SINGLE;
+
+    fn follows(&mut self, at: Point<T>) -> Result<(), Error> {
+        self.at(at).check_settles(self.2)
+    }
+
     fn steady(&mut self, at: Point<T>) -> Result<Metrics<T>, Error> {
         self.at(at).steady(self.2)
     }

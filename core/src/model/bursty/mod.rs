@@ -231,7 +231,7 @@ impl<'a, T: Real> Bursty<'a, T> {
     }
 
     /// Refuses an unbounded line whose chances do not fall fast enough to die out within the limit.
-    fn check_settles(&self, work: &mut [T]) -> Result<(), Error> {
+    pub(crate) fn check_settles(&self, work: &mut [T]) -> Result<(), Error> {
         let BurstyParams { renege_rate, servers, .. } = self.params;
         // A load that is exactly the servers may be rounded to a little under them.
         let most = T::from_u32(servers) * (T::ONE - T::of(32.0) * T::EPSILON);
