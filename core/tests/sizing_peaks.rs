@@ -429,3 +429,19 @@ fn bursts_that_meet_a_bound_with_the_longest_line_are_refused() {
     assert_eq!(size(Vary::Servers, 0.1).unwrap().servers, 3715);
     assert_near(size(Vary::ArrivalRate, 0.1).unwrap().arrival_rate, 50.0, 1e-9);
 }
+
+/// A full line of four places makes a task wait for four of the 200 services that end in a unit of time.
+#[test]
+fn a_server_that_speeds_up_says_in_f32_that_no_rate_is_too_high() {
+    let params = LoadDependentParams {
+        arrival_rate: 0.0_f32,
+        service_rates: &[1.0, 100.0],
+        renege_rate: 0.0,
+        capacity: 6,
+    };
+    let size = |bound| params.size(Vary::ArrivalRate, &[bound]).map(|size| size.arrival_rate);
+    assert_eq!(size(Bound::mean_wait(0.021)), Err(Error::NoRateTooHigh));
+    assert!(size(Bound::mean_wait(0.019)).is_ok());
+    // This is missed in the end, but only at a rate that the model does not take.
+    assert_eq!(size(Bound::service_level(1.0, 1e-7)), Err(Error::RateRange));
+}

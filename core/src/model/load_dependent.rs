@@ -60,7 +60,7 @@ impl<'a, T: Real> LoadDependent<'a, T> {
         check_room(service_rates.len().min(MAX_SERVERS as usize + 1) as u32, capacity)?;
         ensure(service_rates.iter().all(|rate| rate.is_positive()), Error::ServiceRates)?;
         ensure(renege_rate.is_nonnegative(), Error::RenegeRate)?;
-        let (model, most) = (Self { params }, T::of(if T::SINGLE { 1e9 } else { 1e30 }));
+        let (model, most) = (Self { params }, Self::most_ratio());
         if arrival_rate > T::ZERO {
             let is_moderate =
                 |&rate: &T| rate / arrival_rate <= most && arrival_rate / rate <= most;
@@ -79,6 +79,11 @@ impl<'a, T: Real> LoadDependent<'a, T> {
             )?;
         }
         Ok(model)
+    }
+
+    /// The most that the arrival rate and a service rate may differ by, as a factor.
+    pub(crate) fn most_ratio() -> T {
+        T::of(if T::SINGLE { 1e9 } else { 1e30 })
     }
 
     /// The fields that the server was built from.

@@ -52,6 +52,11 @@ pub(super) trait Model<T: Real> {
         None
     }
 
+    /// If it refuses high arrival rates: the highest that it takes, if that keeps this `capacity` full.
+    fn swamping_rate(&self, _capacity: u32) -> Option<T> {
+        None
+    }
+
     /// If one more task in service can speed each up, or slow the whole: the arrival rates between
     /// which that can put a peak in a measure.
     fn uneven_rates(&self) -> Option<[T; 2]> {
@@ -185,6 +190,10 @@ impl<T: Real, M: Model<T>> Bounded<'_, T, M> {
                 let blocks = capacity != UNBOUNDED && self.forbids_blocking(T::ONE);
                 let most = most * T::from_u32(if blocks { servers } else { 1 });
                 let ceiling = (serve * (most / burst)).min(T::MAX);
+                // In a line that is always full, these measures have no further to rise.
+                let levels_off = !self.bounds(Measures::ALL.without(Measures::OF_THE_LINE));
+                let swamping = self.model.swamping_rate(capacity).filter(|_| levels_off);
+                let ceiling = swamping.map_or(ceiling, |rate| rate.min(ceiling));
                 let floor =
                     (serve * (T::from_u32(servers) * T::of(0.01) / burst)).max(T::MIN_POSITIVE);
                 let peaks = if has_peaks {

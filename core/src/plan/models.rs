@@ -5,6 +5,7 @@ use super::bounded::{Bounded, Model};
 use super::problem::{Point, Size, Vary};
 use super::size;
 use crate::error::{Error, ensure};
+use crate::limits::UNBOUNDED;
 use crate::math::Real;
 use crate::model::latency::Question;
 use crate::model::{
@@ -117,6 +118,16 @@ impl<T: Real> Model<T> for LoadDependentParams<'_, T> {
 
     fn slowest_service(&self) -> Option<T> {
         self.service_rates.iter().copied().reduce(T::min)
+    }
+
+    fn swamping_rate(&self, capacity: u32) -> Option<T> {
+        let highest = self.slowest_service()? * (T::of(0.9999) * LoadDependent::<T>::most_ratio());
+        let servers = self.service_rates.len() as u32;
+        let fastest = self.service_rates.iter().copied().reduce(T::max)?;
+        let drain =
+            fastest * T::from_u32(servers) + self.renege_rate * T::from_u32(capacity - servers);
+        let is_swamped = highest >= T::of(256.0) * drain;
+        (capacity != UNBOUNDED && is_swamped).then_some(highest)
     }
 
     fn uneven_rates(&self) -> Option<[T; 2]> {
