@@ -65,8 +65,9 @@ fn a_stale_time_is_counted_and_turns_no_light_load_away() {
 #[test]
 fn long_requests_that_delay_no_others_do_not_shut_a_quiet_backend() {
     // Requests a deadline, the share of them that is long, and how many deadlines those take.
-    for (rate, share, long) in [(6.0, 0.1, 15), (60.0, 0.05, 25), (20.0, 0.02, 100), (30.0, 0.1, 3)]
-    {
+    let mixes =
+        [(6.0, 0.1, 15), (60.0, 0.05, 25), (20.0, 0.02, 100), (30.0, 0.1, 3), (300.0, 0.05, 2)];
+    for (class, (rate, share, long)) in mixes.into_iter().flat_map(|mix| [(0, mix), (3, mix)]) {
         let (mut gate, mut rng) = (told_only_the_deadline(1).gate, fastrand::Rng::with_seed(3));
         let mut ends = std::collections::BTreeSet::new();
         for now in (0..300 * DEADLINE).step_by(100) {
@@ -79,14 +80,16 @@ fn long_requests_that_delay_no_others_do_not_shut_a_quiet_backend() {
                 ends.pop_first();
                 gate.complete(admitted_at, now);
             }
-            if rng.f64() < rate * 100.0 / DEADLINE as f64 && gate.admit(now) {
+            if rng.f64() < rate * 100.0 / DEADLINE as f64 && gate.admit_class(class, now) {
                 let time =
                     if rng.f64() < share { long * DEADLINE } else { rng.u64(..DEADLINE / 10) };
                 ends.insert((now + time, now));
             }
         }
         let metrics = gate.snapshot();
-        assert!(metrics.rejected < metrics.admitted / 50, "{rate} {share}: {metrics:?}");
+        // The last class has at least three places fewer.
+        let most = metrics.admitted / if class == 0 { 50 } else { 20 };
+        assert!(metrics.rejected < most, "{rate} {share}, class {class}: {metrics:?}");
     }
 }
 

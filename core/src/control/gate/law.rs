@@ -92,7 +92,7 @@ impl Law {
         let offered = sample.admitted() + sample.rejected();
         // Until the idle response is known, the throughput may rest on nothing, and only a leap counts.
         if (!is_zero(self.idle.response) | !sample.time().is_under(LEAP))
-            & (offered + 1.0 < SLACK * self.throughput.value() * sample.time())
+            && (offered + 1.0 < SLACK * self.throughput.value() * sample.time())
         {
             window.busy = min(window.busy, BORNE_OUT * sample.prompt_time());
             self.probe.allow_for_lull();
@@ -100,9 +100,9 @@ impl Law {
         }
     }
 
-    /// The next limit, and the pressure on the gate from 0 to 1.
+    /// The next limit.
     #[inline(always)]
-    pub(super) fn revise(&mut self, window: &Window, terms: &Terms) -> (f32, f32) {
+    pub(super) fn revise(&mut self, window: &Window, terms: &Terms) -> f32 {
         self.learn(window, terms);
         let (response, shed) = (self.recent.response(), self.recent.shed());
         let (pressure, deviations) = self.margin.deviations(terms.budget, shed);
@@ -166,7 +166,7 @@ impl Law {
         let beat = beat(terms.now, is_steady & is_proven);
         // Such responses may also come from the line of other gates, which drains only if all gates
         // recheck at once. So all drop their proofs at the same one beat in 256.
-        if beat as u8 == u8::MAX && is_steady && is_shedding && idle.is_under(MOST_RECHECKED) {
+        if beat as u8 == u8::MAX && is_steady & is_shedding && idle.is_under(MOST_RECHECKED) {
             self.idle.is_proven = 0;
         }
         let signs = Signs {
@@ -184,7 +184,7 @@ impl Law {
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };
-        (max(self.stragglers.room, self.probe.limit(window, &signs)), pressure)
+        max(self.stragglers.room, self.probe.limit(window, &signs))
     }
 
     #[inline(always)]
@@ -194,8 +194,8 @@ impl Law {
         let sample = &window.sample;
         let has_drained = window.busy.is_under(MOSTLY * sample.time());
         self.timer -= sample.time();
-        if self.timer < 0.0 && has_drained {
-            self.timer = 0.0;
+        if has_drained {
+            self.timer = max(self.timer, 0.0);
         }
         // An outage leaves the limit so low that its timeouts would be remembered for long. So answers erase them.
         let is_back = self.recent.is_outage() && sample.missed().is_under(sample.served());

@@ -60,22 +60,22 @@ impl Plan {
             limit: self.limit as f32,
             // A write-off frees every place, so a limit that stayed this high would let in another flood.
             cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
-            wanting: if self.limit < settings.capacity { window.sample.rejected() } else { 0.0 },
+            wanting: if self.limit == settings.capacity { 0.0 } else { window.sample.rejected() },
             // No hint wraps round to a huge one.
             hint: settings.servers.wrapping_sub(1) as f32 + 1.0,
             now: ledger.latest,
         };
         self.law.allow_for_lull(&mut window);
         window.busy /= ledger.servers as f32;
-        let (limit, pressure) = self.law.revise(&window, &terms);
-        self.limit = whole(limit, settings.capacity);
+        self.limit = whole(self.law.revise(&window, &terms), settings.capacity);
         let (response, idle) = (self.law.recent.response(), self.law.idle.response);
         // An idle response above the true one would add servers. At light load those would raise the
         // throughput, and that would add more, without end.
-        let servers = self.law.throughput.value() * min(idle, response);
-        self.servers = whole(servers, self.limit.min(MOST_SERVERS));
-        // Each class leaves an equal part of the line to those above it, and less at light load.
-        let line = (self.limit - self.servers) as f32 * max(pressure, SLACK);
+        let rate = self.law.throughput.value();
+        self.servers = whole(rate * min(idle, response), self.limit.min(MOST_SERVERS));
+        // Each class leaves an equal part of the line to those above it. Places that slow requests hold are
+        // no line, so it counts for at most twice the requests that wait.
+        let line = min((self.limit - self.servers) as f32, 2.0 * rate * (response - idle));
         self.class_step = whole(line / settings.classes as f32, u32::MAX);
 
         // Before a distant backend, even a request that did not wait takes most of the deadline.

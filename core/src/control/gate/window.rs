@@ -45,7 +45,7 @@ impl Sample {
     /// Lets the sample count for at most `count` ends.
     #[inline(never)]
     pub(super) fn forget(&mut self, count: f32) {
-        let keep = Float::min(count / self.ended(), 1.0);
+        let keep = super::min(count / self.ended(), 1.0);
         self.0.iter_mut().for_each(|sum| *sum *= keep);
     }
 
