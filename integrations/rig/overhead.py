@@ -66,6 +66,7 @@ async def report(kind: type[Proxy]) -> None:
         if isinstance(proxy, Envoy):
             controls["A module that does nothing"] = proxy.gated(f"{SETTINGS} cluster=unused")
         elif isinstance(proxy, Tower):
+            controls["The gate around the whole router"] = f"{SETTINGS} around=router"
             controls["A layer that does nothing"] = "rival=none"
     first, *others = sorted(os.sched_getaffinity(0))
     os.sched_setaffinity(0, others or [first])

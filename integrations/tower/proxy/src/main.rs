@@ -1,6 +1,7 @@
 //! Usage: bdq-tower-proxy PORT BACKEND_PORT [NAME=VALUE...]
 //!
 //! The settings are those of the other proxies, or `rival=NAME`. With none, nothing is limited.
+//! With `around=router` the gate stands before the whole router, and not on its routes.
 
 #[cfg(feature = "rivals")]
 mod rivals;
@@ -8,12 +9,13 @@ mod rivals;
 use axum::extract::Request;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use axum::routing::{any, get};
-use axum::{Router, body::Body, serve::ListenerExt};
+use axum::routing::{MethodRouter, any, get};
+use axum::{Router, ServiceExt, body::Body, serve::ListenerExt};
 use bdq_tower::{GateLayer, SharedGate};
 use hyper_util::client::legacy::{Client, connect::HttpConnector};
 use std::collections::HashMap;
 use std::time::Duration;
+use tower::{Layer, util::MapResponse};
 
 type Result<T> = std::result::Result<T, tower::BoxError>;
 type Settings = HashMap<String, String>;
@@ -34,17 +36,31 @@ async fn serve(words: &[String]) -> Result<()> {
     let client = Client::builder(hyper_util::rt::TokioExecutor::new()).build_http();
     let backend = backend.parse()?;
     let mut app = Router::new().fallback(any(move |request| forward(client, backend, request)));
+    let mut around = None;
     if settings.contains_key("rival") {
         #[cfg(feature = "rivals")]
         {
             app = rivals::limit(app, &settings)?;
         }
     } else if !settings.is_empty() {
-        app = gated(app, &settings)?;
+        let (layer, metrics) = gate(&settings)?;
+        if settings.contains_key("around") {
+            around = Some(layer);
+        } else {
+            app = app.layer(layer);
+        }
+        app = app.route("/metrics", metrics);
     }
     let app = app.route("/ready", get(async || StatusCode::NO_CONTENT));
     let listener = tokio::net::TcpListener::bind(("127.0.0.1", port.parse()?)).await?;
-    Ok(axum::serve(listener.tap_io(|stream| drop(stream.set_nodelay(true))), app).await?)
+    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
+    Ok(match around {
+        Some(layer) => {
+            let app = MapResponse::new(layer.layer(app), IntoResponse::into_response);
+            axum::serve(listener, ServiceExt::<Request>::into_make_service(app)).await
+        }
+        None => axum::serve(listener, app).await,
+    }?)
 }
 
 async fn forward(client: Client<HttpConnector, Body>, port: u16, mut request: Request) -> Response {
@@ -66,7 +82,8 @@ fn deadline(settings: &Settings) -> Result<Duration> {
     Ok(Duration::from_millis(text.trim_end_matches("ms").parse()?))
 }
 
-fn gated(app: Router, settings: &Settings) -> Result<Router> {
+/// The layer, and the page of its metrics.
+fn gate(settings: &Settings) -> Result<(GateLayer, MethodRouter)> {
     let count = |name| settings.get(name).map_or(Ok(0), |text| text.parse());
     let gate = SharedGate::builder(deadline(settings)?)
         .servers(count("servers")?)
@@ -96,5 +113,5 @@ fn gated(app: Router, settings: &Settings) -> Result<Router> {
         .map(|(name, value)| format!("bdq_gate_{name}{{gate=\"api\"}} {value}\n"))
         .concat()
     };
-    Ok(app.layer(layer).route("/metrics", get(metrics)))
+    Ok((layer, get(metrics)))
 }
