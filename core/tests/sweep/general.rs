@@ -281,14 +281,20 @@ fn empty_by_chain(load: f64, scv: f64, servers: usize, capacity: usize) -> f64 {
     load * empty / found.iter().sum::<f64>()
 }
 
-/// Each band of loads is tried at its corners, and at points that `SWEEP_SEED` and `SWEEP_SCALE` draw.
+/// Each band of loads is tried on a grid, and at points that `SWEEP_SEED` and `SWEEP_SCALE` draw.
 #[test]
 fn a_pool_is_about_as_often_empty_as_its_chain_says() {
     let mut rng = fastrand::Rng::with_seed(number("SWEEP_SEED"));
-    for (low, high, most) in [(0.2, 1.2, 2.0), (1.2, 100.0, 7.0), (100.0, 1e7, 300.0)] {
-        let corners = (0..16).map(|n| {
-            let end = |bit: usize| n >> bit & 1;
-            ([2, 20][end(0)], [0, 5][end(1)], [low, high][end(2)], [0.25, 4.0][end(3)])
+    let bands: [(&[f64], f64); 3] = [
+        (&[0.2, 0.5, 0.9, 1.0, 1.2], 2.0),
+        (&[1.2, 2.0, 5.0, 1e2], 7.0),
+        (&[1e2, 1e5, 1e7], 300.0),
+    ];
+    for (loads, most) in bands {
+        let (low, high) = (loads[0], loads[loads.len() - 1]);
+        let pools = [2, 3, 8, 20].into_iter().flat_map(|c| [(c, 0), (c, 1), (c, 5)]);
+        let grid = pools.flat_map(|(c, places)| {
+            loads.iter().flat_map(move |&x| [0.25, 0.5, 2.0, 4.0].map(|scv| (c, places, x, scv)))
         });
         let drawn = (0..100 * number("SWEEP_SCALE")).map(|_| {
             (
@@ -298,7 +304,7 @@ fn a_pool_is_about_as_often_empty_as_its_chain_says() {
                 spread(&mut rng, 0.25, 4.0),
             )
         });
-        for (servers, places, load, scv) in corners.chain(drawn) {
+        for (servers, places, load, scv) in grid.chain(drawn) {
             let want = empty_by_chain(load, scv, servers as usize, (servers + places) as usize);
             let both = p_empty(load * f64::from(servers), [scv, 1.0], servers, servers + places);
             for (got, smallest) in both.into_iter().zip([f32::SMALLEST, f64::SMALLEST]) {
