@@ -121,11 +121,13 @@ impl<T: Real> Model<T> for LoadDependentParams<'_, T> {
     }
 
     fn swamping_rate(&self, capacity: u32) -> Option<T> {
+        // Just inside the model's range, so that rounding cannot take it out.
         let highest = self.slowest_service()? * (T::of(0.9999) * LoadDependent::<T>::most_ratio());
         let servers = self.service_rates.len() as u32;
         let fastest = self.service_rates.iter().copied().reduce(T::max)?;
         let drain =
             fastest * T::from_u32(servers) + self.renege_rate * T::from_u32(capacity - servers);
+        // At this load the line is full for all but about 1 in 256 of the time.
         let is_swamped = highest >= T::of(256.0) * drain;
         (capacity != UNBOUNDED && is_swamped).then_some(highest)
     }
