@@ -156,6 +156,28 @@ fn equals_take_turns() {
 }
 
 #[test]
+fn equals_take_turns_at_the_overflow_of_a_faster_backend() {
+    let slow = backend(1.0, 2, 5);
+    let mut pool = pool(Policy::Deadline(1.0), &[backend(9.0, 1, 1), slow, slow, slow]);
+    for turn in 0..10 {
+        let next = 1 + turn % 3;
+        assert_eq!(picks(&mut pool, 2), [0, next]);
+        pool.release(0).unwrap();
+        pool.release(next).unwrap();
+        // A backend that is set again keeps its turn.
+        pool.set(2, slow).unwrap();
+    }
+}
+
+/// The manual's example. After m departures from 8 servers, the chance of being late is
+/// exp(-55) (8/7)^m, which passes the idle backend's exp(-50) at m = 5 / ln(8/7) = 37.4.
+#[test]
+fn a_long_deadline_lets_a_line_grow_beside_an_idle_backend() {
+    let mut pool = pool(Policy::Deadline(1.0), &[backend(55.0, 8, 99), backend(50.0, 8, 99)]);
+    assert_eq!(picks(&mut pool, 99).iter().position(|&index| index == 1), Some(8 + 37));
+}
+
+#[test]
 fn any_order_of_calls_keeps_the_counts() {
     #[derive(Clone, Copy)]
     struct Twin {

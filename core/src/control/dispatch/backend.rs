@@ -70,7 +70,9 @@ pub struct BackendSlot<T> {
     limit: u32,
     pub(super) in_flight: u32,
     odds_in_flight: u32,
-    spare_words: [u32; 3],
+    /// The picks that it has had room for and lost, since it last won one.
+    pub(super) passed_over: u32,
+    spare_words: [u32; 2],
 }
 
 impl<T: Real> BackendSlot<T> {
@@ -86,9 +88,10 @@ impl<T: Real> BackendSlot<T> {
         ensure(!self.is_free(), Error::BackendIndex).map(|()| self.in_flight)
     }
 
-    pub(super) fn new(backend: BackendParams<T>, in_flight: u32, enabled: bool) -> Self {
+    /// With new settings. It keeps its counts, and forgets its odds.
+    pub(super) fn with(self, backend: BackendParams<T>, enabled: bool) -> Self {
         let BackendParams { service_rate, servers, capacity, .. } = backend;
-        let mut slot = Self { service_rate, servers, capacity, in_flight, ..Self::default() };
+        let mut slot = Self { service_rate, servers, capacity, odds_deadline: T::ZERO, ..self };
         slot.set_enabled(enabled);
         slot
     }

@@ -14,10 +14,10 @@ pub enum Policy<T> {
     RoundRobin,
     /// The one with the lowest index.
     Throttled,
-    /// The one with the fewest requests in flight per server. Equals take turns.
+    /// The one with the fewest requests in flight per server; among equals, the next after the last pick.
     EquallySpread,
     /// The one most likely to finish the request within this time, in the unit of `service_rate`.
-    /// At equal odds the faster one wins, then the less loaded, and then they take turns.
+    /// At equal odds the faster one wins, then the less loaded, then the one passed over longest.
     Deadline(T),
 }
 
@@ -42,8 +42,17 @@ impl<T: Real> Policy<T> {
             Self::Deadline(deadline) => best(
                 slots,
                 turn,
-                |slot| ((slot.odds(deadline), slot.service_rate), Load::of(slot)),
-                |new, old| new.0 > old.0 || (new.0 == old.0 && new.1.is_below(old.1)),
+                |slot| {
+                    slot.passed_over = slot.passed_over.saturating_add(1);
+                    ((slot.odds(deadline), slot.service_rate), Load::of(slot), slot.passed_over)
+                },
+                // `turn` alone would not do: each pick of a faster backend moves it back, so that
+                // of the slower ones the next in order would win every tie.
+                |new, old| {
+                    let wins_tie =
+                        || new.1.is_below(old.1) || (!old.1.is_below(new.1) && new.2 > old.2);
+                    new.0 > old.0 || (new.0 == old.0 && wins_tie())
+                },
             ),
         }
     }

@@ -36,7 +36,7 @@ impl<'a, T: Real> Backends<'a, T> {
         backend.check()?;
         let free = self.slots.iter_mut().enumerate().find(|(_, slot)| slot.is_free());
         let (index, slot) = free.ok_or(Error::NoFreeSlot)?;
-        *slot = BackendSlot::new(backend, 0, true);
+        *slot = BackendSlot::default().with(backend, true);
         Ok(index)
     }
 
@@ -44,7 +44,7 @@ impl<'a, T: Real> Backends<'a, T> {
     pub fn set(&mut self, index: usize, backend: BackendParams<T>) -> Result<(), Error> {
         backend.check()?;
         let slot = self.slot(index)?;
-        *slot = BackendSlot::new(backend, slot.in_flight, slot.is_enabled());
+        *slot = slot.with(backend, slot.is_enabled());
         Ok(())
     }
 
@@ -74,6 +74,7 @@ impl<'a, T: Real> Backends<'a, T> {
         let index = policy.choose(self.slots, *turn as usize).ok_or(Error::NoBackend)?;
         let slot = self.slots.get_mut(index).ok_or(Error::NoBackend)?;
         slot.in_flight += 1;
+        slot.passed_over = 0;
         *turn = index as u32 + 1;
         Ok(index)
     }
