@@ -31,6 +31,8 @@ pub struct Tally {
 pub struct TallyMetrics {
     /// The tasks that arrived in the window.
     pub arrived: u64,
+    /// Those of them that were let in.
+    pub admitted: u64,
     /// The share of arrivals that were rejected or blocked.
     pub p_block: f64,
     /// The share of arrivals that were let in and did not start at once.
@@ -95,17 +97,18 @@ impl Tally {
     /// The measures so far.
     pub fn metrics(&self) -> TallyMetrics {
         let length = self.window.end - self.window.start;
-        let entered = self.arrived - self.turned_away;
+        let admitted = self.arrived - self.turned_away;
         let share = |count: u64| count as f64 / self.arrived.max(1) as f64;
         TallyMetrics {
             arrived: self.arrived,
+            admitted,
             p_block: share(self.turned_away),
             p_wait: share(self.waited),
             p_abandon: share(self.abandoned),
             mean_in_system: (self.time_in_queue + self.time_in_service) / length,
             mean_in_queue: self.time_in_queue / length,
-            mean_wait: self.wait / entered.max(1) as f64,
-            mean_response: self.response / entered.max(1) as f64,
+            mean_wait: self.wait / admitted.max(1) as f64,
+            mean_response: self.response / admitted.max(1) as f64,
             throughput: self.served as f64 / length,
             mean_busy: self.time_in_service / length,
         }

@@ -99,6 +99,45 @@ fn a_95_percent_interval_covers_the_mean_that_often() {
     assert_near((0..10_000).filter(covers).count() as f64, 9500.0, 0.008);
 }
 
+/// The ratio is 30 / 10, the residuals are -2, -3 and 5, and t is that of three runs.
+#[test]
+fn a_weighted_interval_is_that_of_a_ratio() {
+    for unit in [1e-200, 1.0, 1e200] {
+        let mut runs = [(1.0, 1), (f64::NAN, 0), (2.0, 3), (23.0 / 6.0, 6)].into_iter();
+        let [estimate, once, never] = replicate_weighted(4, 0, |_| {
+            let (value, tasks) = runs.next().unwrap();
+            Ok([(value * unit, tasks), (value, tasks / 6), (value, 0)])
+        })
+        .unwrap();
+        let width = 4.3026527297 * (38.0_f64 / 2.0 / 3.0).sqrt() / (10.0 / 3.0);
+        assert_near(estimate.mean(), 3.0 * unit, 1e-12);
+        assert_near(estimate.half_width(0.95).unwrap(), width * unit, 1e-8);
+        assert_eq!([once.mean(), never.mean()], [23.0 / 6.0, 0.0]);
+        assert_eq!([once, never].map(|e| e.half_width(0.95)), [Err(Error::Measurement); 2]);
+    }
+}
+
+/// M/M/1/3 at twice its capacity is in its states for 1, 2, 4 and 8 fifteenths of the time.
+#[test]
+fn weighted_intervals_of_short_runs_cover_the_steady_state() {
+    let pool = Pool { capacity: 3, ..Default::default() };
+    let (mut simulator, mut covered) = (Simulator::<1, 2>::new(), [0.0; 2]);
+    for seed in 0..200 {
+        let estimates = replicate_weighted(100, seed, |seed| {
+            let tasks = Traffic::poisson(2.0, 1.0).tasks(seed)?.take_while(|t| t.arrival < 14.0);
+            let mut tally = Tally::new(10.0..14.0)?;
+            simulator.run(&pool, tasks, &mut AdmitAll, |fate| tally.record(fate))?;
+            let m = tally.metrics();
+            Ok([(m.p_block, m.arrived), (m.mean_response, m.admitted)])
+        });
+        for (index, want) in [8.0 / 15.0, 17.0 / 7.0].into_iter().enumerate() {
+            let e = estimates.unwrap()[index];
+            covered[index] += f64::from((e.mean() - want).abs() <= e.half_width(0.95).unwrap());
+        }
+    }
+    covered.into_iter().for_each(|count| assert_near(count, 190.0, 0.05));
+}
+
 /// If tasks renege as fast as they are served, each stays for an exponential time with a mean of 1.
 #[test]
 fn replications_are_independent_with_the_pools_seed_left_alone() {
