@@ -1,7 +1,7 @@
 //! Evangelin and Dhikhi: the system that they describe and do not solve. Two cases of it have a model.
 
 use crate::Figures;
-use crate::simulated::{cell, fifty};
+use crate::simulated::{cell, fifty_weighted};
 use anyhow::Result;
 use bdq::sim::{AdmitAll, Distribution, Pool, Simulator, Tally, Traffic};
 use bdq::{Priority, PriorityClass, Retrial, RetrialParams, UNBOUNDED, retrial_work_len};
@@ -38,7 +38,7 @@ pub fn figures() -> Result<Figures> {
 fn simulated(name: &str, pool: Pool) -> Result<Vec<String>> {
     let work = Distribution::Erlang { mean: 1.0 / SERVICE_RATE, phases: PHASES };
     let traffic = Traffic { work, class_shares: &[1.0; 3], ..Traffic::poisson(ARRIVAL_RATE, 1.0) };
-    let [high, middle, low, removed] = fifty(|seed| {
+    let [high, middle, low, removed] = fifty_weighted(|seed| {
         let mut tallies = vec![Tally::new(10.0..310.0)?; 4];
         let tasks = traffic.tasks(seed)?.take_while(|task| task.arrival < 320.0);
         Simulator::<1, 200, 3, ORBIT>::new().run(
@@ -50,8 +50,9 @@ fn simulated(name: &str, pool: Pool) -> Result<Vec<String>> {
                 tallies[3].record(fate);
             },
         )?;
-        let wait = |class: usize| 1e3 * tallies[class].metrics().mean_wait;
-        Ok([wait(0), wait(1), wait(2), 100.0 * tallies[3].metrics().p_abandon])
+        let [high, middle, low, all] = [0, 1, 2, 3].map(|index| tallies[index].metrics());
+        let [high, middle, low] = [high, middle, low].map(|m| (1e3 * m.mean_wait, m.admitted));
+        Ok([high, middle, low, (100.0 * all.p_abandon, all.arrived)])
     })?;
     Ok(vec![name.into(), cell(high, 1)?, cell(middle, 1)?, cell(low, 1)?, cell(removed, 2)?])
 }

@@ -2,16 +2,23 @@
 
 use anyhow::Result;
 use bdq::Error;
-use bdq::sim::{Estimate, replicate};
+use bdq::sim::{Estimate, replicate_weighted};
 use bdq_chart::Series;
 
 const CONFIDENCE: f64 = 0.95;
 
 /// Every call uses the same seeds, so rivals meet the same tasks.
 pub fn fifty<const N: usize>(
-    run: impl FnMut(u64) -> Result<[f64; N], Error>,
+    mut run: impl FnMut(u64) -> Result<[f64; N], Error>,
 ) -> Result<[Estimate; N]> {
-    Ok(replicate(50, 1, run)?)
+    fifty_weighted(|seed| Ok(run(seed)?.map(|value| (value, 1))))
+}
+
+/// The same, for shares and means of a number of tasks that differs from run to run.
+pub fn fifty_weighted<const N: usize>(
+    run: impl FnMut(u64) -> Result<[(f64, u64); N], Error>,
+) -> Result<[Estimate; N]> {
+    Ok(replicate_weighted(50, 1, run)?)
 }
 
 /// A line through the means, with error bars.

@@ -1,7 +1,7 @@
 //! Shrivastava and Goswami: figures 4 to 7, which simulate ten equal machines.
 
 use crate::Figures;
-use crate::simulated::{cell, fifty, series};
+use crate::simulated::{cell, fifty, fifty_weighted, series};
 use anyhow::Result;
 use bdq::sim::{AdmitAll, Cluster, ClusterSimulator, Distribution, Fate, Tally, Task, Traffic};
 use bdq::{BackendParams, Dispatcher, Error, Policy, UNBOUNDED};
@@ -35,7 +35,8 @@ pub fn figures() -> Result<Figures> {
         let title = format!("Figure {}. Utilization at half load, {traffic} traffic", number + 1);
         let mut loads = Chart::new(&title, "machine", "utilization");
         for (name, policy) in POLICIES {
-            let point = |rate| Ok((rate, fifty(|seed| response(policy, gaps(rate), seed))?[0]));
+            let point =
+                |rate| Ok((rate, fifty_weighted(|seed| response(policy, gaps(rate), seed))?[0]));
             times = times
                 .with(series(name, &RATES.map(point).into_iter().collect::<Result<Vec<_>>>()?)?);
             let busy = fifty(|seed| utilization(policy, gaps(1.0), WINDOW, seed))?;
@@ -68,10 +69,11 @@ fn imbalance() -> Result<String> {
     table("The busiest machine's work over the idlest's, by length of run", &headings, &rows)
 }
 
-fn response(policy: Policy<f64>, gap: Distribution, seed: u64) -> Result<[f64; 1], Error> {
+fn response(policy: Policy<f64>, gap: Distribution, seed: u64) -> Result<[(f64, u64); 1], Error> {
     let mut tally = Tally::new(WINDOW)?;
     simulate(policy, gap, WINDOW.end, seed, |fate| tally.record(fate))?;
-    Ok([tally.metrics().mean_response])
+    let metrics = tally.metrics();
+    Ok([(metrics.mean_response, metrics.admitted)])
 }
 
 fn utilization(
