@@ -26,7 +26,7 @@ struct NoLock {
 };
 
 // `Clock` is any steady clock in the style of std::chrono. It may wrap, at the width of its `rep` or at
-// `config.clock_bits`; a whole turn with no call goes unseen. `Lock` has lock() and unlock().
+// `config.clock_bits` if that is less; a whole turn with no call goes unseen. `Lock` has lock() and unlock().
 template <class Clock, class Lock> class BasicGate {
     static_assert(Clock::is_steady, "a gate needs a clock that is never set");
     static_assert(std::is_integral_v<typename Clock::rep>, "a gate counts whole ticks");
@@ -85,7 +85,7 @@ template <class Clock, class Lock> class BasicGate {
         if (status_ != BDQ_OK || !config.clock_bits) return;
         // On a clock that wraps, a gate needs a refresh in each half turn, and an idle one gets none.
         // So once the settings are checked against that clock, the gate runs on 64 bits.
-        mask_ >>= 64 - std::exchange(config.clock_bits, 0u);
+        mask_ &= UINT64_MAX >> (64 - std::exchange(config.clock_bits, 0u));
         status_ = bdq_gate_init(&gate_, &config);
     }
     BasicGate(const BasicGate &) = delete;
@@ -143,7 +143,8 @@ template <class Clock, class Lock> class BasicGate {
 
     Lock lock_;
     bdq_gate gate_{};
-    std::uint64_t mask_ = UINT64_MAX; // The clock's largest reading.
+    // The clock's largest reading.
+    std::uint64_t mask_ = static_cast<std::make_unsigned_t<typename Clock::rep>>(-1);
     std::uint64_t now_ = 0, period_ = 0, refreshed_at_ = 0;
     Duration retry_after_{}; // Zero until it is asked for after a refresh.
     bdq_status status_ = BDQ_OK;

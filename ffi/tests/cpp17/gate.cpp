@@ -143,6 +143,8 @@ int main() {
     check_long_silences<std::int16_t>(0);
     check_long_silences<std::uint16_t>(0);
     check_long_silences<std::uint32_t>(16);
+    check_long_silences<std::int16_t>(64);
+    check_long_silences<std::uint16_t>(32);
     check_threads();
     return report();
 }
