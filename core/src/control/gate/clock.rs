@@ -24,8 +24,9 @@ impl Scale {
     /// For a deadline of at most 2^56 ticks, and a clock whose largest tick is `mask`.
     #[inline(always)]
     pub(super) fn new(deadline: u64, mask: u64) -> Self {
-        let bits = ((deadline + deadline / 2) | 1).ilog2();
-        let (down, up) = (bits.saturating_sub(DEADLINE_BITS), DEADLINE_BITS.saturating_sub(bits));
+        let bits = (deadline + deadline / 2).checked_ilog2().unwrap_or(0);
+        let down = bits.saturating_sub(DEADLINE_BITS);
+        let up = down + DEADLINE_BITS - bits;
         let scale = Self { down, up, mask: 0, deadline: 0 };
         Self { mask: scale.grains(mask), deadline: scale.grains(deadline), ..scale }
     }

@@ -82,7 +82,7 @@ impl Settings {
         let ticks = now.wrapping_sub(admitted_at) & self.mask;
         ticks > self.deadline && {
             rarely();
-            ticks < ticks ^ self.mask
+            ticks <= self.mask / 2
         }
     }
 }

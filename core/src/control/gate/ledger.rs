@@ -182,15 +182,16 @@ impl Ledger {
         marks: &Marks,
         response: u32,
         deadline: u32,
-        [is_served, is_late]: [bool; 2],
+        is_served: bool,
+        is_late: bool,
     ) {
         self.count(if is_served { Total::Served } else { Total::Abandoned });
-        if !is_served && !is_late && response < marks.ordinary {
+        if !(is_served | is_late) && response < marks.ordinary {
             return;
         }
         self.add(Total::Ended, 1);
         if response <= marks.prompt {
-            let change = response.abs_diff(core::mem::replace(&mut self.previous, response));
+            let change = response.wrapping_sub(core::mem::replace(&mut self.previous, response));
             self.add(Total::Scatter, change.wrapping_mul(change) / SCATTER_UNIT);
             self.add(Total::PromptTime, response);
             self.add(Total::Prompt, 1);

@@ -122,7 +122,7 @@ impl Gate {
         pub fn admit_class(&mut self, priority: u32, now: u64) -> bool {
             let Self { settings: Settings { capacity, classes, .. }, ledger, plan } = self;
             let reserved = priority.min(classes.wrapping_sub(1)).wrapping_mul(plan.class_step);
-            let limit = plan.limit.saturating_sub(reserved).max(1);
+            let limit = if plan.limit > reserved { plan.limit - reserved } else { 1 };
             let admitted = ledger.live < limit && ledger.in_flight < *capacity;
             if admitted {
                 let age = self.advance(self.settings.scale.grains(now));
@@ -156,7 +156,7 @@ impl Gate {
             let age = ledger.age(scale, scale.grains(admitted_at)).unwrap_or(0);
             if ledger.leave(age, marks.patience) {
                 let is_late = settings.is_late(admitted_at, now);
-                ledger.record(marks, age.saturating_sub(behind), scale.deadline, [is_served, is_late]);
+                ledger.record(marks, age.saturating_sub(behind), scale.deadline, is_served, is_late);
             }
         }
     }
