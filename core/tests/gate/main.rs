@@ -1,5 +1,6 @@
 //! The gate's behaviour. `make bench-gate` measures it against rivals.
 
+mod cached;
 mod clock;
 #[path = "../common/mod.rs"]
 mod common;

@@ -65,6 +65,8 @@ pub struct Rig {
     /// The shares of the admitted that fail at once, and after their service.
     pub refused: f64,
     pub failed: f64,
+    /// The share of the admitted that a cache answers at once. The load counts only the others.
+    pub hits: f64,
     pub rng: fastrand::Rng,
     servers: usize,
     /// Each request's true time of admission, and the tick that the gate was told.
@@ -89,6 +91,7 @@ impl Rig {
             stale: 0.0,
             refused: 0.0,
             failed: 0.0,
+            hits: 0.0,
             servers,
             rng: fastrand::Rng::with_seed(7),
             line: VecDeque::new(),
@@ -114,17 +117,18 @@ impl Rig {
     pub fn run(&mut self, load: f64, deadlines: u64) -> Counts {
         let rate = self.servers as f64 / self.service;
         let mut counts = Counts { possible: rate * deadlines as f64, ..Default::default() };
-        let mut arrival = self.now + self.exponential(1.0 / (load * rate));
+        let offered = load * rate / (1.0 - self.hits);
+        let mut arrival = self.now + self.exponential(1.0 / offered);
         for _ in 0..4 * deadlines {
             let (end, mut copy) = (self.now + DEADLINE / 4, self.gate.clone());
             copy.refresh((self.clock)(self.now));
             if self.by_copy {
-                self.until(self.now + DEADLINE / 50, &mut arrival, load * rate, &mut counts);
+                self.until(self.now + DEADLINE / 50, &mut arrival, offered, &mut counts);
                 self.gate.adopt(&copy).unwrap();
             } else {
                 self.gate = copy;
             }
-            self.until(end, &mut arrival, load * rate, &mut counts);
+            self.until(end, &mut arrival, offered, &mut counts);
         }
         counts
     }
@@ -160,6 +164,8 @@ impl Rig {
                     counts.rejected[class as usize] += 1.0;
                 } else if self.happens(self.refused) {
                     self.gate.abandon(tick, tick);
+                } else if self.happens(self.hits) {
+                    self.gate.complete(tick, tick);
                 } else {
                     self.line.push_back((self.now, tick));
                 }

@@ -56,9 +56,9 @@ pub(super) fn is_unfilled(
 
 /// The factor on the throughput after this `sample`, if responses have `room` to grow by that share.
 #[inline(always)]
-pub(super) fn factor(sample: &Sample, response: f32, limit: f32, room: f32, is_safe: bool) -> f32 {
+pub(super) fn factor(sample: &Sample, limit: f32, room: f32, is_safe: bool) -> f32 {
     let (least, most) = if is_safe { (GROWTH, 1.0) } else { (0.0, GROWTH) };
-    let rounds = min(min(sample.time() / min(response, 1.0), sample.ended() / limit), 1.0);
+    let rounds = min(sample.ended() / limit, 1.0);
     1.0 + rounds * within(room, least, most)
 }
 

@@ -44,8 +44,8 @@ pub(super) struct Terms {
     pub cold_limit: f32,
     /// The requests that a higher limit could have let in. At the ceiling of `capacity` there are none.
     pub wanting: f32,
-    /// The `servers` of the config, or a huge number if they are unknown.
-    pub hint: f32,
+    /// The `servers` of the config, or 0 if they are unknown.
+    pub hint: u32,
     /// The caller's time, in grains.
     pub now: u32,
 }
@@ -61,7 +61,7 @@ pub(super) struct Law {
     pub recent: Sample,
     /// Only for the snapshot.
     pub arrivals: Rate,
-    stragglers: Stragglers,
+    pub stragglers: Stragglers,
     pub margin: Margin,
     /// Above 0, how much longer late requests are the fault of a slowdown. Below 0, how long a line has stood.
     timer: f32,
@@ -96,6 +96,7 @@ impl Law {
         {
             window.busy = min(window.busy, BORNE_OUT * sample.prompt_time());
             self.probe.allow_for_lull();
+            self.stragglers.allow_for_lull();
             self.timer = max(self.timer, 0.0);
         }
     }
@@ -131,7 +132,7 @@ impl Law {
         if !is_zero(terms.wanting) && (is_starved & !is_held) {
             let spare = target / response - 1.0;
             let is_safe = self.idle.is_proven != 0 || lateness.is_under(SLACK);
-            self.throughput.raise(growth::factor(sample, response, terms.limit, spare, is_safe));
+            self.throughput.raise(growth::factor(sample, terms.limit, spare, is_safe));
         }
 
         let rate = self.throughput.value();
@@ -157,7 +158,8 @@ impl Law {
             self.stragglers.learn(window, &self.recent, [response, idle, explained]);
         }
 
-        let first_guess = terms.hint / rate;
+        // No hint wraps round to a huge one.
+        let first_guess = (terms.hint.wrapping_sub(1) as f32 + 1.0) / rate;
         let context =
             Context { history, variation, target, is_at_floor, horizon, lateness, first_guess };
         self.idle.learn(sample, &context);
@@ -184,7 +186,7 @@ impl Law {
             is_starved,
             missed: history.missed() / (history.ended() + 1.0),
         };
-        max(self.stragglers.room, self.probe.limit(window, &signs))
+        Float::max(self.stragglers.room, self.probe.limit(window, &signs))
     }
 
     #[inline(always)]

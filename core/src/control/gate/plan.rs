@@ -54,24 +54,23 @@ impl Plan {
         }
         let grains = settings.scale.deadline as f32;
         let mut window = Window::close(&mut self.seen, ledger, grains);
-        let slowness = within(self.law.recent.response(), 1.0, 30.0);
         let terms = Terms {
             budget: AIM * settings.budget,
             limit: self.limit as f32,
             // A write-off frees every place, so a limit that stayed this high would let in another flood.
             cold_limit: if ledger.lost == 0 { cold_limit(settings) as f32 } else { 0.0 },
             wanting: if self.limit == settings.capacity { 0.0 } else { window.sample.rejected() },
-            // No hint wraps round to a huge one.
-            hint: settings.servers.wrapping_sub(1) as f32 + 1.0,
+            hint: settings.servers,
             now: ledger.latest,
         };
         self.law.allow_for_lull(&mut window);
         window.busy /= ledger.servers as f32;
         self.limit = whole(self.law.revise(&window, &terms), settings.capacity);
+        self.law.stragglers.follow(&window.sample);
+        let rate = self.law.throughput.value();
         let (response, idle) = (self.law.recent.response(), self.law.idle.response);
         // An idle response above the true one would add servers. At light load those would raise the
         // throughput, and that would add more, without end.
-        let rate = self.law.throughput.value();
         self.servers = whole(rate * min(idle, response), self.limit.min(MOST_SERVERS));
         // Each class leaves an equal part of the line to those above it. Places that slow requests hold are
         // no line, so it counts for at most twice the requests that wait.
@@ -81,13 +80,12 @@ impl Plan {
         // Before a distant backend, even a request that did not wait takes most of the deadline.
         let horizon = self.law.margin.horizon;
         let near = max(0.5 * (idle + horizon), MOSTLY * horizon);
-        let usual =
-            if (self.law.idle.is_proven != 0) || (response > 1.0) { response } else { idle };
+        let usual = if (self.law.idle.is_proven != 0) | (response > 1.0) { response } else { idle };
         self.marks = Marks {
             ordinary: ((1.0 - SLACK) * grains * response).to_u32(),
             near: (grains * near).to_u32(),
-            prompt: (grains * max(3.0 * usual, 1.0)).to_u32(),
-            patience: (PATIENCE as f32 * grains * slowness).to_u32(),
+            prompt: (grains * max(3.0 * usual, self.law.stragglers.reach)).to_u32(),
+            patience: PATIENCE.wrapping_mul((grains * within(response, 1.0, 30.0)).to_u32()),
         };
     }
 }

@@ -2,7 +2,7 @@
 //! streams. When they fill the limit nothing ends, and a quiet backend would pass for a stalled one.
 
 use super::window::{Sample, Window};
-use super::{SLACK, is_zero, sqrt};
+use super::{SLACK, is_zero, sqrt, within};
 use crate::math::Float;
 
 /// So many times the number in flight that the limit allows for does not come by chance.
@@ -17,6 +17,10 @@ const STUCK: f32 = 8.0;
 const DISTRUST: f32 = 192.0;
 /// The spare places, in deviations of a Poisson number in flight.
 const SPARE: f32 = 2.875;
+/// The reach falls by this in each deadline: slowly enough that a line which the gate drains stays within it.
+const EBB: f32 = 0.03125;
+/// A burst of responses could otherwise draw the reach so far that it took thousands of deadlines to fall.
+const MOST_REACH: f32 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -24,6 +28,8 @@ pub(super) struct Stragglers {
     /// The least limit that lets prompt requests pass them. From 0 to 1 it only counts sightings, and
     /// below 0 it is how much longer they get no room.
     pub room: f32,
+    /// The longest response that is put down to a line, in deadlines.
+    pub reach: f32,
 }
 
 impl Stragglers {
@@ -31,6 +37,22 @@ impl Stragglers {
     #[inline(always)]
     pub(super) fn have_room(&self) -> bool {
         self.room > 1.0
+    }
+
+    /// No line outlasts a lull.
+    #[inline(always)]
+    pub(super) fn allow_for_lull(&mut self) {
+        self.reach = 1.0;
+    }
+
+    /// A line that only some requests join, as behind a cache, would pass for stragglers once it is late.
+    /// But it grows through every length, so its responses all come just past the reach, and draw that after them.
+    /// Requests that are slow by nature are spread out, and the longer and the nearly late ones push it back.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, sample: &Sample) {
+        let pull = (self.reach + SLACK) * (sample.ended() - sample.prompt()) - sample.slow_time();
+        let push = 0.5 * sample.near() + EBB * sample.time();
+        self.reach = within(self.reach + pull - push, 1.0, MOST_REACH);
     }
 
     /// Only a window in which a prompt request ended can tell. The recent responses, and what the
