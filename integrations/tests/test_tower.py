@@ -7,8 +7,14 @@ from rig.tower import BUILDS, Tower
 
 
 class Example(Tower):
+    example = "axum"
+
     def command(self) -> list[str]:
-        return [str(BUILDS / "debug/examples/axum"), f"127.0.0.1:{self.port}"]
+        return [str(BUILDS / "debug/examples" / self.example), f"127.0.0.1:{self.port}"]
+
+
+class WholeRouter(Example):
+    example = "whole_router"
 
 
 class Gate(contract.Contract):
@@ -25,8 +31,15 @@ class Gate(contract.Contract):
             self.assertEqual((counts["completed"], counts["in_flight"]), (1, 1))
 
     async def test_the_manual_runs(self) -> None:
-        source = Path("integrations/tower/examples/axum.rs").read_text()
-        self.assertEqual(contract.first_sample("docs/tower.md"), source)
-        with Example() as example:
-            await example.launch("/")
-            self.assertIn(b"completed: 1,", (await example.get("/gate")).body)
+        # Only a gate around the whole router counts the request for its own page.
+        examples = [(Example, 0), (WholeRouter, 1)]
+        for sample, (kind, in_flight) in zip(
+            contract.samples("docs/tower.md"), examples, strict=True
+        ):
+            source = Path(f"integrations/tower/examples/{kind.example}.rs").read_text()
+            self.assertEqual(sample, source)
+            with kind() as example:
+                await example.launch("/")
+                page = (await example.get("/gate")).body.decode()
+                self.assertIn("completed: 1,", page)
+                self.assertIn(f"in_flight: {in_flight},", page)

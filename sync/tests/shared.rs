@@ -60,6 +60,9 @@ fn the_gate_refreshes_itself() {
 #[test]
 fn a_bad_setting_names_its_cause() {
     assert_eq!(SharedGate::new(Duration::ZERO).unwrap_err(), Error::NoDeadline);
+    let (least, most) = (Duration::from_nanos(1), Duration::from_nanos(1 << 56));
+    assert!(SharedGate::new(least).is_ok() && SharedGate::new(most).is_ok());
+    assert_eq!(SharedGate::new(most + least).unwrap_err(), Error::DeadlineTooLong);
     assert_eq!(SharedGate::new(Duration::MAX).unwrap_err(), Error::DeadlineTooLong);
     assert_eq!(SharedGate::builder(HOUR).on_time(99.0).build().unwrap_err(), Error::OnTime);
     assert_eq!(SharedGate::builder(HOUR).classes(999).build().unwrap_err(), Error::GateClasses);
