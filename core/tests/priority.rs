@@ -327,3 +327,67 @@ fn a_class_that_brings_no_work_leaves_a_pools_waits_alone() {
     };
     assert_near(wait(&[main, slight]), wait(&[main]).into(), 1e-5);
 }
+
+/// M/M/c, by mpmath. Each case is the load, the service rate's power of two, the servers and the wait.
+#[test]
+fn a_pools_wait_keeps_its_length_where_the_chance_of_waiting_underflows() {
+    fn check<T: Precision>((load, power, servers, want): (f64, i32, u32, f64)) {
+        let unit = 2.0_f64.powi(power);
+        // Equal ageing is one line, so both classes have that wait.
+        let classes = in_precision::<T>(&[class(load * unit / 2.0, unit, 1.0, 1); 2]);
+        let pool = Priority::with_servers(&classes, servers).unwrap();
+        let mut all = [PriorityMetrics::default(); 2];
+        pool.steady(&mut all).unwrap();
+        for got in [all[0], all[1], pool.class_steady(0).unwrap()] {
+            assert_near(got.mean_wait, want, 4.0 * T::EPS * (16.0 + f64::from(servers) - load));
+        }
+    }
+    let single = [
+        (1.0, -100, 45, 9.061506038256405e-29),
+        (1.0, -40, 34, 4.277517332150495e-29),
+        (2.0_f64.powi(-64), -60, 2, 8.470329472543003e-22),
+        (1000.0, -100, 1530, 2.791683706522565e-27),
+        (1_048_576.0, -120, 1_066_076, 1.5191666638271508e-33),
+    ];
+    let double = [
+        (1.0, -600, 200, 9.775480625206964e-198),
+        (2.0_f64.powi(-550), -400, 2, 4.7527289157379e-212),
+        (1000.0, -1000, 3000, 9.830915192205188e-268),
+        (8_388_608.0, -660, 8_513_608, 1.1963787927863478e-211),
+    ];
+    single.into_iter().for_each(check::<f32>);
+    single.into_iter().chain(double).for_each(check::<f64>);
+}
+
+/// Every `f32` case is far inside the range of `f64`, where none of these factors is out of range.
+#[test]
+fn a_pool_of_any_rates_gives_the_same_in_both_precisions() {
+    let (mut rng, mut lifted) = (fastrand::Rng::with_seed(3), 0);
+    for _ in 0..20_000 {
+        let servers = spread(&mut rng, 2.0, 200.0) as u32;
+        let (unit, range) = (spread(&mut rng, 1e-36, 1e30), [1.0, 3.0, 1e60][rng.usize(..3)]);
+        let draw = |_| {
+            let service = (unit * spread(&mut rng, 1.0, range)).min(1e35);
+            let load = 0.3 * f64::from(servers) * spread(&mut rng, 1e-6, 1.0);
+            let [arrival, service] = [load * service, service].map(|rate| f64::from(rate as f32));
+            class(arrival, service, 0.0, if range == 1.0 { 1 } else { rng.u32(1..4) })
+        };
+        let classes = [(); 3].map(draw);
+        let (narrow, index) = (in_precision::<f32>(&classes), rng.usize(..3));
+        let want = Priority::with_servers(&classes, servers).unwrap().class_steady(index).unwrap();
+        let got = Priority::with_servers(&narrow, servers).unwrap().class_steady(index);
+        let pairs = |got: PriorityMetrics<f32>| {
+            [(got.mean_wait, want.mean_wait), (got.mean_in_queue, want.mean_in_queue)]
+        };
+        match got {
+            Ok(got) => {
+                for (got, want) in pairs(got).into_iter().filter(|pair| pair.1 > 1e-30) {
+                    assert_near(got, want, 4.0 * f32::EPS * f64::from(16 + servers));
+                }
+            }
+            Err(_) => assert!(want.mean_in_system.max(want.mean_response) > 1e38, "{classes:?}"),
+        }
+        lifted += u32::from(want.mean_wait > 1e-30 && want.mean_wait * unit < 1e-40);
+    }
+    assert!(lifted > 500, "{lifted}");
+}

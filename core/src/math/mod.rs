@@ -13,6 +13,7 @@ mod root;
 pub(crate) mod rough;
 pub(crate) mod search;
 pub(crate) mod sum;
+pub(crate) mod wide;
 
 pub use real::Real;
 pub(crate) use real::{Float, flush, tiny};

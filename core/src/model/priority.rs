@@ -12,12 +12,13 @@
 //!
 //! With every ratio of two classes' ageing rates at 0, that is Cobham's formula.
 
-use super::{General, GeneralParams, Metrics};
+use super::general::felt_scv;
+use super::queue::erlang_b_wide;
 use crate::chain::ramp::lift;
 use crate::error::{Error, ensure};
 use crate::limits::{MAX_CLASSES, MAX_PHASES, MAX_SCV, UNBOUNDED, check_room};
-use crate::math::geometric::power;
 use crate::math::sum::Sum;
+use crate::math::wide::Wide;
 use crate::math::{Real, tiny};
 
 /// One class of tasks, with Poisson arrivals and Erlang service. All rates share one unit of time.
@@ -69,13 +70,9 @@ pub struct PriorityMetrics<T> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Priority<'a, T> {
     classes: &'a [PriorityClass<T>],
-    /// The mean time that an arrival waits for the service in progress to end.
-    residual: T,
-    /// `residual` times [`lift`]. In a long unit of time it underflows before the mean line does.
-    lifted: T,
-    /// A wait before the servers, over that before one fast server. It is applied last, since it too
-    /// can make a wait underflow before the mean line does.
-    pooling: T,
+    /// The mean time that an arrival waits for a free server, were there no line. A chance of waiting,
+    /// a wait and a line can each be out of the type's range while the next is within it.
+    residual: Wide<T>,
     servers: T,
 }
 
@@ -117,35 +114,22 @@ impl<'a, T: Real> Priority<'a, T> {
         let first = arriving().next().map(|class| class.service_rate);
         let is_alike =
             arriving().all(|class| Some(class.service_rate) == first && class.phases == 1);
-        let scv = if is_alike {
+        let (count, load) = (model.servers, load.min(T::ONE - slack * T::of(0.5)));
+        let variability = if is_alike {
             T::ONE
         } else {
             // The residual holds the mean square of a service. A ratio of two classes' rates could overflow.
+            let per_task = model.residual.times(T::ONE, load);
             let half = arriving()
-                .fold(T::ZERO, |sum, class| sum + model.arrivals(class, T::ONE / load) / load);
-            (half + half - T::ONE).max(T::ZERO).min(T::from_u32(MAX_SCV))
+                .fold(T::ZERO, |sum, class| sum + per_task.times(class.arrival_rate, load).value());
+            let scv = (half + half - T::ONE).max(T::ZERO).min(T::from_u32(MAX_SCV));
+            (T::ONE + felt_scv(T::ONE, scv, count, -load.ln())) / (T::ONE + scv)
         };
-        let offered = load.min(T::ONE - slack * T::of(0.5)) * model.servers;
-        let least = T::of(if T::SINGLE { 1e-8 } else { 1e-29 });
-        let arrival_rate = if is_alike { offered } else { offered.max(least) };
-        let pool = GeneralParams {
-            arrival_rate,
-            service_rate: T::ONE,
-            arrival_scv: T::ONE,
-            service_scv: scv,
-            servers,
-            capacity: UNBOUNDED,
-        };
-        let Metrics { p_wait, mean_wait, .. } = General::new(pool)?.steady()?;
-        // The exponential pool's mean wait holds a rounded slack, which this one would not cancel.
-        let waiting = if scv == T::ONE {
-            p_wait
-        } else {
-            mean_wait * (model.servers - arrival_rate) * T::of(2.0) / (T::ONE + scv)
-        };
-        // Under the least load, the chance that every server is busy falls as its power.
-        let lighter = power(offered / arrival_rate, servers - 1);
-        Ok(Self { pooling: waiting / arrival_rate * model.servers * lighter, ..model })
+        // Erlang C takes the place of `load`, the chance of finding the one fast server busy.
+        let offered = load * count;
+        let blocked = erlang_b_wide(offered, servers)?;
+        let waiting = blocked.times(count, count - offered + offered * blocked.narrow());
+        Ok(Self { residual: model.residual.by(waiting).times(variability, load), ..model })
     }
 
     /// Before one server that is `servers` times as fast.
@@ -153,6 +137,7 @@ impl<'a, T: Real> Priority<'a, T> {
         ensure((1..=MAX_CLASSES as usize).contains(&classes.len()), Error::ClassCount)?;
         let (mut residual, mut slack, mut ageing_before) =
             (Sum::default(), Sum::of(T::ONE), T::MAX);
+        // `residual` times `lift`, for where that underflows.
         let mut lifted = Sum::default();
         for class in classes {
             ensure(class.arrival_rate.is_nonnegative(), Error::ArrivalRate)?;
@@ -177,8 +162,11 @@ impl<'a, T: Real> Priority<'a, T> {
             residual.add(services_left / class.service_rate / gain);
             lifted.add((services_left * (lift::<T>() / gain) / class.service_rate).min(T::ONE));
         }
-        let (residual, lifted) = (residual.total(), lifted.total());
-        Ok(Self { classes, residual, lifted, pooling: T::ONE, servers })
+        let (residual, gain) = match residual.total() {
+            residual if residual < T::MIN_POSITIVE => (lifted.total(), lift()),
+            residual => (residual, T::ONE),
+        };
+        Ok(Self { classes, residual: Wide::ONE.times(residual, gain), servers })
     }
 
     /// The classes that the model was built from.
@@ -246,20 +234,12 @@ impl<'a, T: Real> Priority<'a, T> {
         Ok(metrics)
     }
 
-    /// The tasks of a class that arrive in `wait` residuals.
-    fn arrivals(&self, class: &PriorityClass<T>, wait: T) -> T {
-        if self.residual < T::MIN_POSITIVE {
-            class.arrival_rate.abs() * (wait * self.lifted) / lift()
-        } else {
-            class.arrival_rate.abs() * (wait * self.residual)
-        }
-    }
-
     /// The measures of a class that waits for `wait` residuals.
     fn metrics(&self, class: &PriorityClass<T>, wait: T) -> PriorityMetrics<T> {
-        let (time, line) = (wait * self.residual, self.arrivals(class, wait));
+        let time = self.residual.times(wait, T::ONE);
         let utilization = class.load(self.servers);
-        let (mean_wait, mean_in_queue) = (time * self.pooling, line * self.pooling);
+        let (mean_wait, mean_in_queue) =
+            (time.value(), time.times(class.arrival_rate.abs(), T::ONE).value());
         PriorityMetrics {
             mean_in_system: mean_in_queue + utilization * self.servers,
             mean_in_queue,
@@ -274,12 +254,13 @@ impl<'a, T: Real> Priority<'a, T> {
         let (mut wait, mut busiest, mut slowest) = (T::ZERO, T::ONE, T::MAX);
         for rank in self.ranks() {
             rank.check()?;
-            wait = rank.own_wait() * self.residual;
+            wait = rank.own_wait();
             busiest = busiest.max(rank.class.arrival_rate);
             slowest = slowest.min(rank.class.service_rate);
         }
         // The lowest class waits longest, which bounds every measure.
-        if fits(wait * busiest * self.pooling + T::ONE / slowest) {
+        let most = self.residual.times(wait, T::ONE).times(busiest, T::ONE).value();
+        if fits(most + T::ONE / slowest) {
             return Ok(());
         }
         (0..self.classes.len()).try_for_each(|index| self.class_steady(index).map(drop))

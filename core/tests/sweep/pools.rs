@@ -46,11 +46,7 @@ pub fn check<T: Precision>(case: &mut Case<T>) {
     let model = Priority::with_servers(&classes, servers)
         .and_then(|model| model.steady(&mut all).map(|()| model));
     let Some(model) = case.answer("priority_pool_steady", model) else { return };
-    for (n, (wait, condition)) in waits
-        .into_iter()
-        .enumerate()
-        .filter(|(_, wait)| wait.0 * service_rate > big(1e6 * T::SMALLEST))
-    {
+    for (n, (wait, condition)) in waits.into_iter().enumerate() {
         let in_system = (wait + 1.0 / service_rate) * classes[n].arrival_rate.into();
         for (function, m) in [
             ("priority_pool_steady", all[n]),

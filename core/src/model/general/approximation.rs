@@ -105,12 +105,7 @@ impl<T: Real> Solution<T> {
         let pool_fall = fall(pool_slack, gaps, T::ONE);
         let pool = takacs::pool(servers, (-pool_slack).exp(), gaps, Some(pool_fall));
 
-        let [of_services, of_gaps] = [services, gaps].map(|scv| (half * (T::ONE + scv)).ln());
-        let damping =
-            (T::of(DAMPING[0]) + T::of(DAMPING[1]) * of_services + T::of(DAMPING[2]) * of_gaps)
-                .max(T::of(0.05));
-        let felt = of_services / (T::ONE + many * slack.max(T::ZERO) * count.sqrt() * damping);
-        let felt = (felt.exp_m1() * T::of(2.0) + T::ONE).max(T::ZERO);
+        let felt = felt_scv(gaps, services, count, slack);
         let line_fall = if services == T::ONE { pool_fall } else { fall(slack, gaps, felt) };
         let len = if is_bounded { capacity - servers - 1 } else { UNBOUNDED };
         let line = Ramp {
@@ -158,6 +153,19 @@ impl<T: Real> Solution<T> {
         let shares = Shares { start, wait, admitted };
         Self { p_block, shares, line, turn, idle, p_empty: p_empty(&pool, shares) }
     }
+}
+
+/// The scv of the services as the line feels it. `slack` is -ln(load). With Poisson arrivals and an
+/// unbounded line, the mean wait is that of exponential servers times (1 + this) / 2.
+#[inline(always)]
+pub(crate) fn felt_scv<T: Real>(gaps: T, services: T, count: T, slack: T) -> T {
+    let (half, many) = (T::of(0.5), T::ONE - T::ONE / count.sqrt());
+    let [of_services, of_gaps] = [services, gaps].map(|scv| (half * (T::ONE + scv)).ln());
+    let damping =
+        (T::of(DAMPING[0]) + T::of(DAMPING[1]) * of_services + T::of(DAMPING[2]) * of_gaps)
+            .max(T::of(0.05));
+    let felt = of_services / (T::ONE + many * slack.max(T::ZERO) * count.sqrt() * damping);
+    (felt.exp_m1() * T::of(2.0) + T::ONE).max(T::ZERO)
 }
 
 /// Of two services, the shorter is this share of the mean: 1 less Gini's coefficient.

@@ -11,6 +11,7 @@ use crate::error::{Error, ensure};
 use crate::limits::{MAX_SCV, UNBOUNDED, check_room};
 use crate::math::Real;
 use approximation::Solution;
+pub(super) use approximation::felt_scv;
 
 /// Gaps between arrivals and services of any variability, identical servers and one first-come,
 /// first-served line. An scv is a variance over a squared mean: 0 is constant, and 1 is exponential.

@@ -13,6 +13,7 @@ mod steady;
 mod transient;
 mod wait;
 
+pub(crate) use erlang::erlang_b_wide;
 pub use erlang::{erlang_b, erlang_c};
 pub use fill::fill_work_len;
 pub use fractional::{erlang_b_fractional, erlang_c_fractional};
