@@ -40,6 +40,24 @@ fn the_queue_with_reneging_and_feedback() {
     }
 }
 
+/// The workload is that of M/G/1 with all of a task's passes as one service, which is 12. So an arrival
+/// finds tasks whose passes take 6.4 in all, and its first pass takes 6.6 with the wait. Half of those
+/// tasks come round again ahead of it, with the new arrivals, so pass k from 2 on takes 5 + 1.84 0.9^(k - 2).
+#[test]
+fn a_task_that_repeats_its_own_work_responds_later() {
+    let redrawn = Some(Distribution::Exponential { mean: 1.0 });
+    for (feedback_work, want) in [(None, 6.6 + 5.0 + 0.92 / 0.55), (redrawn, 10.0)] {
+        println!("mean response {want:.1}");
+        agrees([want], |seed| {
+            let pool = Pool { feedback: 0.5, feedback_work, seed, ..Default::default() };
+            let mut tally = Tally::new(1e3..2e5)?;
+            let tasks = Traffic::poisson(0.4, 1.0).tasks(seed)?.take_while(|t| t.arrival < 2.01e5);
+            fates(&pool, tasks)?.into_iter().for_each(|fate| tally.record(fate));
+            Ok([tally.metrics().mean_response])
+        });
+    }
+}
+
 /// A wait tail is that of a task that never gives up. A real task still waits at t only if its
 /// patience has lasted too, which is independent and has the chance exp(-renege_rate t).
 #[test]
