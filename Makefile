@@ -24,6 +24,7 @@
 # make bench-slowest, cost-page   see docs/cost.md
 # make bench-gate   the gate against other limiters, in simulation; TRACES adds request traces
 # make bench-cli    the command against awk, on a long log
+# make bench-size TRACES=...   the servers that the command gives for request traces
 # make figures  redraw docs/figures
 # make nginx-module, test-nginx, bench-nginx   and the same for envoy, haproxy and tower; see docs/proxies.md
 

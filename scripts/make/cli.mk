@@ -7,7 +7,7 @@ ifneq ($(filter install-cli,$(MAKECMDGOALS)),)
 CLI_BUILT_WITHOUT_CARGO := $(shell $(CARGO) --version >/dev/null 2>&1 || echo $(wildcard build/bdq))
 endif
 
-.PHONY: install-cli uninstall-cli bench-cli
+.PHONY: install-cli uninstall-cli bench-cli bench-size
 build/bdq: FORCE
 	$(CARGO) install --quiet --locked --force --no-track --path cli --root build/cli
 	cp build/cli/bin/bdq $@
@@ -21,3 +21,6 @@ uninstall-cli:
 
 bench-cli: build/bdq
 	python3 benches/cli.py $<
+
+bench-size: build/bdq
+	python3 benches/size.py $< $(TRACES)
