@@ -41,7 +41,7 @@ pub fn explain_size(
             _ => "no arrival rate is low enough to meet the target with these servers: give more --servers, or ease the target".into(),
         }),
         (Error::MeasureOfModel, _) if matches!(system.traffic, Traffic::General(..)) => anyhow!(
-            "with --arrival-scv or --service-scv, the model has no percentiles of the response: give --response mean:TIME, or a --wait"
+            "with a --service-scv other than 1, the model has no percentiles of the response: give --response mean:TIME, or a --wait"
         ),
         (Error::MeasureOfModel, _) => anyhow!(
             "--patience is shorter than a service, so the mean response falls as more requests give up, and is no target: give a percentile, such as --response p99:1s, or --abandon"

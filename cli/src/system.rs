@@ -180,7 +180,7 @@ impl System {
     }
 
     pub fn response_over(&self, t: f64) -> Result<f64, Error> {
-        ask!(self.response_over(t), |_| Err(Error::MeasureOfModel))
+        ask!(self.response_over(t), |model| model.response_over(t))
     }
 
     pub fn size(&self, vary: Vary, bounds: &[Bound<f64>]) -> Result<Size<f64>, Error> {

@@ -18,6 +18,19 @@ fn one_server_matches_its_closed_forms() {
 }
 
 #[test]
+fn exponential_service_has_percentiles_of_the_response_after_any_gaps() {
+    // In GI/M/1 the response is exponential. For gaps of two stages at half load, this is its rate.
+    let rate = 5.0 * (5.0_f64.sqrt() - 1.0);
+    let paced = "--service-time 100ms --arrival-scv 0.5";
+    let p99 = 100.0_f64.ln() / rate;
+    let queue = json(&format!("queue {paced} --arrival-rate 5/s --servers 1"), b"");
+    assert_near(&queue["p99_response"], p99, 1e-9);
+    let size = format!("size {paced} --response p99:{p99}s");
+    assert_near(&json(&format!("{size} --find rate --servers 1"), b"")["arrival_rate"], 5.0, 1e-8);
+    assert_eq!(json(&format!("{size} --arrival-rate 5.1/s"), b"")["servers"], 2);
+}
+
+#[test]
 fn staffing_matches_erlang_c() {
     let load = 425.0 / 3.0;
     let level = |servers: u32| {

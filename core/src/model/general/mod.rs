@@ -135,6 +135,20 @@ impl<T: Real> General<T> {
         self.answer(Question::WaitOver(t))
     }
 
+    /// An approximation of the chance that an admitted task's wait and service take longer than `t`.
+    /// It needs a `service_scv` of 1, and is exact where [`Self::wait_over`] is.
+    ///
+    /// ```
+    /// # use bdq::{General, GeneralParams, UNBOUNDED};
+    /// // Two exponential stages to a gap: the response is exponential, with the rate (sqrt(5) - 1) / 2.
+    /// let paced = GeneralParams { arrival_rate: 0.5, service_rate: 1.0, arrival_scv: 0.5, service_scv: 1.0, servers: 1, capacity: UNBOUNDED };
+    /// assert!((General::new(paced)?.response_over(2.0)? - (1.0 - 5.0_f64.sqrt()).exp()).abs() < 1e-12);
+    /// # Ok::<(), bdq::Error>(())
+    /// ```
+    pub fn response_over(&self, t: T) -> Result<T, Error> {
+        self.answer(Question::ResponseOver(t))
+    }
+
     pub(crate) fn answer(&self, question: Question<T>) -> Result<T, Error> {
         let GeneralParams { service_rate, service_scv, servers, .. } = self.params;
         let is_response = matches!(question, Question::ResponseOver(_));
