@@ -60,7 +60,9 @@ pub fn run(args: &Args) -> Result<Report> {
             short.forecast(&periods, TOLERANCE, &mut p, &mut work, &mut metrics)?;
             break (p, work);
         }
-        cut = (cut + 3 * (cut - servers.max(args.start))).min(capacity);
+        // The longest line that there is room for is tried too, so that the refusal is true.
+        let most = (MOST_STATES - 1).max(cut + 1);
+        cut = (cut + 3 * (cut - servers.max(args.start))).min(capacity).min(most);
         bar.tick();
     };
 

@@ -162,6 +162,9 @@ fn a_forecast_that_is_too_long_names_the_horizon() {
     let line =
         "forecast --arrival-rate 1000/s --service-time 100ms --servers 80 --start 0 --horizon 1h";
     assert_refused(line, b"", 2, "shorter --horizon");
+    // The line grows by 200 a second: to 2.88 million in four hours, and 17 million in a day.
+    assert_refused(&line.replace("1h", "4h"), b"", 2, "more work than");
+    assert_refused(&line.replace("1h", "1d"), b"", 2, "over 4194304 requests");
 }
 
 #[test]
