@@ -25,8 +25,8 @@ use std::ops::Range;
 use traffic::Traffic;
 
 /// The law is tuned on other seeds than these. After a change to it, report on ranges that are new.
-const SEEDS: Range<u64> = 210_001..210_401;
-const TRACE_SEEDS: Range<u64> = 310_001..310_201;
+const SEEDS: Range<u64> = 220_001..220_401;
+const TRACE_SEEDS: Range<u64> = 320_001..320_201;
 const QUICK_SEEDS: Range<u64> = 1..31;
 
 fn main() -> Result<()> {

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use std::ops::Range;
 
 /// The law was not tuned on these.
-const SEEDS: Range<u64> = 21_000..21_200;
+const SEEDS: Range<u64> = 22_000..22_200;
 
 /// After 200 deadlines of overload: the share of the backend's work that was on time, and how many
 /// deadlines of work are in flight.

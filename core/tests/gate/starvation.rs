@@ -7,7 +7,7 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 
 /// The law was not tuned on these.
-const SEEDS: std::ops::Range<u64> = 21_000..22_000;
+const SEEDS: std::ops::Range<u64> = 22_000..23_000;
 
 fn share(outcomes: &[f64], holds: impl Fn(f64) -> bool) -> f64 {
     outcomes.iter().filter(|&&outcome| holds(outcome)).count() as f64 / outcomes.len() as f64

@@ -6,6 +6,8 @@ use super::{STEADY, min, within};
 
 /// While nothing waits and nothing is late, the limit grows by at least this in each response time.
 const GROWTH: f32 = 0.453125;
+/// A round of answers counts as if the limit were this much higher, since one or two say little.
+const DOUBT: f32 = 2.0;
 /// A response within this share of the way from the idle one to the floor shows no line.
 const NO_LINE: f32 = 0.125;
 /// The requests in flight that chance may add.
@@ -58,7 +60,7 @@ pub(super) fn is_unfilled(
 #[inline(always)]
 pub(super) fn factor(sample: &Sample, limit: f32, room: f32, is_safe: bool) -> f32 {
     let (least, most) = if is_safe { (GROWTH, 1.0) } else { (0.0, GROWTH) };
-    let rounds = min(sample.ended() / limit, 1.0);
+    let rounds = min(sample.ended() / (limit + DOUBT), 1.0);
     1.0 + rounds * within(room, least, most)
 }
 

@@ -39,10 +39,10 @@ impl Stragglers {
         self.room > 1.0
     }
 
-    /// No line outlasts a lull.
+    /// No line outlasts a lull. [`follow`](Self::follow) then raises the reach to a deadline.
     #[inline(always)]
     pub(super) fn allow_for_lull(&mut self) {
-        self.reach = 1.0;
+        self.reach = 0.0;
     }
 
     /// A line that only some requests join, as behind a cache, would pass for stragglers once it is late.
