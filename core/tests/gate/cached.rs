@@ -2,7 +2,7 @@
 //! `make bench-gate` shows what these tests print.
 
 use crate::common::spread;
-use crate::rig::told_only_the_deadline;
+use crate::rig::drawn_rig;
 use fastrand::Rng;
 use std::ops::Range;
 
@@ -15,8 +15,7 @@ fn overload(seed: u64, hits: &Range<f64>) -> (f64, f64) {
     let rng = &mut Rng::with_seed(seed);
     let [servers, service, load] =
         [(2.0, 40.0), (0.01, 0.15), (1.1, 3.0)].map(|(low, high)| spread(rng, low, high));
-    let mut rig = told_only_the_deadline(servers as usize);
-    rig.draw(rng);
+    let mut rig = drawn_rig(rng, servers);
     (rig.service, rig.hits) = (service, hits.start + rng.f64() * (hits.end - hits.start));
     rig.run(0.5, if rng.f64() < 0.25 { 0 } else { 50 });
     let counts = rig.run(load, 200);

@@ -14,6 +14,12 @@ pub fn told_only_the_deadline(servers: usize) -> Rig {
     Rig::new(GateConfig { deadline: DEADLINE, ..Default::default() }, servers)
 }
 
+pub fn drawn_rig(rng: &mut fastrand::Rng, servers: f64) -> Rig {
+    let mut rig = told_only_the_deadline(servers as usize);
+    rig.draw(rng);
+    rig
+}
+
 /// A backend whose services are within 15% of their mean.
 pub fn steady_backend(servers: usize, service: f64, seed: u64) -> Rig {
     let mut rig = told_only_the_deadline(servers);

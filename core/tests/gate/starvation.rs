@@ -2,7 +2,7 @@
 //! `make bench-gate` shows what they print.
 
 use crate::common::spread;
-use crate::rig::{DEADLINE, Rig, told_only_the_deadline};
+use crate::rig::{DEADLINE, drawn_rig, told_only_the_deadline};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
@@ -24,12 +24,6 @@ fn work_given(setting: &str, served: impl Fn(u64) -> f64) -> (f64, f64) {
         100.0 * starved
     );
     (mean, starved)
-}
-
-fn drawn_rig(rng: &mut Rng, servers: f64) -> Rig {
-    let mut rig = told_only_the_deadline(servers as usize);
-    rig.draw(rng);
-    rig
 }
 
 /// The share turned away from a backend that has a server for every request. Times are in deadlines.
